@@ -1,0 +1,22 @@
+"""Type aliases, among them the valid values of each option."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+
+Label: TypeAlias = Hashable
+PerGroup: TypeAlias = float | Mapping[Any, float]
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
+Estimator: TypeAlias = Literal["unbiased", "mle"]
+Method: TypeAlias = Literal["bootstrap", "fiducial"]
+Missing: TypeAlias = Literal["raise", "drop"]
+ParameterName: TypeAlias = Literal["mean", "location", "scale", "median", "quantile"]
+Variance: TypeAlias = Literal["sum", "max"]

@@ -1,0 +1,88 @@
+"""Censoring schemes, and the law of the sufficient statistics under them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from expcensor._types import Floats, Ints
+
+# From here on a difference of digammas loses more digits than the series does.
+_SERIES_FROM = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    """For each group: of `n` units, `m` + 1 failures are seen, from rank `r` on.
+
+    The first of them is X = mu + sigma Z, and the time on test after it is
+    V = sigma G. Z is the r-th of n standard exponentials, G is Gamma(m), and
+    they are independent.
+    """
+
+    n: Floats
+    r: Floats
+    m: Floats
+
+    @classmethod
+    def from_counts(cls, n: Ints, n_left: Ints, n_obs: Ints) -> Scheme:
+        return cls(n + 0.0, n_left + 1.0, n_obs - 1.0)
+
+    def take(self, groups: Ints) -> Scheme:
+        return Scheme(self.n[groups], self.r[groups], self.m[groups])
+
+    @property
+    def at_risk(self) -> Floats:
+        """Units on test just before the first observed failure."""
+        return self.n - self.r + 1
+
+    @property
+    def h1(self) -> Floats:
+        """The mean of Z."""
+        return harmonic_sum(self.n, self.r)
+
+    @property
+    def h2(self) -> Floats:
+        """The variance of Z: the sum of 1 / j**2 over the `r` integers up to `n`."""
+        low, high = self.at_risk - 0.5, self.n + 0.5
+        series = self.r / (low * high) - (low**-3 - high**-3) / 12
+        exact = special.zeta(2, self.at_risk) - special.zeta(2, self.n + 1)
+        return np.where(low > _SERIES_FROM, series, exact)
+
+    def draw(self, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Draw (Z, G), each of shape (size, groups)."""
+
+        def gamma(shape: Floats) -> Floats:
+            return rng.standard_gamma(shape[:, None], (len(shape), size)).T
+
+        # exp(-Z) is a beta variable; as a ratio of gammas it stays precise near 1.
+        return np.log1p(gamma(self.r) / gamma(self.at_risk)), gamma(self.m)
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    """The sufficient statistics X and V, perhaps with a leading axis of replicates."""
+
+    scheme: Scheme
+    x: Floats
+    v: Floats
+
+    def take(self, groups: Ints) -> Statistics:
+        return Statistics(
+            self.scheme.take(groups), self.x[..., groups], self.v[..., groups]
+        )
+
+
+def harmonic_sum(top: Floats, terms: Floats) -> Floats:
+    """Sum 1 / j over the `terms` integers up to `top`, in constant time."""
+    low, high = top - terms + 0.5, top + 0.5
+    series = np.log1p(terms / low) - (low**-2 - high**-2) / 24
+    exact = special.digamma(top + 1) - special.digamma(top - terms + 1)
+    return np.where(low > _SERIES_FROM, series, exact)
+
+
+def time_on_test(start: float, times: Floats, counts: Ints) -> float:
+    """Return the time lived after `start` by `counts` units that left at `times`."""
+    return float((counts * (times - start)).sum())

@@ -1,0 +1,218 @@
+"""The model: two-parameter exponential lifetimes in one group or many."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from expcensor._types import Estimator, Missing, PerGroup
+from expcensor.fit import DoublyCensoredExponentialResults
+from expcensor.samples.columns import check_frame, column
+from expcensor.samples.formula import read_formula
+from expcensor.samples.options import check_choice, check_keywords
+from expcensor.samples.reading import read_life_test
+from expcensor.samples.sample import LifeTest
+from expcensor.samples.wide import stack_samples
+
+_GROUP_OPTIONS = ("n_left", "n_right", "missing")
+
+
+class DoublyCensoredExponential:
+    """Two-parameter exponential lifetimes under doubly Type-II censoring.
+
+    Each group's lifetimes are ``location + scale * Exp(1)``, and the groups are
+    independent. Type-II means that a fixed *number* of the earliest and latest
+    failures went unobserved.
+
+    Parameters
+    ----------
+    endog : array_like
+        The lifetimes, in any order. They may be negative.
+    groups : array_like or DataFrame, optional
+        Each row's group; with a DataFrame, each combination present is a group.
+        Groups keep a Categorical's order, otherwise that of first appearance.
+    n_left, n_right : int or mapping
+        Units not in `endog` that fell below or above it: one number for every
+        group, or a mapping by group in which an absent group has none.
+    missing : {"raise", "drop"}
+        Whether to refuse rows with a missing or infinite entry, or to leave them
+        out and say so in the summaries.
+
+    Examples
+    --------
+    >>> import expcensor as ec
+    >>> hours = [112, 118, 125, 131, 140, 152, 171, 195]
+    >>> model = ec.DoublyCensoredExponential(hours, n_left=2, n_right=2)
+    >>> model.fit("mle").params.round(2)
+           location  scale    mean
+    group
+    all      102.56  51.75  154.31
+    """
+
+    def __init__(
+        self,
+        endog: ArrayLike,
+        groups: ArrayLike | pd.DataFrame | None = None,
+        *,
+        n_left: PerGroup = 0,
+        n_right: PerGroup = 0,
+        missing: Missing = "raise",
+    ) -> None:
+        if isinstance(groups, pd.DataFrame):
+            factors = [values for _, values in groups.items()]
+        else:
+            factors = [] if groups is None else [groups]
+        self._test = read_life_test(
+            endog,
+            factors,
+            n_left=n_left,
+            n_right=n_right,
+            missing=missing,
+        )
+
+    @classmethod
+    def from_frame(
+        cls,
+        data: pd.DataFrame,
+        value: Hashable,
+        group: Hashable | list[Hashable] | None = None,
+        **options: Any,
+    ) -> DoublyCensoredExponential:
+        """Build the model from the columns of a long table.
+
+        Parameters
+        ----------
+        data : DataFrame
+            The table. Wholly empty rows are ignored.
+        value : column name
+            The lifetimes.
+        group : column name or list of them, optional
+            The groups: one for each combination present.
+        **options
+            The constructor's keyword arguments.
+
+        Returns
+        -------
+        DoublyCensoredExponential
+        """
+        check_frame(data)
+        names = group if isinstance(group, list) else [] if group is None else [group]
+        factors = [column(data, name, "group") for name in names]
+        return cls._from_columns(data, column(data, value, "value"), factors, options)
+
+    @classmethod
+    def from_formula(
+        cls, formula: str, data: pd.DataFrame, **options: Any
+    ) -> DoublyCensoredExponential:
+        """Build the model from a formula such as ``"time ~ temp + volt"``.
+
+        Parameters
+        ----------
+        formula : str
+            The response, perhaps transformed as in ``np.log(time)``, then the
+            grouping columns, or ``1`` for a single group. Put awkward names in
+            backticks or ``Q("...")``. As in statsmodels, a formula is evaluated
+            as code, so never take one from an untrusted source.
+        data : DataFrame
+            The table. Wholly empty rows are ignored.
+        **options
+            As for `from_frame`.
+
+        Returns
+        -------
+        DoublyCensoredExponential
+        """
+        frame = inspect.currentframe()
+        caller = frame and frame.f_back
+        scope = {**caller.f_globals, **caller.f_locals} if caller else {}
+        response, factors = read_formula(formula, check_frame(data), scope)
+        return cls._from_columns(data, response, factors, options)
+
+    @classmethod
+    def from_samples(
+        cls, samples: Mapping[Any, ArrayLike] | pd.DataFrame, **options: Any
+    ) -> DoublyCensoredExponential:
+        """Build the model from one sample for each group.
+
+        Parameters
+        ----------
+        samples : mapping or DataFrame
+            Labels and their observed lifetimes, or a wide table with a column for
+            each group. In a table, a column's trailing blanks are padding.
+        **options
+            The constructor's keyword arguments, except those with one value a row.
+
+        Returns
+        -------
+        DoublyCensoredExponential
+        """
+        check_keywords(options, _GROUP_OPTIONS)
+        return cls(*stack_samples(samples), **options)
+
+    @property
+    def sizes(self) -> pd.DataFrame:
+        """Each group's units: ``n`` = ``n_left`` + ``n_obs`` + ``n_right``."""
+        return self._test.sizes()
+
+    def censor(
+        self, left: PerGroup = 0, right: PerGroup = 0
+    ) -> DoublyCensoredExponential:
+        """Hide the smallest and largest values of complete samples.
+
+        Parameters
+        ----------
+        left, right : int, float or mapping
+            How many to hide at each end: an int is a count, and a float below 1 a
+            share, rounded down. A mapping gives one for each group.
+
+        Returns
+        -------
+        DoublyCensoredExponential
+            A new model.
+        """
+        return self._from_test(self._test.censor(left, right))
+
+    def fit(
+        self, estimator: Estimator = "unbiased"
+    ) -> DoublyCensoredExponentialResults:
+        """Estimate each group's location, scale and mean.
+
+        Parameters
+        ----------
+        estimator : {"unbiased", "mle"}
+            The minimum-variance unbiased or the maximum-likelihood estimator.
+
+        Returns
+        -------
+        DoublyCensoredExponentialResults
+        """
+        check_choice("estimator", estimator, Estimator)
+        return DoublyCensoredExponentialResults(self, estimator)
+
+    def __repr__(self) -> str:
+        test = self._test
+        return (
+            f"{type(self).__name__}: {test.response}, censoring {test.censoring}\n"
+            f"{self.sizes}"
+        )
+
+    @classmethod
+    def _from_columns(
+        cls,
+        data: pd.DataFrame,
+        response: pd.Series,
+        factors: list[pd.Series],
+        options: dict[str, Any],
+    ) -> DoublyCensoredExponential:
+        check_keywords(options, _GROUP_OPTIONS)
+        return cls._from_test(read_life_test(response, factors, source=data, **options))
+
+    @classmethod
+    def _from_test(cls, test: LifeTest) -> DoublyCensoredExponential:
+        model = cls.__new__(cls)
+        model._test = test
+        return model

@@ -1,0 +1,83 @@
+"""What all plots share: the figure, plain-text labels, and the series' styles."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Labels come from the data, so a dollar sign in one must not start mathtext.
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+_MARKERS = "osD^vpPXh*"
+_LABEL_WIDTH = 42
+_MOST_LABELLED_ROWS = 300
+_INCHES_PER_CHARACTER = 0.08
+_INCHES_PER_LINE = 0.17
+
+
+def colour(series: int) -> str:
+    return f"C{series}"
+
+
+def marker(series: int) -> str:
+    return _MARKERS[series % len(_MARKERS)]
+
+
+def wrapped(text: str, width: int = _LABEL_WIDTH) -> str:
+    return "\n".join(
+        textwrap.fill(line, width, break_on_hyphens=False) for line in text.split("\n")
+    )
+
+
+def new_axes(width: float, height: float) -> Axes:
+    return plt.subplots(figsize=(width, height), layout="constrained")[1]
+
+
+def figure_of(ax: Axes) -> Figure:
+    """Return the top figure, even for axes in a subfigure."""
+    return ax.figure.figure
+
+
+def row_axes(labels: Sequence[str], ax: Axes | None, lines_per_row: float = 1) -> Axes:
+    """Return axes with a labelled row for each label, the first at the top."""
+    texts = [wrapped(label) for label in labels]
+    shown = range(0, len(texts), math.ceil(len(texts) / _MOST_LABELLED_ROWS))
+    if ax is None:
+        lines = max(lines_per_row, *(text.count("\n") + 1 for text in texts))
+        longest = max(len(line) for text in texts for line in text.split("\n"))
+        row_height = _INCHES_PER_LINE * lines + 0.05
+        ax = new_axes(
+            5.4 + _INCHES_PER_CHARACTER * longest,
+            1.2 + max(row_height * len(shown), min(0.4 * len(shown), 2.0)),
+        )
+    ax.set_yticks(shown, [texts[row] for row in shown], **PLAIN)
+    ax.set_ylim(len(texts) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    return ax
+
+
+def label_axes(ax: Axes, x: str, y: str = "") -> None:
+    ax.set_xlabel(wrapped(x, 62), **PLAIN)
+    ax.set_ylabel(wrapped(y), **PLAIN)
+
+
+def legend_above(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
+    texts = [wrapped(text) for text, _ in entries]
+    longest = max(len(line) for text in texts for line in text.split("\n"))
+    legend = ax.legend(
+        [handle for _, handle in entries],
+        ["."] * len(entries),
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=max(1, min(4, 74 // (longest + 8))),
+        frameon=False,
+        fontsize="small",
+    )
+    # Set afterwards: matplotlib skips a legend label that starts with an underscore.
+    for artist, text in zip(legend.get_texts(), texts, strict=True):
+        artist.set(text=text, **PLAIN)

@@ -1,0 +1,60 @@
+"""Numbers to significant digits."""
+
+import math
+import numbers
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from expcensor.samples.messages import label_text
+
+_DIGITS = 5
+_PVALUE_DIGITS = 3
+_MOST_DIGITS = 16
+_DIGITS_OF_SPREAD = 3
+
+
+def cell_text(value: object, digits: int = _DIGITS) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value)
+    if isinstance(value, numbers.Integral):
+        return f"{int(value):,}"
+    if value is None or value is pd.NA:
+        return ""
+    if not isinstance(value, float | np.floating):
+        return label_text(value)
+    if math.isnan(value):
+        return ""
+    if 10**digits <= math.fabs(value) < 1e7:
+        return f"{value:.0f}"
+    return f"{value + 0.0:#.{digits}g}".replace(".e", "e").removesuffix(".")
+
+
+def row_text(row: Iterable[tuple[str, object]]) -> list[str]:
+    """Write a row of (column, value), with the digits that tell its limits apart."""
+    cells = list(row)
+
+    def sizes(*endings: str) -> list[float]:
+        return [
+            value
+            for name, value in cells
+            if name.endswith(endings) and isinstance(value, float)
+        ]
+
+    limits = [limit for limit in sizes("lower", "upper") if math.isfinite(limit)]
+    lengths = [
+        high - low for low, high in zip(sizes("lower"), sizes("upper"), strict=True)
+    ]
+    spreads = [spread for spread in sizes("se") + lengths if 0 < spread < math.inf]
+    digits = _DIGITS
+    if spreads and any(limits):
+        lost = math.log10(max(map(abs, limits))) - math.log10(min(spreads))
+        digits = min(_MOST_DIGITS, max(digits, math.ceil(lost) + _DIGITS_OF_SPREAD))
+
+    def digits_for(name: str) -> int:
+        if name == "pvalue":
+            return _PVALUE_DIGITS
+        return _DIGITS if name.endswith("se") else digits
+
+    return [cell_text(value, digits_for(name)) for name, value in cells]

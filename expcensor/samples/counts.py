@@ -1,0 +1,59 @@
+"""Numbers of censored units, given as counts or as shares."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+from expcensor._types import Label
+from expcensor.samples.labels import by_group
+from expcensor.samples.messages import quoted
+from expcensor.samples.options import check_whole, is_real
+
+MAX_UNITS = 10**12
+
+
+def read_unseen(value: Any, labels: Sequence[Label], name: str) -> list[int]:
+    """Read `n_left` or `n_right`: a count for each group."""
+    counts = []
+    for label, entry in zip(labels, by_group(value, labels, name), strict=True):
+        where = f"{name} for group {quoted(label)}"
+        if is_real(entry) and 0 < entry < 1:
+            raise ValueError(
+                f"{where} must be a whole number of units; got {entry}. To hide a "
+                "share of a complete sample, use censor()."
+            )
+        counts.append(check_whole(where, entry, 0, MAX_UNITS))
+    return counts
+
+
+def hidden_counts(n: int, left: Any, right: Any, label: Label) -> tuple[int, int]:
+    """Return how many of a group's `n` units to hide at each end."""
+    group = f"group {quoted(label)}"
+    n_left = _count_or_share(left, n, f"left for {group}")
+    n_right = _count_or_share(right, n, f"right for {group}")
+    if n - n_left - n_right < 2:
+        raise ValueError(
+            f"Censoring {n_left:,} on the left and {n_right:,} on the right leaves "
+            f"fewer than two of the {n:,} values in {group}. Censor fewer."
+        )
+    return n_left, n_right
+
+
+def check_share(name: str, share: Any) -> float:
+    if not is_real(share):
+        raise TypeError(f"{name} must be a number; got {quoted(share)}.")
+    if not 0 <= share < 1:
+        raise ValueError(
+            f"{name} must be a count (an int) or a share from 0 to below 1, such as "
+            f"0.1 for 10%; got {share}."
+        )
+    # By way of text, a float32 0.29 is 0.29 rather than 0.28999999.
+    return float(str(share)) if hasattr(share, "dtype") else float(share)
+
+
+def _count_or_share(value: Any, n: int, name: str) -> int:
+    if isinstance(value, numbers.Integral):
+        return check_whole(name, value, 0, MAX_UNITS)
+    # 0.29 * 100 is 28.999999999999996 in floating point.
+    return math.floor(check_share(name, value) * n * (1 + 1e-15))

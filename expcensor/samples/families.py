@@ -1,0 +1,85 @@
+"""Which pairs of groups to compare."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pandas.api.types import is_list_like
+
+from expcensor._types import Ints, Label
+from expcensor.samples.labels import ID_HINT, find_groups, select_groups
+from expcensor.samples.messages import quoted
+
+MAX_PAIRS = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Pairs of group positions; each difference is first minus second."""
+
+    name: str
+    first: Ints
+    second: Ints
+
+
+def read_family(labels: Sequence[Label], control: Any, pairs: Any) -> Family:
+    k = len(labels)
+    if k < 2:
+        raise ValueError(
+            "A comparison needs at least two groups, and there is one. Say which "
+            "group each value belongs to."
+        )
+    if control is not None and pairs is not None:
+        raise ValueError("Pass control or pairs, not both.")
+    if control is not None:
+        return _against_controls(labels, control)
+    if pairs is None:
+        _check_pair_count(k * (k - 1) // 2, k)
+        return Family("all pairs", *np.triu_indices(k, 1))
+    if isinstance(pairs, str) and pairs == "successive":
+        _check_pair_count(k - 1, k)
+        return Family("successive groups", np.arange(k - 1), np.arange(1, k))
+    return _chosen_pairs(labels, pairs)
+
+
+def _against_controls(labels: Sequence[Label], control: Any) -> Family:
+    controls = select_groups(control, labels, "control")
+    treatments = np.setdiff1d(np.arange(len(labels)), controls)
+    if len(treatments) == 0:
+        raise ValueError("control names every group. Leave at least one treatment.")
+    _check_pair_count(len(treatments) * len(controls), len(labels))
+    return Family(
+        "against control" if len(controls) == 1 else "against controls",
+        np.repeat(treatments, len(controls)),
+        np.tile(controls, len(treatments)),
+    )
+
+
+def _chosen_pairs(labels: Sequence[Label], pairs: Any) -> Family:
+    chosen = list(pairs) if is_list_like(pairs) else []
+    _check_pair_count(len(chosen), len(labels))
+    if not chosen or not all(
+        is_list_like(pair, allow_sets=False) and len(pair) == 2 for pair in chosen
+    ):
+        raise ValueError(
+            "pairs must be 'successive' or a list of label pairs, such as "
+            f"[{quoted(tuple(labels[:2]))}]; got {quoted(pairs)}."
+        )
+    found = find_groups([label for pair in chosen for label in pair], labels, "pairs")
+    first, second = found[::2], found[1::2]
+    seen = set()
+    for pair, one, other in zip(chosen, first, second, strict=True):
+        if one == other or (one, other) in seen:
+            fault = "compares a group with itself" if one == other else "is repeated"
+            raise ValueError(f"pairs: {quoted(tuple(pair))} {fault}. Remove it.")
+        seen.add((one, other))
+    return Family("chosen pairs", first, second)
+
+
+def _check_pair_count(n_pairs: int, n_groups: int) -> None:
+    if n_pairs > MAX_PAIRS:
+        raise ValueError(
+            f"{n_groups:,} groups give {n_pairs:,} pairs; the limit is {MAX_PAIRS:,}. "
+            f"Choose fewer with control= or pairs=. {ID_HINT}"
+        )

@@ -1,0 +1,131 @@
+"""Group labels: reading them, and finding the group that an argument names."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_hashable, is_list_like
+
+from expcensor._types import Ints, Label
+from expcensor.samples.columns import is_blank
+from expcensor.samples.messages import DataWarning, label_text, listed, quoted, warn
+
+MAX_GROUPS = 100_000
+ID_HINT = "If the groups come from an ID column, group by another."
+
+
+def read_groups(columns: list[pd.Series]) -> tuple[Ints, list[Label]]:
+    """Return each row's group number (-1 if a label is blank) and the labels."""
+    codes, labels = _read_one(columns[0])
+    if len(columns) == 1:
+        return codes, labels
+    # Without a Categorical among the columns, combinations keep their first appearance.
+    sort = any(isinstance(values.dtype, pd.CategoricalDtype) for values in columns)
+    combinations = [(label,) for label in labels]
+    for values in columns[1:]:
+        more_codes, more = _read_one(values)
+        labelled = (codes >= 0) & (more_codes >= 0)
+        numbers, present = pd.factorize(
+            (codes * len(more) + more_codes)[labelled], sort=sort
+        )
+        _check_group_count(len(present))
+        codes = np.full(len(codes), -1)
+        codes[labelled] = numbers
+        combinations = [
+            (*combinations[key // len(more)], more[key % len(more)]) for key in present
+        ]
+    return codes, list(combinations)
+
+
+def _read_one(values: pd.Series) -> tuple[Ints, list[Label]]:
+    try:
+        codes, uniques = pd.factorize(
+            values, sort=isinstance(values.dtype, pd.CategoricalDtype)
+        )
+    except TypeError:
+        raise TypeError(
+            "groups must hold one label a row, such as text or a number. "
+            "For several grouping columns, pass a DataFrame."
+        ) from None
+    _check_group_count(len(uniques))
+    distinct = pd.Series(uniques.tolist(), dtype=object)
+    filled = ~is_blank(distinct) & distinct.map(_is_complete).to_numpy(dtype=bool)
+    if not filled.all():
+        codes = np.append(np.where(filled, filled.cumsum() - 1, -1), -1)[codes]
+    labels = distinct[filled].tolist()
+    _warn_of_lookalikes(labels)
+    return codes, labels
+
+
+def _is_complete(label: Label) -> bool:
+    return not (isinstance(label, tuple) and any(map(pd.isna, label)))
+
+
+def _check_group_count(count: int) -> None:
+    if count > MAX_GROUPS:
+        raise ValueError(
+            f"groups has {count:,} different labels; the limit is {MAX_GROUPS:,}. "
+            f"{ID_HINT}"
+        )
+
+
+def _warn_of_lookalikes(labels: list[Label]) -> None:
+    spellings = defaultdict(list)
+    for label in labels:
+        text = label if isinstance(label, str) else label_text(label)
+        spellings[" ".join(text.split()).casefold()].append(label)
+    alike = [same for same in spellings.values() if len(same) > 1]
+    if alike:
+        warn(
+            "These labels differ only in case, padding or type, and are kept as "
+            "separate groups: "
+            f"{listed(alike, lambda same: ' and '.join(map(quoted, same)))}. "
+            "If they mean one group, unify them, say with .str.strip().str.lower().",
+            DataWarning,
+        )
+
+
+def find_groups(wanted: Sequence[Any], labels: Sequence[Label], name: str) -> Ints:
+    """Return the positions of groups named by their labels, or as they print."""
+    positions: dict[Label, int] = {label_text(x): i for i, x in enumerate(labels)}
+    positions.update({label: i for i, label in enumerate(labels)})
+    unknown = [x for x in wanted if not is_hashable(x) or x not in positions]
+    if unknown:
+        raise ValueError(
+            f"{name}: there is no group {listed(unknown)}. "
+            f"The groups are {listed(labels, most=30)}."
+        )
+    return np.array([positions[label] for label in wanted], dtype=int)
+
+
+def select_groups(wanted: Any, labels: Sequence[Label], name: str) -> Ints:
+    """Return the positions for one label or a list of different labels."""
+    one = not is_list_like(wanted) or (
+        isinstance(wanted, tuple)
+        and any(isinstance(label, tuple) for label in labels)
+        and not any(isinstance(part, tuple) for part in wanted)
+    )
+    found = find_groups([wanted] if one else list(wanted), labels, name)
+    if len(found) == 0 or len(set(found)) < len(found):
+        raise ValueError(f"{name} must name at least one group, and none twice.")
+    return found
+
+
+def by_group(value: Any, labels: Sequence[Label], name: str) -> list[Any]:
+    """Spread one value, or a mapping by group in which absence means 0."""
+    if isinstance(value, Mapping | pd.Series):
+        spread = [0] * len(labels)
+        if len(value):
+            keys, entries = zip(*value.items(), strict=True)
+            positions = select_groups(list(keys), labels, name)
+            for position, entry in zip(positions, entries, strict=True):
+                spread[position] = entry
+        return spread
+    if is_list_like(value):
+        raise TypeError(
+            f"{name} must be one number, or a mapping by group such as "
+            f"{{{quoted(labels[0])}: 2}}; got {type(value).__name__}."
+        )
+    return [value] * len(labels)

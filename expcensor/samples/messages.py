@@ -1,0 +1,81 @@
+"""The wording that messages and reports share, and the package's warnings."""
+
+import datetime
+import inspect
+import warnings
+from collections.abc import Callable, Collection
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_MOST_LISTED = 8
+_LONGEST_CELL = 60
+
+
+class LevelWarning(UserWarning):
+    """`alpha` looks like a confidence level, such as 0.95, rather than 0.05."""
+
+
+class DataWarning(UserWarning):
+    """The data can be read, but perhaps not as they were meant."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn, pointing at the first caller outside the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("expcensor."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def label_text(label: Any) -> str:
+    """Write a label as a reader expects it, on one line."""
+    if isinstance(label, tuple):
+        return ", ".join(map(label_text, label))
+    if isinstance(label, float) and label.is_integer() and abs(label) < 1e15:
+        # One empty row is enough for pandas to read whole numbers as floats.
+        return str(int(label))
+    if isinstance(label, datetime.datetime):
+        return str(label).removesuffix(" 00:00:00")
+    return "".join(
+        repr(char)[1:-1] if char < " " or char == "\x7f" else char
+        for char in str(label)
+    )
+
+
+def quoted(value: Any) -> str:
+    """Write a value for a message: text in quotes, and never very long."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, tuple):
+        return f"({', '.join(map(quoted, value))})"
+    text = repr(value) if isinstance(value, str) else label_text(value)
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}..."
+
+
+def listed(
+    values: Collection[Any],
+    show: Callable[[Any], str] = quoted,
+    most: int = _MOST_LISTED,
+) -> str:
+    """List the first few values and count the rest."""
+    text = ", ".join(map(show, islice(values, most)))
+    return text if len(values) <= most else f"{text} and {len(values) - most:,} more"
+
+
+def named(
+    noun: str, values: Collection[Any], show: Callable[[Any], str] = quoted
+) -> str:
+    """Write "row 3" or "rows 3, 5"."""
+    return f"{noun}{'' if len(values) == 1 else 's'} {listed(values, show)}"
+
+
+def cells(column: pd.Series) -> str:
+    """Show offending cells with their row labels."""
+    return listed(
+        range(len(column)),
+        lambda i: f"{quoted(column.iloc[i])} in row {quoted(column.index[i])}",
+        most=3,
+    )

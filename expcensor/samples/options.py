@@ -1,0 +1,122 @@
+"""Checks of the arguments that are not data."""
+
+import math
+import numbers
+import secrets
+from collections.abc import Collection
+from typing import Any, get_args
+
+import numpy as np
+
+from expcensor._types import Alternative, ParameterName, Seed
+from expcensor.samples.messages import LevelWarning, listed, quoted, warn
+
+MAX_DRAWS = 10_000_000
+MAX_PAIR_DRAWS = 10_000_000_000
+
+
+def is_real(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def check_choice(name: str, value: Any, literal: Any) -> Any:
+    """Return `value` if it is one of a Literal type's values."""
+    choices = get_args(literal)
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(
+            f"{name} must be one of {listed(choices)}; got {quoted(value)}."
+        )
+    return value
+
+
+def check_keywords(given: Collection[str], valid: Collection[str]) -> None:
+    unknown = [name for name in given if name not in valid]
+    if unknown:
+        raise TypeError(
+            f"Unknown option {listed(unknown)}. The options here are {listed(valid)}."
+        )
+
+
+def check_alternative(alternative: Any) -> Alternative:
+    """Accept SciPy's words, and statsmodels' for the same things."""
+    if isinstance(alternative, str):
+        synonyms = {"larger": "greater", "smaller": "less"}
+        alternative = synonyms.get(alternative, alternative)
+    return check_choice("alternative", alternative, Alternative)
+
+
+def check_probability(name: str, value: Any, example: str) -> float:
+    if not is_real(value):
+        raise TypeError(f"{name} must be a number ({example}); got {quoted(value)}.")
+    if not 0 < value < 1:
+        raise ValueError(
+            f"{name} must lie strictly between 0 and 1 ({example}); got {value}."
+        )
+    return float(value)
+
+
+def check_alpha(alpha: Any) -> float:
+    checked = check_probability("alpha", alpha, "alpha=0.05 gives 95% intervals")
+    if checked > 0.5:
+        warn(
+            f"alpha={checked:g} gives {100 * (1 - checked):g}% intervals. "
+            f"For {100 * checked:g}% intervals, pass alpha={1 - checked:g}.",
+            LevelWarning,
+        )
+    return checked
+
+
+def check_q(q: Any) -> float:
+    return check_probability("q", q, "q=0.1 is the B10 life")
+
+
+def check_parameter(parameter: Any, q: Any) -> tuple[ParameterName, float | None]:
+    name = check_choice("parameter", parameter, ParameterName)
+    if name == "quantile" and q is None:
+        raise ValueError("parameter='quantile' needs q, such as q=0.1 for B10 life.")
+    if name != "quantile" and q is not None:
+        raise ValueError(
+            f"q has no meaning for the {name}. Leave q out, or pass "
+            "parameter='quantile'."
+        )
+    return name, None if q is None else check_q(q)
+
+
+def check_whole(name: str, value: Any, least: int, most: int) -> int:
+    if not is_real(value):
+        raise TypeError(f"{name} must be a whole number; got {quoted(value)}.")
+    if not least <= value <= most or value != int(value):
+        raise ValueError(
+            f"{name} must be a whole number from {least:,} to {most:,}; got {value}."
+        )
+    return int(value)
+
+
+def check_draws(n_draws: Any, alpha: float, n_pairs: int) -> int:
+    checked = check_whole("n_draws", n_draws, 1, MAX_DRAWS)
+    if 1 / (checked + 1) > alpha:
+        raise ValueError(
+            f"n_draws={checked:,} is too few for alpha={alpha:g}. Fit with n_draws of "
+            f"at least {math.ceil(1 / alpha - 1):,}, and a hundred times that for "
+            "stable limits."
+        )
+    if checked * n_pairs > MAX_PAIR_DRAWS:
+        raise ValueError(
+            f"{n_pairs:,} pairs times n_draws={checked:,} is past the limit of "
+            f"{MAX_PAIR_DRAWS:,}. Lower n_draws, or compare fewer pairs."
+        )
+    return checked
+
+
+def check_rng(rng: Seed) -> tuple[np.random.Generator, int | None]:
+    """Return a generator and the seed that makes it again, where there is one."""
+    if rng is None:
+        rng = secrets.randbits(32)
+    try:
+        generator = np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            "rng must be None, a non-negative integer or a numpy Generator; "
+            f"got {quoted(rng)}."
+        ) from None
+    return generator, int(rng) if isinstance(rng, int | np.integer) else None
