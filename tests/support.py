@@ -1,0 +1,48 @@
+"""Plain helpers for the tests, independent of the package's own simulation."""
+
+import numpy as np
+
+import expcensor as ec
+
+Model = ec.DoublyCensoredExponential
+
+AWKWARD = ["<b>", "50%", "a_b", "$5", "a,b", "A-1", "=1+1", "$x^{2$", "[x] \\&", "_u"]
+PARAMETERS = [
+    {"parameter": "mean"},
+    {"parameter": "location"},
+    {"parameter": "scale"},
+    {"parameter": "median"},
+    {"parameter": "quantile", "q": 0.1},
+]
+
+
+def raw_model(rng, n, location=0, scale=1, left=0, right=0, labels=None):
+    """Sort full samples, cut off their ends, and pass the rest to the model."""
+    rng = np.random.default_rng(rng)
+    rows = list(zip(*np.broadcast_arrays(n, location, scale, left, right), strict=True))
+    labels = labels or [f"g{i}" for i in range(len(rows))]
+    samples, n_left, n_right = {}, {}, {}
+    for label, (size, mu, sigma, low, high) in zip(labels, rows, strict=True):
+        values = np.sort(mu + sigma * rng.exponential(size=size))
+        samples[label] = values[low : size - high]
+        n_left[label], n_right[label] = low, high
+    return Model.from_samples(samples, n_left=n_left, n_right=n_right)
+
+
+def replicated_model(rng, replicates, n, location=0, scale=1, left=0, right=0):
+    """Return a model in which every group is a replicate of one design."""
+    values = np.random.default_rng(rng).exponential(scale, (replicates, n)) + location
+    kept = np.sort(values)[:, left : n - right]
+    groups = np.repeat(np.arange(replicates), kept.shape[1])
+    return Model(kept.ravel(), groups, n_left=left, n_right=right)
+
+
+def covers(limits, truth):
+    return (limits["lower"] <= truth) & (truth <= limits["upper"])
+
+
+def true_value(location, scale, parameter, q=None):
+    q = 0.5 if parameter == "median" else q
+    if q is not None:
+        return location - scale * np.log(1 - q)
+    return {"mean": location + scale, "location": location, "scale": scale}[parameter]

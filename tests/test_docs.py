@@ -1,0 +1,53 @@
+"""Every example in the README and the manual runs, and prints what it shows."""
+
+import doctest
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def code_blocks(page):
+    text = page.read_text(encoding="utf-8")
+    return re.findall(r"^```(python|pycon|text)\n(.*?)^```", text, re.S | re.M)
+
+
+@pytest.mark.parametrize(
+    "page", list(filter(code_blocks, PAGES)), ids=lambda page: page.name
+)
+def test_page_shows_real_output(page, capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    namespace, printed = {}, ""
+    for kind, block in code_blocks(page):
+        if kind == "text":
+            assert block.split() == printed.split()
+            printed = ""
+            continue
+        assert printed == "", "the output of a python block must follow it"
+        if kind == "python":
+            exec(block, namespace)
+            printed = capsys.readouterr().out
+        else:
+            test = doctest.DocTestParser().get_doctest(
+                block, namespace, page.name, "", 0
+            )
+            runner = doctest.DocTestRunner(
+                verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE
+            )
+            report = []
+            assert not runner.run(test, out=report.append, clear_globs=False).failed, (
+                "".join(report)
+            )
+            namespace = test.globs
+    assert printed == ""
+
+
+def test_example_script_prints_the_readme_output(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "docs/examples/jute.py"))
+    assert ("text", capsys.readouterr().out) in code_blocks(ROOT / "README.md")
+    assert (tmp_path / "jute.png").stat().st_size > 0
