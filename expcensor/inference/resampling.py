@@ -11,6 +11,8 @@ from expcensor._types import Alternative, Floats, Method
 from expcensor.inference.contrasts import Contrasts, open_ends
 from expcensor.inference.estimators import estimate, weights
 
+RESAMPLING_METHODS = ("bootstrap", "fiducial")
+
 _VALUES_PER_BATCH = 2**18
 # Temporaries of this many values stay in the processor's cache.
 CACHE_VALUES = 2**14

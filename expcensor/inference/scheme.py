@@ -33,6 +33,12 @@ class Scheme:
     def take(self, groups: Ints) -> Scheme:
         return Scheme(self.n[groups], self.r[groups], self.m[groups])
 
+    def distinct(self) -> tuple[tuple[tuple[float, float, float], ...], Ints]:
+        """Return the different (n, r, m), and each group's position among them."""
+        rows = np.column_stack([self.n, self.r, self.m])
+        unique, position = np.unique(rows, axis=0, return_inverse=True)
+        return tuple(map(tuple, unique.tolist())), position.ravel()
+
     @property
     def at_risk(self) -> Floats:
         """Units on test just before the first observed failure."""

@@ -1,0 +1,77 @@
+"""Each group's exact bound as a smooth function of the normal score."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from expcensor._types import Floats, Ints
+from expcensor.inference.estimators import Parameter
+from expcensor.inference.pivot import LARGEST_SCORE, PivotAxis, pivot_score
+from expcensor.inference.scheme import Scheme
+
+# The curves reach this score, where a tail probability is near 1e-292.
+SCORE_LIMIT = 36.5
+_SCORE_TOLERANCE = 2e-6
+_FIRST_NODES = 97
+_MOST_HALVINGS = 30
+
+
+class BoundCurves:
+    """The functions Q for which a X + V Q(z) is a group's exact bound at score z."""
+
+    def __init__(self, scheme: Scheme, parameter: Parameter) -> None:
+        distinct, self._position = scheme.distinct()
+        self._curves = [_curve(*each, parameter.a, parameter.c) for each in distinct]
+
+    def __call__(self, groups: Ints, scores: Floats) -> Floats:
+        """Evaluate each of `groups` on its row of `scores`."""
+        values, position = np.empty_like(scores), self._position[groups]
+        for curve in np.unique(position):
+            rows = position == curve
+            values[rows] = self._curves[curve](scores[rows])
+        return values
+
+
+@lru_cache(maxsize=1024)
+def _curve(
+    n: float, r: float, m: float, a: float, c: float
+) -> Callable[[Floats], Floats]:
+    """Tabulate the pivot's scores, halving each step that a spline cannot predict."""
+    scheme = Scheme(*np.array([[n], [r], [m]]))
+    axis = PivotAxis.of(scheme, a, np.array([c]))
+
+    def score_at(w: Floats) -> Floats:
+        copies = scheme.take(np.zeros(len(w), int))
+        return pivot_score(copies, a, np.full(len(w), c), axis.p(axis.u(w)))
+
+    (low,), (high,) = axis.w_range()
+    w = np.linspace(low, high, _FIRST_NODES)
+    z = score_at(w)
+    rough = np.ones(len(w) - 1, bool)
+    for _ in range(_MOST_HALVINGS):
+        spline = _spline(z, axis.u(w))
+        rough &= (z[:-1] < SCORE_LIMIT) & (z[1:] > -SCORE_LIMIT)
+        steps = np.flatnonzero(rough)
+        if len(steps) == 0:
+            break
+        middle = (w[steps] + w[steps + 1]) / 2
+        score = score_at(middle)
+        error = np.abs(spline(score) - axis.u(middle))
+        allowed = _SCORE_TOLERANCE * (1 + (score / 4) ** 4) * spline(score, 1)
+        clipped = np.maximum(-z[steps], z[steps + 1]) >= LARGEST_SCORE
+        rough[steps] = clipped | (error > allowed)
+        w, z = np.insert(w, steps + 1, middle), np.insert(z, steps + 1, score)
+        rough = np.insert(rough, steps + 1, rough[steps])
+
+    def bound(scores: Floats) -> Floats:
+        return -axis.p(spline(np.clip(-scores, spline.x[0], spline.x[-1])))
+
+    return bound
+
+
+def _spline(z: Floats, u: Floats) -> CubicSpline:
+    rising = np.diff(np.maximum.accumulate(z), prepend=-np.inf) > 0
+    usable = rising & (np.abs(z) < LARGEST_SCORE)
+    return CubicSpline(z[usable], u[usable])

@@ -1,0 +1,78 @@
+"""How far normal scores may stray before a whole family's level is spent."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import optimize, special
+
+from expcensor._types import Floats
+from expcensor.inference.curves import SCORE_LIMIT
+
+_STEP = 0.1
+_OFFSETS = np.arange(-9, 9, _STEP)
+
+
+@dataclass(frozen=True)
+class DiscRule:
+    """The profile method's: the least of Tukey's, Sidak's and Bonferroni's values."""
+
+    n_groups: int
+    n_pairs: int
+    one_sided: bool
+
+    def alpha(self, radius: Floats) -> Floats:
+        positive = np.maximum(radius, 0)
+        alpha = np.minimum(
+            _range_tail(np.sqrt(2) * positive, self.n_groups),
+            -np.expm1(self.n_pairs * _log_within(positive)),
+        )
+        if self.one_sided:
+            return np.minimum(alpha, self.n_pairs * special.ndtr(-radius))
+        return alpha
+
+
+@dataclass(frozen=True)
+class BoxRule:
+    """The Sidak method's: every group's score stays within one common limit."""
+
+    n_two_sided: int
+    n_one_sided: int
+
+    def alpha(self, radius: Floats) -> Floats:
+        log_level = self.n_one_sided * special.log_ndtr(radius)
+        if self.n_two_sided:
+            log_level += self.n_two_sided * _log_within(np.maximum(radius, 0))
+        return -np.expm1(log_level)
+
+
+@lru_cache(maxsize=256)
+def radius_for(rule: DiscRule | BoxRule, alpha: float) -> float:
+    def gap(radius: float) -> float:
+        return np.log(rule.alpha(np.array([radius]))[0] / alpha)
+
+    return optimize.brentq(gap, -SCORE_LIMIT, SCORE_LIMIT, xtol=1e-13)
+
+
+def _log_within(radius: Floats) -> Floats:
+    """Return log Pr(|N(0, 1)| < radius)."""
+    return special.log1p(-2 * special.ndtr(-radius))
+
+
+def _range_tail(width: Floats, k: int) -> Floats:
+    """Return the chance that the range of `k` standard normals exceeds `width`.
+
+    SciPy's studentized_range is far slower, and its tail stops near 1e-16.
+    """
+    total = np.zeros_like(width)
+    for offsets in np.array_split(_OFFSETS, 1 + len(width) // 1000):
+        smallest = offsets[:, None] - width / 2
+        log_above = special.log_ndtr(-smallest)
+        beyond = np.exp(np.minimum(special.log_ndtr(-smallest - width) - log_above, 0))
+        any_beyond = -np.expm1((k - 1) * special.log1p(-beyond))
+        total += (np.exp((k - 1) * log_above - smallest**2 / 2) * any_beyond).sum(
+            axis=0
+        )
+    return np.where(width > 0, np.minimum(k * _STEP / np.sqrt(2 * np.pi) * total, 1), 1)
