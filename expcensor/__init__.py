@@ -6,6 +6,7 @@ from expcensor.comparison_results import PairwiseComparisonResults
 from expcensor.fit import DoublyCensoredExponentialResults
 from expcensor.model import DoublyCensoredExponential
 from expcensor.samples.messages import DataWarning, LevelWarning
+from expcensor.side_by_side import SideBySide
 
 __version__ = "0.1.0"
 
@@ -16,5 +17,6 @@ __all__ = [
     "LevelWarning",
     "PairwiseComparison",
     "PairwiseComparisonResults",
+    "SideBySide",
     "datasets",
 ]

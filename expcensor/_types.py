@@ -16,7 +16,10 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
 Estimator: TypeAlias = Literal["unbiased", "mle"]
-Method: TypeAlias = Literal["bootstrap", "fiducial"]
+Method: TypeAlias = Literal["bootstrap", "fiducial", "profile", "sidak"]
 Missing: TypeAlias = Literal["raise", "drop"]
 ParameterName: TypeAlias = Literal["mean", "location", "scale", "median", "quantile"]
+PlotKind: TypeAlias = Literal[
+    "probability", "survival", "estimates", "histogram", "box"
+]
 Variance: TypeAlias = Literal["sum", "max"]

@@ -10,7 +10,8 @@ from expcensor.comparison_results import PairwiseComparisonResults
 from expcensor.fit import DoublyCensoredExponentialResults
 from expcensor.inference.contrasts import Contrasts, involved_groups
 from expcensor.inference.estimators import Parameter
-from expcensor.inference.resampling import resample
+from expcensor.inference.regions import RegionIntervals
+from expcensor.inference.resampling import RESAMPLING_METHODS, resample
 from expcensor.model import DoublyCensoredExponential
 from expcensor.samples.families import read_family
 from expcensor.samples.options import (
@@ -91,8 +92,11 @@ class PairwiseComparison:
 
         Parameters
         ----------
-        method : {"bootstrap", "fiducial"}
-            The paper's parametric bootstrap or its fiducial method.
+        method : {"bootstrap", "fiducial", "profile", "sidak"}
+            The first two are the paper's, and need large samples. "profile" keeps
+            its level in small ones, and "sidak" is sure to but is wider. These two
+            use no random numbers, and their limits ignore the estimator, `variance`,
+            `n_draws` and `rng`.
         variance : {"sum", "max"}
             Whether a pair's squared standard error is the sum or the larger of its
             groups' variances.
@@ -122,11 +126,17 @@ class PairwiseComparison:
             check_choice("variance", variance, Variance),
             check_alternative(alternative),
         )
-        n_draws = check_draws(n_draws, alpha, len(first))
+        test, family = self._fit._test, self._family
         generator, seed = check_rng(rng)
+        if method not in RESAMPLING_METHODS:
+            regions = RegionIntervals(contrasts, method)
+            return PairwiseComparisonResults(
+                method, alpha, None, None, test, family, regions
+            )
+        n_draws = check_draws(n_draws, alpha, len(first))
         intervals = resample(contrasts, method, n_draws, generator)
         return PairwiseComparisonResults(
-            method, alpha, n_draws, seed, self._fit._test, self._family, intervals
+            method, alpha, n_draws, seed, test, family, intervals
         )
 
     def __repr__(self) -> str:

@@ -6,14 +6,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from expcensor._types import Alternative, Bools, Floats, Method
 from expcensor.inference.contrasts import Intervals
+from expcensor.inference.estimators import estimate
+from expcensor.inference.resampling import RESAMPLING_METHODS
 from expcensor.report.display import Summarised
-from expcensor.report.facts import data_facts, data_notes, level_text
+from expcensor.report.facts import (
+    data_facts,
+    data_notes,
+    level_text,
+    small_sample_notes,
+)
+from expcensor.report.letters import compact_letters
 from expcensor.report.names import pair_index, with_printed_pairs
-from expcensor.samples.families import Family
+from expcensor.samples.families import Family, check_all_pairs
 from expcensor.samples.options import check_alpha, check_draws
 from expcensor.samples.sample import LifeTest
 
@@ -36,16 +45,16 @@ class PairwiseComparisonResults(Summarised):
         The method.
     alpha : float
         One minus the simultaneous level.
-    n_draws : int
-        The number of draws.
+    n_draws : int or None
+        The number of draws; None for the methods that need none.
     seed : int or None
         The value of `rng` that reproduces this result; None if `rng` was a
-        generator.
+        generator, or nothing was drawn.
     """
 
     method: Method
     alpha: float
-    n_draws: int
+    n_draws: int | None
     seed: int | None
     _test: LifeTest
     _family: Family
@@ -74,9 +83,8 @@ class PairwiseComparisonResults(Summarised):
     @property
     def reject(self) -> pd.Series:
         """Whether each interval excludes zero at this result's `alpha`."""
-        return self._by_pair(
-            excludes_zero(*self._intervals.limits(self.alpha)), "reject"
-        )
+        lower, upper = self._intervals.limits(self.alpha)
+        return self._by_pair((lower > 0) | (upper < 0), "reject")
 
     def critical_value(self, alpha: float | None = None) -> float:
         """Return the critical value behind the intervals.
@@ -89,7 +97,8 @@ class PairwiseComparisonResults(Summarised):
         Returns
         -------
         float
-            The multiple of the standard error.
+            The multiple of the standard error; for "profile" and "sidak", the
+            normal score to which the groups' exact bounds are taken.
         """
         return self._intervals.critical_value(self._checked(alpha))
 
@@ -131,24 +140,33 @@ class PairwiseComparisonResults(Summarised):
         """
         from expcensor.report.summary import build_summary
 
-        contrasts = self._intervals.contrasts
-        procedure = {
-            "Method": self.method,
-            "Estimator": contrasts.estimator,
-            "Variance": contrasts.variance,
-            "Alternative": self.alternative,
-            "Critical value": self.critical_value(),
-            "Draws": self.n_draws,
-            "Seed": "a Generator" if self.seed is None else str(self.seed),
-        }
         return build_summary(
-            f"{level_text(self.alpha, self.alternative)} for differences in the "
-            f"{contrasts.parameter.name}",
-            data_facts(self._test)
-            | {"Family": f"{self._family.name} ({len(self._family.first):,})"},
-            procedure,
+            f"{self._level} for differences in the {self._parameter_name}",
+            self._data_facts(),
+            self._procedure_facts(),
             [with_printed_pairs(self.summary_frame())],
-            data_notes(self._test),
+            self._notes(),
+        )
+
+    def letters(self) -> pd.Series:
+        """Return a compact letter display of a two-sided, all-pairs result.
+
+        Returns
+        -------
+        Series
+            Each group's letters, with "a" at the largest estimate. Two groups share
+            a letter exactly when they do not differ.
+        """
+        contrasts = self._intervals.contrasts
+        check_all_pairs(self._family, len(self._test.labels), self.alternative)
+        first, second = self._family.first, self._family.second
+        alike = np.ones((len(self._test.labels),) * 2, dtype=bool)
+        alike[first, second] = alike[second, first] = ~self.reject.to_numpy()
+        values, _ = estimate(
+            contrasts.statistics, contrasts.parameter, contrasts.estimator
+        )
+        return pd.Series(
+            compact_letters(alike, values), self._test.index, name="letters"
         )
 
     def plot(self, ax: Axes | None = None) -> Figure:
@@ -165,18 +183,47 @@ class PairwiseComparisonResults(Summarised):
         """
         from expcensor.report.forest import forest_plot
 
-        frame = pd.concat([self.params, self.conf_int(), self.reject], axis=1)
-        return forest_plot(
-            {self.method: with_printed_pairs(frame)},
-            f"{self._quantity}\n{level_text(self.alpha, self.alternative)}, "
-            f"{self.method}",
-            ax,
-        )
+        label = f"{self._quantity}\n{self._level}, {self.method}"
+        return forest_plot({self.method: self._plotted_frame()}, label, ax)
+
+    @property
+    def _parameter_name(self) -> str:
+        return self._intervals.contrasts.parameter.name
 
     @property
     def _quantity(self) -> str:
-        parameter = self._intervals.contrasts.parameter
-        return f"Difference in the {parameter.name} of {self._test.response}"
+        return f"Difference in the {self._parameter_name} of {self._test.response}"
+
+    @property
+    def _level(self) -> str:
+        return level_text(self.alpha, self.alternative)
+
+    def _data_facts(self) -> dict[str, object]:
+        family = f"{self._family.name} ({len(self._family.first):,})"
+        return data_facts(self._test) | {"Family": family}
+
+    def _procedure_facts(self) -> dict[str, object]:
+        seed = "a Generator" if self.seed is None else str(self.seed)
+        return {
+            "Method": self.method,
+            "Estimator": self._intervals.contrasts.estimator,
+            "Variance": self._intervals.contrasts.variance,
+            "Alternative": self.alternative,
+            "Critical value": self.critical_value(),
+            "Draws": self.n_draws or "none",
+            "Seed": seed if self.n_draws else "none",
+        }
+
+    def _notes(self) -> list[str]:
+        notes = data_notes(self._test)
+        if self.method in RESAMPLING_METHODS:
+            fewest = int(self._intervals.contrasts.statistics.scheme.m.min()) + 1
+            notes += small_sample_notes(self.method, fewest)
+        return notes
+
+    def _plotted_frame(self) -> pd.DataFrame:
+        columns = [self.params, self.conf_int(), self.reject]
+        return with_printed_pairs(pd.concat(columns, axis=1))
 
     @cached_property
     def _pvalues(self) -> Floats:
@@ -193,9 +240,6 @@ class PairwiseComparisonResults(Summarised):
         if alpha is None:
             return self.alpha
         alpha = check_alpha(alpha)
-        check_draws(self.n_draws, alpha, len(self._family.first))
+        if self.n_draws:
+            check_draws(self.n_draws, alpha, len(self._family.first))
         return alpha
-
-
-def excludes_zero(lower: Floats, upper: Floats) -> Bools:
-    return (lower > 0) | (upper < 0)

@@ -1,22 +1,47 @@
-"""The fitted model."""
+"""The fitted model, and exact inference for each group."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
 
-from expcensor._types import Estimator, Floats, ParameterName
+from expcensor._types import (
+    Alternative,
+    Estimator,
+    Floats,
+    Label,
+    ParameterName,
+    PlotKind,
+)
 from expcensor.inference.estimators import Parameter, estimate, log_likelihood
+from expcensor.inference.exact import exact_limits, survival_limits
 from expcensor.inference.scheme import Scheme, Statistics, time_on_test
+from expcensor.inference.spacings import LifeTable
 from expcensor.report.display import Summarised
-from expcensor.report.facts import data_facts, data_notes
+from expcensor.report.facts import data_facts, data_notes, fit_notes, percent
+from expcensor.report.names import by_group_and_point
+from expcensor.samples.labels import read_shown_groups
+from expcensor.samples.messages import label_text
+from expcensor.samples.options import (
+    check_alpha,
+    check_alternative,
+    check_choice,
+    check_optional_level,
+    check_parameter,
+)
+from expcensor.samples.points import read_probabilities, read_times
 from expcensor.samples.sample import LifeTest
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
     from expcensor.model import DoublyCensoredExponential
@@ -27,6 +52,9 @@ _REPORTED: tuple[ParameterName, ...] = ("location", "scale", "mean")
 @dataclass(frozen=True, eq=False, repr=False)
 class DoublyCensoredExponentialResults(Summarised):
     """A fitted model, as `DoublyCensoredExponential.fit` returns it.
+
+    Its intervals are exact at any sample size, whichever the estimator. Each
+    holds for its own group; for differences, use `PairwiseComparison`.
 
     Attributes
     ----------
@@ -54,25 +82,252 @@ class DoublyCensoredExponentialResults(Summarised):
         """The log-likelihood at `params`, less the constant that counts orderings."""
         return float(log_likelihood(self._statistics, self.estimator).sum())
 
-    def summary_frame(self) -> pd.DataFrame:
-        """Tabulate each group's size, estimates and standard errors."""
-        frame = self.model.sizes
-        for name in _REPORTED:
-            frame[name], frame[f"{name}_se"] = self._estimate(name)
-        return frame
+    def conf_int(
+        self,
+        alpha: float = 0.05,
+        *,
+        parameter: ParameterName = "mean",
+        q: float | None = None,
+        alternative: Alternative = "two-sided",
+    ) -> pd.DataFrame:
+        """Return each group's exact, equal-tailed confidence interval.
 
-    def summary(self) -> Summary:
-        """Summarise the fit."""
+        Parameters
+        ----------
+        alpha : float
+            One minus the level.
+        parameter : {"mean", "location", "scale", "median", "quantile"}
+            What to bound.
+        q : float, optional
+            The probability, for ``parameter="quantile"``.
+        alternative : {"two-sided", "greater", "less"}
+            "greater" gives a lower bound, and "less" an upper bound.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``lower`` and ``upper``. An open end is infinite.
+
+        Examples
+        --------
+        A lower bound on the B10 life, which is also a 90%/95% tolerance limit:
+
+        >>> import expcensor as ec
+        >>> hours = [112, 118, 125, 131, 140, 152, 171, 195]
+        >>> fit = ec.DoublyCensoredExponential(hours, n_right=2).fit()
+        >>> fit.conf_int(parameter="quantile", q=0.1, alternative="greater").round(1)
+               lower  upper
+        group
+        all     98.8    inf
+        """
+        lower, upper = exact_limits(
+            self._statistics,
+            [Parameter.named(*check_parameter(parameter, q))],
+            check_alpha(alpha),
+            check_alternative(alternative),
+        )
+        return self._by_group({"lower": lower[:, 0], "upper": upper[:, 0]})
+
+    def quantile(
+        self,
+        q: ArrayLike,
+        alpha: float | None = None,
+        *,
+        alternative: Alternative = "two-sided",
+    ) -> pd.Series | pd.DataFrame:
+        """Estimate the time by which a share `q` of each group has failed.
+
+        Parameters
+        ----------
+        q : float or array_like
+            Probabilities strictly between 0 and 1.
+        alpha : float, optional
+            If given, add exact bounds at the level 1 - `alpha`.
+        alternative : {"two-sided", "greater", "less"}
+            As for `conf_int`.
+
+        Returns
+        -------
+        Series or DataFrame
+            Without `alpha`, the estimates: a Series for one `q`, or a column for
+            each. With it, columns ``estimate``, ``lower`` and ``upper``, and a row
+            for each group, or for each group and `q`.
+        """
+        points = read_probabilities(q)
+        parameters = [Parameter.named("quantile", each) for each in points]
+        estimates = [
+            estimate(self._statistics, p, self.estimator)[0] for p in parameters
+        ]
+        level = check_optional_level(alpha, alternative)
+        limits = level and exact_limits(self._statistics, parameters, *level)
+        return by_group_and_point(
+            self._test.index, points, np.ndim(q) == 0, np.transpose(estimates), limits
+        )
+
+    def sf(
+        self,
+        t: ArrayLike,
+        alpha: float | None = None,
+        *,
+        alternative: Alternative = "two-sided",
+    ) -> pd.Series | pd.DataFrame:
+        """Estimate the probability of surviving past time `t`.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Times, in the model's units.
+        alpha : float, optional
+            If given, add exact pointwise bounds at the level 1 - `alpha`.
+        alternative : {"two-sided", "greater", "less"}
+            As for `conf_int`. An open end is 0 or 1.
+
+        Returns
+        -------
+        Series or DataFrame
+            Laid out as by `quantile`. The estimate is the fitted law's.
+        """
+        points = read_times(t)
+        times = points.to_numpy()
+        location, scale, _ = self.params.to_numpy().T[..., None]
+        level = check_optional_level(alpha, alternative)
+        limits = level and survival_limits(self._statistics, times, *level)
+        estimates = stats.expon.sf(times, location, scale)
+        return by_group_and_point(
+            self._test.index, points, np.ndim(t) == 0, estimates, limits
+        )
+
+    def test_fit(self) -> pd.DataFrame:
+        """Test each group for being exponential.
+
+        A Kolmogorov-Smirnov test on the normalised spacings, exact under censoring
+        whatever the location and scale.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``statistic`` and ``pvalue``; both are NaN for a group with just
+            two failures, which any exponential law fits.
+        """
+        tests = np.array([table.test_fit() for table in self._life_tables()])
+        return self._by_group({"statistic": tests[:, 0], "pvalue": tests[:, 1]})
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Tabulate the fit, a row a group.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            The model's `sizes`; ``fit_statistic`` and ``fit_pvalue``; and for the
+            location, scale and mean the estimate, ``_se``, ``_lower`` and ``_upper``.
+        """
+        columns = [self.model.sizes, self.test_fit().add_prefix("fit_")]
+        for name in _REPORTED:
+            value, se = self._estimate(name)
+            columns.append(self._by_group({name: value, f"{name}_se": se}))
+            columns.append(self.conf_int(alpha, parameter=name).add_prefix(f"{name}_"))
+        return pd.concat(columns, axis=1)
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Report the samples, the test of fit, and the estimates with intervals.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
+        """
         from expcensor.report.summary import build_summary
 
-        frame = self.summary_frame()
+        frame = self.summary_frame(alpha)
+        tied = [bool(sample.failures.counts.max() > 1) for sample in self._test.samples]
         return build_summary(
             "Two-parameter exponential fit",
             data_facts(self._test),
-            {"Estimator": self.estimator, "Log-likelihood": self.llf},
-            [frame.iloc[:, :4], frame.iloc[:, 4:]],
-            data_notes(self._test),
+            {
+                "Estimator": self.estimator,
+                "Log-likelihood": self.llf,
+                "Intervals": self._level_text(alpha),
+                "Test of fit": "KS on spacings",
+            },
+            [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *_REPORTED)],
+            data_notes(self._test) + fit_notes(frame["fit_pvalue"], tied),
         )
+
+    def plot(
+        self,
+        kind: PlotKind = "probability",
+        ax: Axes | None = None,
+        *,
+        groups: Label | Iterable[Label] | None = None,
+        parameter: ParameterName = "mean",
+        q: float | None = None,
+        alpha: float = 0.05,
+    ) -> Figure:
+        """Plot the data against the fit.
+
+        Parameters
+        ----------
+        kind : {"probability", "survival", "estimates", "histogram", "box"}
+            An exponential probability plot; the fitted and empirical survival with
+            a pointwise band; the estimates with their intervals; a histogram with
+            the fitted density; or box plots of the observed failures.
+        ax : Axes, optional
+            Where to draw, with the groups overlaid. By default, a new figure.
+        groups : label or list of labels, optional
+            The groups to show; by default all.
+        parameter, q
+            What "estimates" shows, as for `conf_int`.
+        alpha : float
+            One minus the level of the band or the intervals.
+
+        Returns
+        -------
+        Figure
+        """
+        from expcensor.report import forest, panels
+
+        check_choice("kind", kind, PlotKind)
+        test, shown = self._test, read_shown_groups(groups, self._test.labels, kind)
+        if kind == "estimates":
+            target = Parameter.named(*check_parameter(parameter, q))
+            frame = self.conf_int(alpha, parameter=parameter, q=q)
+            frame["estimate"], _ = estimate(self._statistics, target, self.estimator)
+            label = f"{target.name.capitalize()} of {test.response}"
+            intervals = f"intervals: {self._level_text(alpha)}"
+            return forest.forest_plot(
+                {"": frame.iloc[shown]}, f"{label}\n{intervals}", ax
+            )
+        tables, (location, scale, _) = self._life_tables(), self.params.to_numpy().T
+        fitted = [
+            panels.FittedGroup(
+                label_text(test.labels[i]), tables[i], location[i], scale[i]
+            )
+            for i in shown
+        ]
+        if kind == "survival":
+            bands = [
+                self._band(i, g.time_grid(), check_alpha(alpha))
+                for i, g in zip(shown, fitted, strict=True)
+            ]
+            return panels.survival_plot(
+                fitted, bands, test.response, self._level_text(alpha, "pointwise"), ax
+            )
+        draw = {
+            "probability": panels.probability_plot,
+            "histogram": panels.histogram_plot,
+            "box": panels.box_plot,
+        }
+        return draw[kind](fitted, test.response, ax)
 
     @property
     def _test(self) -> LifeTest:
@@ -84,16 +339,32 @@ class DoublyCensoredExponentialResults(Summarised):
         n, n_left, n_obs, _ = self.model.sizes.to_numpy().T
         x = [sample.failures.times[0] for sample in samples]
         v = [
-            time_on_test(first, sample.failures.times, sample.failures.counts)
-            + time_on_test(first, sample.suspensions.times, sample.suspensions.counts)
+            time_on_test(first, *sample.failures)
+            + time_on_test(first, *sample.suspensions)
             for first, sample in zip(x, samples, strict=True)
         ]
         return Statistics(
             Scheme.from_counts(n, n_left, n_obs), np.array(x), np.array(v)
         )
 
+    def _life_tables(self) -> list[LifeTable]:
+        return [
+            LifeTable.of(sample.n_left, *sample.failures, *sample.suspensions)
+            for sample in self._test.samples
+        ]
+
     def _estimate(self, name: ParameterName) -> tuple[Floats, Floats]:
         return estimate(self._statistics, Parameter.named(name), self.estimator)
+
+    def _band(
+        self, group: int, times: Floats, alpha: float
+    ) -> tuple[Floats, Floats, Floats]:
+        statistics = self._statistics.take(np.array([group]))
+        lower, upper = survival_limits(statistics, times, alpha, "two-sided")
+        return times, lower[0], upper[0]
+
+    def _level_text(self, alpha: float, scope: str = "per group") -> str:
+        return f"{percent(alpha)} exact, {scope}"
 
     def _by_group(self, columns: dict[str, Floats]) -> pd.DataFrame:
         return pd.DataFrame(columns, index=self._test.index)

@@ -53,7 +53,7 @@ def row_text(row: Iterable[tuple[str, object]]) -> list[str]:
         digits = min(_MOST_DIGITS, max(digits, math.ceil(lost) + _DIGITS_OF_SPREAD))
 
     def digits_for(name: str) -> int:
-        if name == "pvalue":
+        if name.endswith("pvalue"):
             return _PVALUE_DIGITS
         return _DIGITS if name.endswith("se") else digits
 

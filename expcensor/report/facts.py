@@ -3,10 +3,12 @@
 import pandas as pd
 
 from expcensor._types import Alternative
-from expcensor.samples.messages import label_text
+from expcensor.samples.messages import label_text, named
 from expcensor.samples.sample import LifeTest
 
 _MOST_COUNTS_LISTED = 5
+_FIT_TEST_LEVEL = 0.05
+_FEWEST_FOR_ASYMPTOTICS = 20
 
 
 def data_facts(test: LifeTest) -> dict[str, object]:
@@ -31,6 +33,31 @@ def data_notes(test: LifeTest) -> list[str]:
             f"{test.n_dropped:,} {rows} dropped for a missing or infinite entry."
         )
     return notes
+
+
+def fit_notes(pvalues: pd.Series, tied: list[bool]) -> list[str]:
+    notes = []
+    rejected = (pvalues < _FIT_TEST_LEVEL).to_numpy()
+    if rejected.any():
+        ties = " Ties from coarse rounding can cause this too." * any(rejected & tied)
+        notes.append(
+            f"The exponential model is rejected at {_FIT_TEST_LEVEL:.0%} for "
+            f"{named('group', pvalues.index[rejected])}, so the intervals may "
+            f"mislead; see plot().{ties}"
+        )
+    if pvalues.isna().any():
+        untested = named("group", pvalues.index[pvalues.isna()])
+        notes.append(f"Two failures are too few to test the fit in {untested}.")
+    return notes
+
+
+def small_sample_notes(method: str, fewest_observed: int) -> list[str]:
+    if fewest_observed >= _FEWEST_FOR_ASYMPTOTICS:
+        return []
+    return [
+        f"With as few as {fewest_observed} failures in a group, the {method} level "
+        'may be off; method="profile" holds it.'
+    ]
 
 
 def percent(alpha: float) -> str:

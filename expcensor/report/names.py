@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
-from expcensor._types import Ints, Label
+from expcensor._types import Floats, Ints, Label
 from expcensor.samples.messages import label_text
 
 
@@ -25,3 +26,25 @@ def with_printed_pairs(frame: pd.DataFrame) -> pd.DataFrame:
 def _operand(label: Label) -> str:
     text = label_text(label)
     return f"({text})" if isinstance(label, tuple) or " - " in text else text
+
+
+def by_group_and_point(
+    groups: pd.Index,
+    points: pd.Index,
+    scalar: bool,
+    estimates: Floats,
+    limits: tuple[Floats, Floats] | None,
+) -> pd.Series | pd.DataFrame:
+    """Label arrays that have a row a group and a column a point."""
+    if limits is None:
+        wide = pd.DataFrame(estimates, index=groups, columns=points)
+        return wide.iloc[:, 0] if scalar else wide
+    index = groups
+    if not scalar:
+        repeated = groups.repeat(len(points))
+        levels = [repeated.get_level_values(i) for i in range(groups.nlevels)]
+        index = pd.MultiIndex.from_arrays(
+            [*levels, points[np.tile(range(len(points)), len(groups))]]
+        )
+    columns = {"estimate": estimates, "lower": limits[0], "upper": limits[1]}
+    return pd.DataFrame({name: x.ravel() for name, x in columns.items()}, index=index)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pandas.api.types import is_list_like
 
-from expcensor._types import Ints, Label
+from expcensor._types import Alternative, Ints, Label
 from expcensor.samples.labels import ID_HINT, find_groups, select_groups
 from expcensor.samples.messages import quoted
 
@@ -41,6 +41,16 @@ def read_family(labels: Sequence[Label], control: Any, pairs: Any) -> Family:
         _check_pair_count(k - 1, k)
         return Family("successive groups", np.arange(k - 1), np.arange(1, k))
     return _chosen_pairs(labels, pairs)
+
+
+def check_all_pairs(family: Family, n_groups: int, alternative: Alternative) -> None:
+    """Check that every pair is compared, and two-sided, as letters need."""
+    distinct = set(map(frozenset, zip(family.first, family.second, strict=True)))
+    if alternative != "two-sided" or len(distinct) < n_groups * (n_groups - 1) // 2:
+        raise ValueError(
+            "letters() needs a two-sided comparison of all pairs. Fit one without "
+            "control, pairs or alternative."
+        )
 
 
 def _against_controls(labels: Sequence[Label], control: Any) -> Family:

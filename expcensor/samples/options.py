@@ -13,6 +13,7 @@ from expcensor.samples.messages import LevelWarning, listed, quoted, warn
 
 MAX_DRAWS = 10_000_000
 MAX_PAIR_DRAWS = 10_000_000_000
+_SMALLEST_ALPHA = 1e-280
 
 
 def is_real(value: Any) -> bool:
@@ -57,6 +58,8 @@ def check_probability(name: str, value: Any, example: str) -> float:
 
 def check_alpha(alpha: Any) -> float:
     checked = check_probability("alpha", alpha, "alpha=0.05 gives 95% intervals")
+    if checked < _SMALLEST_ALPHA:
+        raise ValueError(f"alpha must be at least {_SMALLEST_ALPHA:g}; got {alpha}.")
     if checked > 0.5:
         warn(
             f"alpha={checked:g} gives {100 * (1 - checked):g}% intervals. "
@@ -64,6 +67,17 @@ def check_alpha(alpha: Any) -> float:
             LevelWarning,
         )
     return checked
+
+
+def check_optional_level(
+    alpha: Any, alternative: Any
+) -> tuple[float, Alternative] | None:
+    """Return the checked pair, or None where no bounds are asked for."""
+    if alpha is not None:
+        return check_alpha(alpha), check_alternative(alternative)
+    if check_alternative(alternative) != "two-sided":
+        raise ValueError("alternative applies to bounds. Pass alpha too, such as 0.05.")
+    return None
 
 
 def check_q(q: Any) -> float:

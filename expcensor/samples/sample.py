@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,7 @@ from expcensor.samples.labels import by_group
 from expcensor.samples.messages import named, quoted
 
 
-@dataclass(frozen=True, eq=False)
-class Tally:
+class Tally(NamedTuple):
     """Distinct times in increasing order, and the number of units at each."""
 
     times: Floats

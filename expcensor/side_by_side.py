@@ -1,0 +1,139 @@
+"""Several results for the same pairs, in one table and one plot."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from expcensor.comparison_results import PairwiseComparisonResults
+from expcensor.report.display import Summarised
+from expcensor.report.names import with_printed_pairs
+from expcensor.samples.messages import label_text, quoted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+
+
+class SideBySide(Summarised):
+    """Results for the same pairs, set side by side.
+
+    Parameters
+    ----------
+    results : list or mapping of PairwiseComparisonResults
+        A list is named by method; a mapping gives the names.
+
+    Examples
+    --------
+    >>> import expcensor as ec
+    >>> data = ec.datasets.load_jute()
+    >>> model = ec.DoublyCensoredExponential.from_formula("strength ~ gauge", data)
+    >>> comparison = ec.PairwiseComparison(model.censor(3, 3))
+    >>> both = ec.SideBySide([comparison.fit("profile"), comparison.fit("sidak")])
+    >>> both.summary_frame().xs("lower", axis=1, level=1).round()
+                   profile  sidak
+    group1 group2
+    5 mm   10 mm    -243.0 -320.0
+           20 mm    -223.0 -301.0
+    10 mm  20 mm    -229.0 -326.0
+    """
+
+    def __init__(
+        self,
+        results: Iterable[PairwiseComparisonResults]
+        | Mapping[str, PairwiseComparisonResults],
+    ) -> None:
+        given = results.values() if isinstance(results, Mapping) else results
+        members = list(given) if isinstance(given, Iterable) else []
+        if not members or not all(
+            isinstance(m, PairwiseComparisonResults) for m in members
+        ):
+            raise TypeError(
+                "results must be a list or mapping of PairwiseComparison.fit's results."
+            )
+        names = (
+            map(label_text, results)
+            if isinstance(results, Mapping)
+            else (m.method for m in members)
+        )
+        self._results = dict(zip(_numbered(list(names)), members, strict=True))
+        pairs = list(members[0].params.index)
+        for name, result in self._results.items():
+            if list(result.params.index) != pairs:
+                raise ValueError(
+                    f"Result {quoted(name)} compares other pairs than the first. Use "
+                    "the same groups, control and pairs for all."
+                )
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Join the results' summary frames, under a column level of their names."""
+        return pd.concat(
+            {name: r.summary_frame() for name, r in self._results.items()}, axis=1
+        )
+
+    def summary(self) -> Summary:
+        """Report how each result was computed, then the limits side by side."""
+        from expcensor.report.summary import build_summary
+
+        results = self._results
+        facts = pd.DataFrame(
+            {
+                name: {
+                    "Parameter": r._parameter_name,
+                    "Level": r._level,
+                    **r._data_facts(),
+                    **r._procedure_facts(),
+                }
+                for name, r in results.items()
+            },
+            dtype=object,
+        )
+        if list(facts.loc["Method"]) == list(results):
+            facts = facts.drop("Method")
+        common = facts.nunique(axis=1, dropna=False) == 1
+        shared = list(facts[common].iloc[:, 0].items())
+        half = (len(shared) + 1) // 2
+        limits = pd.concat({name: r.conf_int() for name, r in results.items()}, axis=1)
+        differing = [] if common.all() else [facts[~common].rename_axis("")]
+        return build_summary(
+            "Simultaneous intervals, side by side",
+            dict(shared[:half]),
+            dict(shared[half:]),
+            [*differing, with_printed_pairs(limits)],
+            list(dict.fromkeys(note for r in results.values() for note in r._notes())),
+        )
+
+    def plot(self, ax: Axes | None = None) -> Figure:
+        """Draw one forest plot, with a marker and a colour for each result.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        Figure
+        """
+        from expcensor.report.forest import forest_plot
+
+        results = self._results.values()
+        quantities, levels = {r._quantity for r in results}, {r._level for r in results}
+        lines = [
+            quantities.pop() if len(quantities) == 1 else "Difference",
+            levels.pop() if len(levels) == 1 else "simultaneous intervals",
+        ]
+        frames = {name: r._plotted_frame() for name, r in self._results.items()}
+        return forest_plot(frames, "\n".join(lines), ax)
+
+
+def _numbered(names: list[str]) -> list[str]:
+    """Tell repeated names apart by their place in the list."""
+    counts = Counter(names)
+    return [
+        name if counts[name] == 1 else f"{name} {i}" for i, name in enumerate(names, 1)
+    ]

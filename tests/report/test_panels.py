@@ -1,0 +1,58 @@
+from typing import get_args
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from expcensor._types import PlotKind
+from tests.support import AWKWARD, Model, raw_model
+
+HOURS = [112, 118, 118, 131, 140, 152, 171, 195]
+FIT = Model(HOURS, n_left=2, n_right=2).fit()
+
+
+def test_probability_plot_places_censored_ranks():
+    points = FIT.plot("probability").axes[0].lines[0]
+    assert_allclose(points.get_xdata(), np.cumsum(1 / np.arange(12, 0, -1))[2:10])
+    assert_allclose(points.get_ydata(), HOURS)
+
+
+def test_survival_plot_has_the_empirical_steps_and_the_exact_band():
+    ax = FIT.plot("survival").axes[0]
+    assert_allclose(ax.lines[1].get_ydata() * 12, [10, 9, 7, 6, 5, 4, 3, 2])
+    t, edge = ax.collections[0].get_paths()[0].vertices[40]
+    assert edge == pytest.approx(FIT.sf(t, 0.05)["lower"].item())
+
+
+def test_histogram_holds_the_observed_share_of_units():
+    bars = FIT.plot("histogram").axes[0].patches
+    assert sum(bar.get_width() * bar.get_height() for bar in bars) == pytest.approx(
+        8 / 12
+    )
+
+
+def test_box_spans_the_quartiles():
+    (box,) = FIT.plot("box").axes[0].patches
+    assert_allclose(
+        [box.get_x(), box.get_x() + box.get_width()], np.quantile(HOURS, [0.25, 0.75])
+    )
+
+
+def test_estimates_plot_shows_the_exact_interval():
+    ax = FIT.plot("estimates", parameter="scale").axes[0]
+    assert_allclose(
+        ax.collections[0].get_segments()[0][:, 0],
+        FIT.conf_int(parameter="scale").iloc[0],
+    )
+
+
+@pytest.mark.parametrize("kind", get_args(PlotKind))
+def test_awkward_labels_render_on_own_and_given_axes(kind):
+    labels = AWKWARD[-3:]
+    fit = raw_model(0, n=[2, 9, 30], labels=labels).fit()
+    given, ax = plt.subplots()
+    assert fit.plot(kind, ax) is given
+    for figure in (given, fit.plot(kind)):
+        figure.canvas.draw()
+        assert set(labels) <= {text.get_text() for text in figure.findobj(plt.Text)}

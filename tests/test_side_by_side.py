@@ -1,0 +1,35 @@
+import pytest
+from pandas.testing import assert_frame_equal
+
+import expcensor as ec
+
+METHODS = ["bootstrap", "fiducial", "profile", "sidak"]
+
+
+def test_four_methods_in_one_table_and_one_plot(jute):
+    results = [ec.PairwiseComparison(jute).fit(m, n_draws=999, rng=5) for m in METHODS]
+    together = ec.SideBySide(results)
+    for result in results:
+        assert_frame_equal(
+            together.summary_frame()[result.method], result.summary_frame()
+        )
+    assert all(limit in str(together.summary()) for limit in ("-242.58", "-320.49"))
+    ax = together.plot().axes[0]
+    assert [text.get_text() for text in ax.get_legend().get_texts()][:4] == METHODS
+    assert sum(len(lines.get_segments()) for lines in ax.collections) == 12
+
+
+def test_results_of_one_method_are_told_apart(jute):
+    results = [ec.PairwiseComparison(jute).fit("sidak", alpha=a) for a in (0.05, 0.1)]
+    together = ec.SideBySide(results)
+    assert list(together.summary_frame().columns.unique(0)) == ["sidak 1", "sidak 2"]
+    assert all(level in str(together.summary()) for level in ("95%", "90%"))
+    assert "wide" in str(ec.SideBySide({"wide": results[0]}).summary())
+
+
+def test_refuses_other_pairs_and_other_things(jute, remission):
+    results = [ec.PairwiseComparison(model).fit("sidak") for model in (jute, remission)]
+    with pytest.raises(ValueError, match="other pairs"):
+        ec.SideBySide(results)
+    with pytest.raises(TypeError, match="list or mapping"):
+        ec.SideBySide(results[0])
