@@ -141,7 +141,7 @@ class PairwiseComparisonResults(Summarised):
         from expcensor.report.summary import build_summary
 
         return build_summary(
-            f"{self._level} for differences in the {self._parameter_name}",
+            f"{self._level.capitalize()} for differences in the {self._parameter_name}",
             self._data_facts(),
             self._procedure_facts(),
             [with_printed_pairs(self.summary_frame())],
@@ -196,7 +196,9 @@ class PairwiseComparisonResults(Summarised):
 
     @property
     def _level(self) -> str:
-        return level_text(self.alpha, self.alternative)
+        return "approximate " * self._test.approximate + level_text(
+            self.alpha, self.alternative
+        )
 
     def _data_facts(self) -> dict[str, object]:
         family = f"{self._family.name} ({len(self._family.first):,})"

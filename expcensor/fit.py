@@ -176,7 +176,7 @@ class DoublyCensoredExponentialResults(Summarised):
         Parameters
         ----------
         t : float or array_like
-            Times, in the model's units.
+            Times, in the model's units; or timedeltas, if the lifetimes were.
         alpha : float, optional
             If given, add exact pointwise bounds at the level 1 - `alpha`.
         alternative : {"two-sided", "greater", "less"}
@@ -187,7 +187,7 @@ class DoublyCensoredExponentialResults(Summarised):
         Series or DataFrame
             Laid out as by `quantile`. The estimate is the fitted law's.
         """
-        points = read_times(t)
+        points = read_times(t, self._test.unit)
         times = points.to_numpy()
         location, scale, _ = self.params.to_numpy().T[..., None]
         level = check_optional_level(alpha, alternative)
@@ -364,7 +364,8 @@ class DoublyCensoredExponentialResults(Summarised):
         return times, lower[0], upper[0]
 
     def _level_text(self, alpha: float, scope: str = "per group") -> str:
-        return f"{percent(alpha)} exact, {scope}"
+        kind = "approximate" if self._test.approximate else "exact"
+        return f"{percent(alpha)} {kind}, {scope}"
 
     def _by_group(self, columns: dict[str, Floats]) -> pd.DataFrame:
         return pd.DataFrame(columns, index=self._test.index)

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_hashable
 
 from expcensor._types import Estimator, Missing, PerGroup
 from expcensor.fit import DoublyCensoredExponentialResults
@@ -18,7 +19,8 @@ from expcensor.samples.reading import read_life_test
 from expcensor.samples.sample import LifeTest
 from expcensor.samples.wide import stack_samples
 
-_GROUP_OPTIONS = ("n_left", "n_right", "missing")
+_GROUP_OPTIONS = ("n_left", "n_right", "missing", "approximate", "unit")
+_ROW_OPTIONS = ("status", "counts", "removed")
 
 
 class DoublyCensoredExponential:
@@ -38,9 +40,24 @@ class DoublyCensoredExponential:
     n_left, n_right : int or mapping
         Units not in `endog` that fell below or above it: one number for every
         group, or a mapping by group in which an absent group has none.
+    status : array_like, optional
+        1, True or a word such as "failed" for an observed failure; 0, False,
+        "suspended" or "right" for a unit still working; "left" for one that failed
+        unseen. A censored row carries the time of the failure at which it left, or
+        a blank, meaning beyond that end.
+    counts : array_like, optional
+        The number of units that each row stands for.
+    removed : array_like, optional
+        The units withdrawn at each row's failure (progressive censoring).
     missing : {"raise", "drop"}
         Whether to refuse rows with a missing or infinite entry, or to leave them
         out and say so in the summaries.
+    approximate : bool
+        Accept suspensions at times other than failures, as in a test stopped by the
+        clock. No interval is then exact, and every summary says so.
+    unit : str, optional
+        For timedeltas, the unit of the results, from "microseconds" to "weeks".
+        The default is "hours".
 
     Examples
     --------
@@ -60,7 +77,12 @@ class DoublyCensoredExponential:
         *,
         n_left: PerGroup = 0,
         n_right: PerGroup = 0,
+        status: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+        removed: ArrayLike | None = None,
         missing: Missing = "raise",
+        approximate: bool = False,
+        unit: str | None = None,
     ) -> None:
         if isinstance(groups, pd.DataFrame):
             factors = [values for _, values in groups.items()]
@@ -71,7 +93,12 @@ class DoublyCensoredExponential:
             factors,
             n_left=n_left,
             n_right=n_right,
+            status=status,
+            counts=counts,
+            removed=removed,
             missing=missing,
+            approximate=approximate,
+            unit=unit,
         )
 
     @classmethod
@@ -93,7 +120,8 @@ class DoublyCensoredExponential:
         group : column name or list of them, optional
             The groups: one for each combination present.
         **options
-            The constructor's keyword arguments.
+            The constructor's keyword arguments, with column names for `status`,
+            `counts` and `removed`.
 
         Returns
         -------
@@ -129,7 +157,8 @@ class DoublyCensoredExponential:
         frame = inspect.currentframe()
         caller = frame and frame.f_back
         scope = {**caller.f_globals, **caller.f_locals} if caller else {}
-        response, factors = read_formula(formula, check_frame(data), scope)
+        censored = any(options.get(name) is not None for name in ("status", "removed"))
+        response, factors = read_formula(formula, check_frame(data), scope, censored)
         return cls._from_columns(data, response, factors, options)
 
     @classmethod
@@ -208,7 +237,10 @@ class DoublyCensoredExponential:
         factors: list[pd.Series],
         options: dict[str, Any],
     ) -> DoublyCensoredExponential:
-        check_keywords(options, _GROUP_OPTIONS)
+        check_keywords(options, _GROUP_OPTIONS + _ROW_OPTIONS)
+        for name in _ROW_OPTIONS:
+            if options.get(name) is not None and is_hashable(options[name]):
+                options[name] = column(data, options[name], name)
         return cls._from_test(read_life_test(response, factors, source=data, **options))
 
     @classmethod

@@ -27,6 +27,28 @@ def data_facts(test: LifeTest) -> dict[str, object]:
 def data_notes(test: LifeTest) -> list[str]:
     """Say what a reader of any summary must know about the data."""
     notes = []
+    groups = list(zip(test.labels, test.samples, strict=True))
+    if inexact := [label for label, sample in groups if not sample.is_type_ii]:
+        notes.append(
+            f"These results are approximate: in {named('group', inexact)}, units were "
+            "suspended at times other than failures, so no interval is exact."
+        )
+    if early := sum(sample.n_early for sample in test.samples):
+        notes.append(
+            "Units suspended before their group's first failure take no part: "
+            f"{early:,}."
+        )
+    # Left-censored units given the status 0 would look just like this.
+    if only_at_first := [
+        label
+        for label, sample in groups
+        if not sample.n_left
+        and list(sample.withdrawal_times) == [sample.failures.times[0]]
+    ]:
+        notes.append(
+            f"Units censored at the first failure in {named('group', only_at_first)} "
+            "count as still working; if they had failed, give them the status 'left'."
+        )
     if test.n_dropped:
         rows = "row was" if test.n_dropped == 1 else "rows were"
         notes.append(
@@ -64,16 +86,14 @@ def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.12g}%"
 
 
-def level_text(
-    alpha: float, alternative: Alternative, kind: str = "simultaneous"
-) -> str:
+def level_text(alpha: float, alternative: Alternative) -> str:
     """Write "95% simultaneous intervals" and its like."""
     limits = {
         "two-sided": "intervals",
         "greater": "lower bounds",
         "less": "upper bounds",
     }
-    return f"{percent(alpha)} {kind} {limits[alternative]}"
+    return f"{percent(alpha)} simultaneous {limits[alternative]}"
 
 
 def _counts_text(counts: pd.Series) -> str:

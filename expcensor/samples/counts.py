@@ -5,12 +5,32 @@ import numbers
 from collections.abc import Sequence
 from typing import Any
 
-from expcensor._types import Label
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Floats, Label
 from expcensor.samples.labels import by_group
-from expcensor.samples.messages import quoted
+from expcensor.samples.messages import cells, quoted
+from expcensor.samples.numeric import read_numbers
 from expcensor.samples.options import check_whole, is_real
 
 MAX_UNITS = 10**12
+
+
+def read_counts(values: pd.Series, name: str) -> Floats:
+    """Read a column of whole numbers of units, with NaN for blanks."""
+    counts = read_numbers(values, name)
+    bad = (counts < 0) | (counts > MAX_UNITS) | (np.floor(counts) < counts)
+    if bad.any():
+        raise ValueError(
+            f"{name} must hold whole numbers of units from 0 to {MAX_UNITS:,}, but has "
+            f"{cells(values[bad])}. Correct those rows."
+        )
+    if np.nansum(counts) > 1000 * MAX_UNITS:
+        raise ValueError(
+            f"{name} adds up to over {1000 * MAX_UNITS:,} units. Check it."
+        )
+    return counts
 
 
 def read_unseen(value: Any, labels: Sequence[Label], name: str) -> list[int]:

@@ -9,23 +9,23 @@ import numpy as np
 import pandas as pd
 
 from expcensor.samples.columns import as_series, column
-from expcensor.samples.messages import quoted
+from expcensor.samples.durations import holds_durations
+from expcensor.samples.messages import listed, quoted
 from expcensor.samples.numeric import read_numbers
 
 _TOKEN = re.compile(r"""`[^`]*`|"[^"]*"|'[^']*'|.""", re.DOTALL)
+_FORMULA_FUNCTIONS = {"I": lambda values: values, "C": lambda values: values}
 _FUNCTIONS = {
     "np": np,
     "pd": pd,
     "log": np.log,
     "exp": np.exp,
     "sqrt": np.sqrt,
-    "I": lambda values: values,
-    "C": lambda values: values,
 }
 
 
 def read_formula(
-    formula: Any, data: pd.DataFrame, scope: Mapping[str, Any]
+    formula: Any, data: pd.DataFrame, scope: Mapping[str, Any], censored: bool
 ) -> tuple[pd.Series, list[pd.Series]]:
     """Return the response and the grouping columns."""
     sides = _split(formula, "~") if isinstance(formula, str) else []
@@ -36,8 +36,9 @@ def read_formula(
         )
     response, grouping = sides
     terms = [grouping] if grouping in data.columns else _split(grouping, "+*:")
-    return _evaluate(response, data, scope, as_numbers=True), [
-        _evaluate(term, data, scope, as_numbers=False)
+    values, inputs = _evaluate(response, data, scope, as_numbers=True)
+    return _checked_response(values, inputs, censored), [
+        _evaluate(term, data, scope, as_numbers=False)[0]
         for term in dict.fromkeys(terms)
         if term not in ("0", "1")
     ]
@@ -57,13 +58,14 @@ def _split(text: str, separators: str) -> list[str]:
 
 def _evaluate(
     term: str, data: pd.DataFrame, scope: Mapping[str, Any], *, as_numbers: bool
-) -> pd.Series:
+) -> tuple[pd.Series, list[pd.Series]]:
+    """Return a term's values and, if it is an expression, the columns it reads."""
     if term in data.columns or re.fullmatch(r"[\w ]*", term):
-        return column(data, term, "formula")
+        return column(data, term, "formula"), []
     tree = _parse(term)
     names = _column_names(tree, data)
     if isinstance(tree.body, ast.Call) and ast.unparse(tree.body.func) == "Q":
-        return column(data, names[0], "formula")
+        return column(data, names[0], "formula"), []
     inputs = {name: column(data, name, "formula") for name in names}
     if as_numbers:
         inputs = {name: _operand(values) for name, values in inputs.items()}
@@ -71,18 +73,39 @@ def _evaluate(
         with np.errstate(all="ignore"):
             result = eval(
                 compile(tree, "<formula>", "eval"),
-                {**_FUNCTIONS, **scope, "I": _FUNCTIONS["I"], "C": _FUNCTIONS["C"]}
+                {**_FUNCTIONS, **scope, **_FORMULA_FUNCTIONS}
                 | {**inputs, "Q": inputs.__getitem__},
             )
     except Exception as error:
         raise ValueError(
             f"formula: cannot work out {term!r} ({error}). Its names must be "
-            f"functions or columns: {', '.join(map(quoted, data.columns[:30]))}."
+            f"functions or columns: {listed(data.columns, most=30)}."
         ) from error
     values = as_series(result, f"The formula's term {term!r}").rename(term)
-    if not isinstance(result, pd.Series) and len(values) == len(data):
+    if len(values) == len(data) and not isinstance(result, pd.Series):
         values = values.set_axis(data.index)
-    return values
+    if not values.index.equals(data.index):
+        raise ValueError(f"formula: {term!r} must keep the rows, and their order.")
+    return values, list(inputs.values())
+
+
+def _checked_response(
+    values: pd.Series, inputs: list[pd.Series], censored: bool
+) -> pd.Series:
+    """Keep a transformation from changing what a censored row means."""
+    if not inputs or values.dtype.kind != "f":
+        return values
+    given = np.logical_and.reduce([each.notna().to_numpy() for each in inputs])
+    if censored and len(inputs) == 1:
+        result = values.to_numpy(float, na_value=np.nan)[given]
+        result = result[np.argsort(inputs[0][given].to_numpy())]
+        if (np.diff(result[np.isfinite(result)]) < 0).any():
+            raise ValueError(
+                f"formula: {values.name!r} changes the order of the lifetimes, which "
+                "would swap the censored ends. Use an increasing transformation."
+            )
+    # The log of a negative time is a fault, where a blank could mean "beyond the end".
+    return values.mask(given & values.isna().to_numpy(), np.inf)
 
 
 def _parse(term: str) -> ast.Expression:
@@ -116,7 +139,7 @@ def _column_names(tree: ast.Expression, data: pd.DataFrame) -> list[Any]:
 
 def _operand(values: pd.Series) -> pd.Series:
     """Make arithmetic safe: text would repeat, and small integers overflow."""
-    if values.dtype.kind in "mMb":
+    if values.dtype.kind in "Mb" or holds_durations(values):
         return values
     numbers = read_numbers(values, f"Column {quoted(values.name)}")
     return pd.Series(numbers, index=values.index)

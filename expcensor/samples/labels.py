@@ -17,8 +17,10 @@ _MOST_PANELS = 64
 ID_HINT = "If the groups come from an ID column, group by another."
 
 
-def read_groups(columns: list[pd.Series]) -> tuple[Ints, list[Label]]:
+def read_groups(columns: list[pd.Series], n_rows: int) -> tuple[Ints, list[Label]]:
     """Return each row's group number (-1 if a label is blank) and the labels."""
+    if not columns:
+        return np.zeros(n_rows, dtype=int), ["all"]
     codes, labels = _read_one(columns[0])
     if len(columns) == 1:
         return codes, labels

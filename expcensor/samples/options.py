@@ -30,11 +30,17 @@ def check_choice(name: str, value: Any, literal: Any) -> Any:
     return value
 
 
+def check_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False; got {quoted(value)}.")
+    return bool(value)
+
+
 def check_keywords(given: Collection[str], valid: Collection[str]) -> None:
     unknown = [name for name in given if name not in valid]
     if unknown:
         raise TypeError(
-            f"Unknown option {listed(unknown)}. The options here are {listed(valid)}."
+            f"Unknown option {listed(unknown)}. The options are {listed(valid)}."
         )
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from pandas.api.types import is_list_like
 
 from expcensor.samples.columns import as_series
-from expcensor.samples.numeric import read_numbers
+from expcensor.samples.durations import holds_durations, read_lifetimes
 from expcensor.samples.options import check_q
 
 
@@ -15,8 +15,11 @@ def read_probabilities(q: Any) -> pd.Index:
     return pd.Index([check_q(each) for each in _one_or_more(q, "q")], name="q")
 
 
-def read_times(t: Any) -> pd.Index:
-    times = read_numbers(_one_or_more(t, "t"), "t")
+def read_times(t: Any, unit: str | None) -> pd.Index:
+    values = _one_or_more(t, "t")
+    if holds_durations(values) and unit is None:
+        raise TypeError("t is a timedelta, but the lifetimes were not. Pass a number.")
+    times, _ = read_lifetimes(values, "t", unit if holds_durations(values) else None)
     if not np.isfinite(times).all():
         raise ValueError("t must be finite. Remove its missing and infinite values.")
     return pd.Index(times, name="t")

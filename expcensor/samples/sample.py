@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Floats, Ints, Label, PerGroup
+from expcensor._types import Bools, Floats, Ints, Label, PerGroup
 from expcensor.samples.counts import hidden_counts
 from expcensor.samples.labels import by_group
 from expcensor.samples.messages import named, quoted
@@ -31,6 +32,9 @@ class Tally(NamedTuple):
     def total(self) -> int:
         return int(self.counts.sum())
 
+    def has(self, times: Floats) -> Bools:
+        return self.times.take(np.searchsorted(self.times, times), mode="clip") == times
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -39,6 +43,19 @@ class Sample:
     n_left: int
     failures: Tally
     suspensions: Tally
+    n_early: int = 0
+    """Units suspended before the first failure. They take no part, even in `n`."""
+
+    @property
+    def is_type_ii(self) -> bool:
+        return not self.n_early and bool(
+            self.failures.has(self.suspensions.times).all()
+        )
+
+    @property
+    def withdrawal_times(self) -> Floats:
+        """The times before the last failure at which units were suspended."""
+        return self.suspensions.times[self.suspensions.times < self.failures.times[-1]]
 
     @property
     def n(self) -> int:
@@ -60,19 +77,11 @@ class LifeTest:
     response: str
     factors: tuple[Label, ...]
     n_dropped: int
+    unit: str | None
 
-    def __post_init__(self) -> None:
-        constant = [
-            label
-            for label, sample in zip(self.labels, self.samples, strict=True)
-            if len(sample.failures.times) < 2
-        ]
-        if constant:
-            raise ValueError(
-                f"All observed values are equal in {named('group', constant)}, so the "
-                "scale cannot be estimated. Give unrounded values, or leave the group "
-                "out."
-            )
+    @property
+    def approximate(self) -> bool:
+        return not all(sample.is_type_ii for sample in self.samples)
 
     @property
     def index(self) -> pd.Index:
@@ -84,6 +93,10 @@ class LifeTest:
     @property
     def censoring(self) -> str:
         """Name the scheme."""
+        if self.approximate:
+            return "not Type-II (approximate)"
+        if any(len(sample.withdrawal_times) for sample in self.samples):
+            return "progressive Type-II"
         left = any(sample.n_left for sample in self.samples)
         right = any(sample.suspensions.total for sample in self.samples)
         if left and right:
@@ -115,10 +128,26 @@ class LifeTest:
             strict=True,
         ):
             hidden = hidden_counts(sample.n, hide_left, hide_right, label)
-            if any(hidden) and sample.failures.total < sample.n:
+            if any(hidden) and sample.failures.total < sample.n + sample.n_early:
                 raise ValueError(
                     f"censor() needs complete samples, and group {quoted(label)} is "
                     "censored already. Give both ends in one call on the complete data."
                 )
             samples.append(sample.hide_ends(*hidden) if any(hidden) else sample)
+        check_spread(self.labels, [sample.failures for sample in samples])
         return replace(self, samples=tuple(samples))
+
+
+def check_spread(
+    labels: Sequence[Label], failures: list[Tally], hint: Callable[[], str] = str
+) -> None:
+    """Refuse groups whose failures are all at one time."""
+    constant = [
+        x for x, own in zip(labels, failures, strict=True) if len(own.times) < 2
+    ]
+    if constant:
+        raise ValueError(
+            f"All observed values are equal in {named('group', constant)}, so the "
+            "scale cannot be estimated. Give unrounded values, or leave the group "
+            f"out.{hint()}"
+        )

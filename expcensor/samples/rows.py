@@ -1,0 +1,81 @@
+"""From users' columns to complete, typed rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Bools, Floats, Ints, Label, Missing
+from expcensor.samples.counts import read_counts
+from expcensor.samples.messages import named, quoted
+from expcensor.samples.status import BLANK, FAILED, read_status
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The table's rows. A censored row's time is NaN where it was left blank."""
+
+    index: pd.Index
+    times: Floats
+    groups: Ints
+    status: Ints
+    counts: Floats | None
+    removed: Floats | None
+
+    @classmethod
+    def read(cls, columns: dict[str, pd.Series], times: Floats, groups: Ints) -> Rows:
+        counts, removed = (
+            read_counts(columns[name], name) if name in columns else None
+            for name in ("counts", "removed")
+        )
+        if "status" in columns:
+            status = read_status(columns["status"])
+        else:
+            status = np.full(len(times), FAILED, dtype=np.int8)
+        return cls(columns["endog"].index, times, groups, status, counts, removed)
+
+    def take(self, rows: Bools) -> Rows:
+        if rows.all():
+            return self
+        counts, removed = (
+            x if x is None else x[rows] for x in (self.counts, self.removed)
+        )
+        index, times, groups = self.index[rows], self.times[rows], self.groups[rows]
+        return Rows(index, times, groups, self.status[rows], counts, removed)
+
+    def units(self, rows: Bools | Ints) -> Floats:
+        """Return the number of units that each of `rows` stands for."""
+        return (
+            np.ones_like(self.times[rows]) if self.counts is None else self.counts[rows]
+        )
+
+    def without_missing(self, response: str, missing: Missing) -> Rows:
+        """Refuse or drop the rows that lack an entry."""
+        failed = self.status == FAILED
+        faults = {
+            "The group label is missing": self.groups < 0,
+            "The status is missing": self.status == BLANK,
+            f"{response} is NaN or infinite": np.isinf(self.times)
+            | (np.isnan(self.times) & failed),
+        }
+        for name, values in (("counts", self.counts), ("removed", self.removed)):
+            if values is not None:
+                faults[f"{name} is blank"] = np.isnan(values)
+        for fault, rows in faults.items():
+            if missing == "raise" and rows.any():
+                raise ValueError(
+                    f"{fault} in {named('row', self.index[rows])}. Fill in the right "
+                    "value, or pass missing='drop' to leave such rows out."
+                )
+        return self.take(~np.logical_or.reduce(list(faults.values())))
+
+    def named(self, rows: Bools | Ints, labels: list[Label]) -> str:
+        """Name the groups of `rows`, each with its own rows."""
+        groups, index = self.groups[rows], self.index[rows]
+        return named(
+            "group",
+            pd.unique(groups),
+            lambda g: f"{quoted(labels[g])} ({named('row', index[groups == g])})",
+        )

@@ -1,0 +1,59 @@
+import pandas as pd
+import pytest
+
+import expcensor as ec
+from tests.support import Model
+
+VALUES = [1, 2, 3, 5, 8, 13]
+
+
+@pytest.mark.parametrize(
+    ("labels", "printed"),
+    [
+        ([20, 10, 5], "20 - 10"),
+        ([20.0, 10.0, 0.5], "20 - 10"),
+        ([True, False, False], "True - False"),
+        (["x", 7, 2.5], "x - 7"),
+        (
+            list(pd.to_datetime(["2024-03-01", "2024-01-01", "2024-02-01"])),
+            "2024-03-01 - 2024-01-01",
+        ),
+        ([("a", 1), ("b", 1), ("a", 2)], "(a, 1) - (b, 1)"),
+        (["a - b", "c", "d"], "(a - b) - c"),
+    ],
+)
+def test_labels_of_any_type_keep_their_value(labels, printed):
+    model = Model(VALUES, labels * 2, n_right={labels[1]: 1})
+    assert list(model.sizes.index) == list(dict.fromkeys(labels))
+    result = ec.PairwiseComparison(model, control=labels[1]).fit("sidak")
+    assert result.params.index[0] == (labels[0], labels[1])
+    assert printed in str(result.summary())
+    assert (
+        ec.PairwiseComparison(model)
+        .fit("sidak")
+        .letters()
+        .index.equals(model.sizes.index)
+    )
+
+
+def test_categories_set_the_order_and_unused_ones_go():
+    groups = pd.Categorical(list("aabbcc"), categories=list("czab"))
+    assert list(Model(VALUES, groups).sizes.index) == list("cab")
+
+
+def test_several_grouping_columns():
+    data = pd.DataFrame({"t": VALUES, "temp": [9, 1, 9] * 2, "volt": list("xxy") * 2})
+    model = Model.from_frame(data, "t", ["temp", "volt"], n_left={(1, "x"): 2})
+    assert model.sizes["n"].to_dict() == {(9, "x"): 2, (1, "x"): 4, (9, "y"): 2}
+    assert model.sizes.index.names == ["temp", "volt"]
+    assert Model(data.t, data[["temp", "volt"]]).sizes.index.equals(model.sizes.index)
+    assert (
+        len(ec.PairwiseComparison(model, control=[(9, "y")]).fit("sidak").params) == 2
+    )
+    assert model.fit().sf([1, 2], 0.05).index.names == ["temp", "volt", "t"]
+
+
+def test_lookalike_labels_warn_and_stay_apart():
+    with pytest.warns(ec.DataWarning, match="'A' and 'a '"):
+        model = Model(VALUES, ["A", "a ", "b"] * 2)
+    assert len(model.sizes) == 3

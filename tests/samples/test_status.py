@@ -1,0 +1,39 @@
+import pandas as pd
+import pytest
+
+from tests.support import Model
+
+
+@pytest.mark.parametrize(
+    ("failed", "suspended", "dtype"),
+    [
+        (1, 0, "Int8"),
+        (1, 0, float),
+        (True, False, "boolean"),
+        (True, False, "bool[pyarrow]"),
+        ("TRUE", "false", object),
+        (" 1", "0 ", "string"),
+        ("F", "S", "category"),
+        ("Failure", "Right-censored", object),
+        ("EVENT", "Censored\u00a0", "string[pyarrow]"),
+        ("dead", "Alive", object),
+        ("Observed", "suspended", object),
+    ],
+)
+def test_usual_codings(failed, suspended, dtype):
+    status = pd.Series([failed, failed, failed, suspended], dtype=dtype)
+    assert Model([1, 2, 3, 3], status=status).sizes.iloc[0].tolist() == [4, 0, 3, 1]
+
+
+@pytest.mark.parametrize(
+    ("status", "found"),
+    [
+        ([1, 1, 2], "1, 2"),
+        ([-1, 0, 1], "-1, 0, 1"),
+        (list("TTF"), "'T', 'F'"),
+        (["yes", "yes", "no"], "'yes', 'no'"),
+    ],
+)
+def test_other_codings_are_refused_with_the_values_found(status, found):
+    with pytest.raises(ValueError, match=f"values {found}, .*Series.map"):
+        Model([1, 2, 3], status=status)
