@@ -3,20 +3,30 @@
 from expcensor import datasets
 from expcensor.comparison import PairwiseComparison
 from expcensor.comparison_results import PairwiseComparisonResults
+from expcensor.design import Design
 from expcensor.fit import DoublyCensoredExponentialResults
 from expcensor.model import DoublyCensoredExponential
 from expcensor.samples.messages import DataWarning, LevelWarning
 from expcensor.side_by_side import SideBySide
+from expcensor.simulation.planning import sample_size
+from expcensor.simulation.planning_results import SampleSizeResults
+from expcensor.simulation.results import SimulationResults
+from expcensor.simulation.study import simulate
 
 __version__ = "0.1.0"
 
 __all__ = [
     "DataWarning",
+    "Design",
     "DoublyCensoredExponential",
     "DoublyCensoredExponentialResults",
     "LevelWarning",
     "PairwiseComparison",
     "PairwiseComparisonResults",
+    "SampleSizeResults",
     "SideBySide",
+    "SimulationResults",
     "datasets",
+    "sample_size",
+    "simulate",
 ]

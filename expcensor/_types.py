@@ -1,6 +1,6 @@
 """Type aliases, among them the valid values of each option."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +12,11 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 Label: TypeAlias = Hashable
 PerGroup: TypeAlias = float | Mapping[Any, float]
+OneAGroup: TypeAlias = PerGroup | Iterable[float]
+Control: TypeAlias = Label | Iterable[Label] | None
+Pairs: TypeAlias = Literal["successive"] | Iterable[tuple[Label, Label]] | None
+MapLike: TypeAlias = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
+Workers: TypeAlias = int | MapLike
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Literal
-
-from expcensor._types import Alternative, Label, Method, ParameterName, Seed, Variance
+from expcensor._types import (
+    Alternative,
+    Control,
+    Method,
+    Pairs,
+    ParameterName,
+    Seed,
+    Variance,
+)
 from expcensor.comparison_results import PairwiseComparisonResults
 from expcensor.fit import DoublyCensoredExponentialResults
 from expcensor.inference.contrasts import Contrasts, involved_groups
@@ -64,8 +69,8 @@ class PairwiseComparison:
         parameter: ParameterName = "mean",
         *,
         q: float | None = None,
-        control: Label | Iterable[Label] | None = None,
-        pairs: Literal["successive"] | Iterable[tuple[Label, Label]] | None = None,
+        control: Control = None,
+        pairs: Pairs = None,
     ) -> None:
         if isinstance(fit_or_model, DoublyCensoredExponential):
             fit_or_model = fit_or_model.fit()

@@ -18,6 +18,7 @@ from expcensor.report.facts import (
     data_facts,
     data_notes,
     level_text,
+    seed_text,
     small_sample_notes,
 )
 from expcensor.report.letters import compact_letters
@@ -205,7 +206,6 @@ class PairwiseComparisonResults(Summarised):
         return data_facts(self._test) | {"Family": family}
 
     def _procedure_facts(self) -> dict[str, object]:
-        seed = "a Generator" if self.seed is None else str(self.seed)
         return {
             "Method": self.method,
             "Estimator": self._intervals.contrasts.estimator,
@@ -213,7 +213,7 @@ class PairwiseComparisonResults(Summarised):
             "Alternative": self.alternative,
             "Critical value": self.critical_value(),
             "Draws": self.n_draws or "none",
-            "Seed": seed if self.n_draws else "none",
+            "Seed": seed_text(self.seed) if self.n_draws else "none",
         }
 
     def _notes(self) -> list[str]:

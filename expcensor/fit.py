@@ -20,6 +20,7 @@ from expcensor._types import (
     ParameterName,
     PlotKind,
 )
+from expcensor.design import Design
 from expcensor.inference.estimators import Parameter, estimate, log_likelihood
 from expcensor.inference.exact import exact_limits, survival_limits
 from expcensor.inference.scheme import Scheme, Statistics, time_on_test
@@ -81,6 +82,24 @@ class DoublyCensoredExponentialResults(Summarised):
     def llf(self) -> float:
         """The log-likelihood at `params`, less the constant that counts orderings."""
         return float(log_likelihood(self._statistics, self.estimator).sum())
+
+    @property
+    def design(self) -> Design:
+        """This test's sizes and censoring with the estimates as truth, to simulate.
+
+        A progressive test becomes the doubly censored one with as many failures,
+        for which every method behaves alike.
+        """
+        sizes, params = self.model.sizes, self.params
+        return Design(
+            sizes["n"].tolist(),
+            params["location"].tolist(),
+            params["scale"].tolist(),
+            sizes["n_left"].tolist(),
+            sizes["n_right"].tolist(),
+            labels=self._test.labels,
+            approximate=self._test.approximate,
+        )
 
     def conf_int(
         self,

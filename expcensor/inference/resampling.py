@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from expcensor._types import Alternative, Floats, Method
+from expcensor._types import Floats, Ints, Method
 from expcensor.inference.contrasts import Contrasts, open_ends
 from expcensor.inference.estimators import estimate, weights
 
@@ -16,6 +16,8 @@ RESAMPLING_METHODS = ("bootstrap", "fiducial")
 _VALUES_PER_BATCH = 2**18
 # Temporaries of this many values stay in the processor's cache.
 CACHE_VALUES = 2**14
+# From this length on, a loop over rows beats copying many rows at once.
+_LONG_ROW = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,10 @@ class ResampledIntervals:
 
     def pvalues(self) -> Floats:
         difference, se = self.contrasts.estimates()
-        observed = _oriented(difference / se, self.contrasts.alternative)
+        t = difference / se
+        observed = {"two-sided": np.abs(t), "greater": t, "less": -t}[
+            self.contrasts.alternative
+        ]
         n_draws = len(self.sorted_maxima)
         as_extreme = n_draws - np.searchsorted(self.sorted_maxima, observed)
         return (1 + as_extreme) / (n_draws + 1)
@@ -92,15 +97,28 @@ def max_statistic(
     scale = np.ascontiguousarray(se.T)[..., None]
     errors, variances = scale * errors, scale**2 * variances
     combine = np.add if contrasts.variance == "sum" else np.maximum
+    first, second = contrasts.first, contrasts.second
+    if contrasts.alternative == "less":
+        first, second = second, first
+
+    def signed_square(one: Ints | int, other: Ints | int) -> Floats:
+        t = errors[one] - errors[other]
+        t *= t if contrasts.alternative == "two-sided" else np.abs(t)
+        t /= combine(variances[one], variances[other])
+        return t
+
     largest = np.full(errors.shape[1:], -np.inf)
-    step = max(1, CACHE_VALUES // largest.size)
-    for start in range(0, len(contrasts.first), step):
-        first = contrasts.first[start : start + step]
-        second = contrasts.second[start : start + step]
-        t = errors[first] - errors[second]
-        t /= np.sqrt(combine(variances[first], variances[second]))
-        np.maximum(largest, _oriented(t, contrasts.alternative).max(0), out=largest)
-    return largest
+    if largest.size >= _LONG_ROW:
+        for one, other in zip(first.tolist(), second.tolist(), strict=True):
+            np.maximum(largest, signed_square(one, other), out=largest)
+    else:
+        step = CACHE_VALUES // largest.size
+        for start in range(0, len(first), step):
+            squares = signed_square(
+                first[start : start + step], second[start : start + step]
+            )
+            np.maximum(largest, squares.max(axis=0), out=largest)
+    return np.copysign(np.sqrt(np.abs(largest)), largest)
 
 
 def studentized_limits(
@@ -122,10 +140,3 @@ def tail_count(alpha: float, n_draws: int) -> int:
     while count / (n_draws + 1) > alpha:
         count -= 1
     return count
-
-
-def _oriented(t: Floats, alternative: Alternative) -> Floats:
-    """Return `t` so that large values speak for the alternative."""
-    if alternative == "two-sided":
-        return np.abs(t)
-    return t if alternative == "greater" else -t

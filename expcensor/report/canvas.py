@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from expcensor._types import Floats
 
 # Labels come from the data, so a dollar sign in one must not start mathtext.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -43,7 +46,12 @@ def figure_of(ax: Axes) -> Figure:
     return ax.figure.figure
 
 
-def row_axes(labels: Sequence[str], ax: Axes | None, lines_per_row: float = 1) -> Axes:
+def row_axes(
+    labels: Sequence[str],
+    ax: Axes | None,
+    lines_per_row: float = 1,
+    legend_entries: int = 0,
+) -> Axes:
     """Return axes with a labelled row for each label, the first at the top."""
     texts = [wrapped(label) for label in labels]
     shown = range(0, len(texts), math.ceil(len(texts) / _MOST_LABELLED_ROWS))
@@ -53,12 +61,19 @@ def row_axes(labels: Sequence[str], ax: Axes | None, lines_per_row: float = 1) -
         row_height = _INCHES_PER_LINE * lines + 0.05
         ax = new_axes(
             5.4 + _INCHES_PER_CHARACTER * longest,
-            1.2 + max(row_height * len(shown), min(0.4 * len(shown), 2.0)),
+            1.2
+            + 0.11 * legend_entries
+            + max(row_height * len(shown), min(0.4 * len(shown), 2.0)),
         )
     ax.set_yticks(shown, [texts[row] for row in shown], **PLAIN)
     ax.set_ylim(len(texts) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     return ax
+
+
+def dodged(n_rows: int, series: int, n_series: int) -> Floats:
+    """Return a series' heights, set apart from the others within each row."""
+    return np.arange(n_rows) + (series - (n_series - 1) / 2) * 0.75 / n_series
 
 
 def label_axes(ax: Axes, x: str, y: str = "") -> None:

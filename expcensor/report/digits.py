@@ -1,5 +1,6 @@
 """Numbers to significant digits."""
 
+import decimal
 import math
 import numbers
 from collections.abc import Iterable
@@ -10,7 +11,13 @@ import pandas as pd
 from expcensor.samples.messages import label_text
 
 _DIGITS = 5
-_PVALUE_DIGITS = 3
+_SHARE_DIGITS = {
+    "pvalue": 3,
+    "fit_pvalue": 3,
+    "coverage": 4,
+    "coverage_se": 2,
+    "power": 3,
+}
 _MOST_DIGITS = 16
 _DIGITS_OF_SPREAD = 3
 
@@ -29,6 +36,12 @@ def cell_text(value: object, digits: int = _DIGITS) -> str:
     if 10**digits <= math.fabs(value) < 1e7:
         return f"{value:.0f}"
     return f"{value + 0.0:#.{digits}g}".replace(".e", "e").removesuffix(".")
+
+
+def exp_text(log: float) -> str:
+    """Write exp(`log`), however far it lies past the range of floats."""
+    context = decimal.Context(_DIGITS, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+    return f"{context.exp(decimal.Decimal(log)):g}"
 
 
 def row_text(row: Iterable[tuple[str, object]]) -> list[str]:
@@ -53,8 +66,8 @@ def row_text(row: Iterable[tuple[str, object]]) -> list[str]:
         digits = min(_MOST_DIGITS, max(digits, math.ceil(lost) + _DIGITS_OF_SPREAD))
 
     def digits_for(name: str) -> int:
-        if name.endswith("pvalue"):
-            return _PVALUE_DIGITS
+        if name in _SHARE_DIGITS:
+            return _SHARE_DIGITS[name]
         return _DIGITS if name.endswith("se") else digits
 
     return [cell_text(value, digits_for(name)) for name, value in cells]

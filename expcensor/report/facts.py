@@ -82,6 +82,10 @@ def small_sample_notes(method: str, fewest_observed: int) -> list[str]:
     ]
 
 
+def seed_text(seed: int | None) -> str:
+    return "a Generator" if seed is None else str(seed)
+
+
 def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.12g}%"
 

@@ -24,10 +24,10 @@ def forest_plot(
     frames = list(series.values())
     differences = "reject" in frames[0]
     labels = [label_text(label) for label in frames[0].index]
-    ax = canvas.row_axes(labels, ax, lines_per_row=0.9 * len(frames))
+    ax = canvas.row_axes(labels, ax, 0.9 * len(frames), len(frames))
     ends = _view_limits(frames, differences)
     for i, frame in enumerate(frames):
-        y = np.arange(len(frame)) + (i - (len(frames) - 1) / 2) * 0.75 / len(frames)
+        y = canvas.dodged(len(frame), i, len(frames))
         bold = frame["reject"].to_numpy() if differences else np.ones(len(frame), bool)
         for is_bold in set(bold):
             rows = bold == is_bold

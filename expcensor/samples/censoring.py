@@ -92,12 +92,12 @@ def _failures(rows: Rows, labels: list[Label]) -> list[Tally]:
     units = None if rows.counts is None else rows.counts[failed]
     few = np.flatnonzero(np.bincount(rows.groups[failed], units, len(labels)) < 2)
     if len(few):
-        id_like = 2 * len(few) > len(labels) > 4
+        id_hint = f" {ID_HINT}" if 2 * len(few) > len(labels) > 4 else ""
         raise ValueError(
             "There are fewer than two observed failures in "
             f"{named('group', [labels[i] for i in few])}, too few to estimate a scale. "
             "Leave such a group out by filtering its rows first, as in "
-            f"data[~data[group].isin(labels)].{f' {ID_HINT}' * id_like}{_reversed_hint(rows)}"
+            f"data[~data[group].isin(labels)].{id_hint}{_reversed_hint(rows)}"
         )
     failures = [
         Tally.of(rows.times[own], None if rows.counts is None else rows.counts[own])

@@ -49,18 +49,38 @@ def read_unseen(value: Any, labels: Sequence[Label], name: str) -> list[int]:
 
 def hidden_counts(n: int, left: Any, right: Any, label: Label) -> tuple[int, int]:
     """Return how many of a group's `n` units to hide at each end."""
-    group = f"group {quoted(label)}"
-    n_left = _count_or_share(left, n, f"left for {group}")
-    n_right = _count_or_share(right, n, f"right for {group}")
+    n_left, n_right = _ends(n, left, right, label)
     if n - n_left - n_right < 2:
         raise ValueError(
             f"Censoring {n_left:,} on the left and {n_right:,} on the right leaves "
-            f"fewer than two of the {n:,} values in {group}. Censor fewer."
+            f"fewer than two of the {n:,} values in group {quoted(label)}. Censor "
+            "fewer."
         )
     return n_left, n_right
 
 
-def check_share(name: str, share: Any) -> float:
+def smallest_size(left: Any, right: Any, label: Label) -> int:
+    """Return a size from which on this censoring leaves two failures observed."""
+    fixed = sum(_ends(0, left, right, label))
+    share = sum(x for x in (left, right) if x < 1)
+    if share >= 1:
+        raise ValueError(
+            f"left and right hide all of group {quoted(label)}. Censor fewer."
+        )
+    n = math.ceil((2 + fixed) / (1 - share))
+    while n - 1 - sum(_ends(n - 1, left, right, label)) >= 2:
+        n -= 1
+    return n
+
+
+def _ends(n: int, left: Any, right: Any, label: Label) -> tuple[int, int]:
+    group = f"for group {quoted(label)}"
+    return _count_or_share(left, n, f"left {group}"), _count_or_share(
+        right, n, f"right {group}"
+    )
+
+
+def _check_share(name: str, share: Any) -> float:
     if not is_real(share):
         raise TypeError(f"{name} must be a number; got {quoted(share)}.")
     if not 0 <= share < 1:
@@ -76,4 +96,4 @@ def _count_or_share(value: Any, n: int, name: str) -> int:
     if isinstance(value, numbers.Integral):
         return check_whole(name, value, 0, MAX_UNITS)
     # 0.29 * 100 is 28.999999999999996 in floating point.
-    return math.floor(check_share(name, value) * n * (1 + 1e-15))
+    return math.floor(_check_share(name, value) * n * (1 + 1e-15))

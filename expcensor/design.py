@@ -1,0 +1,134 @@
+"""The design of a life test, with its true parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Label, OneAGroup, Seed
+from expcensor.samples.counts import MAX_UNITS, hidden_counts
+from expcensor.samples.messages import quoted
+from expcensor.samples.options import check_flag, check_rng, check_whole
+from expcensor.samples.plans import check_finite, spread_over_groups
+
+_MOST_SAMPLED_UNITS = 100_000_000
+
+
+@dataclass(frozen=True, init=False)
+class Design:
+    """Group sizes, true parameters and censoring: a test to simulate.
+
+    Each argument is one number for all groups, a sequence with one a group, or a
+    mapping by group. Each is kept as a tuple, `left` and `right` as counts.
+
+    Parameters
+    ----------
+    n : int, sequence or mapping
+        The units on test.
+    location, scale : float, sequence or mapping
+        The true parameters.
+    left, right : int, float, sequence or mapping
+        The units censored at each end: an int is a count, and a float below 1 a
+        share, rounded down.
+    labels : sequence, optional
+        The groups' labels; by default a mapping's keys, or else 0, 1, 2...
+    approximate : bool
+        Whether this Type-II design stands in for a test stopped by the clock, as
+        that of an approximate fit does. Studies of it say so.
+
+    Examples
+    --------
+    >>> import expcensor as ec
+    >>> design = ec.Design(n=[10, 25], location=0, scale=[1, 2], right=0.2)
+    >>> design.right
+    (2, 5)
+    >>> data = design.sample(rng=0)
+    >>> ec.DoublyCensoredExponential.from_formula(
+    ...     "time ~ group", data, status="status"
+    ... ).sizes
+            n  n_left  n_obs  n_right
+    group
+    0      10       0      8        2
+    1      25       0     20        5
+    """
+
+    n: tuple[int, ...]
+    location: tuple[float, ...]
+    scale: tuple[float, ...]
+    left: tuple[int, ...]
+    right: tuple[int, ...]
+    labels: tuple[Label, ...]
+    approximate: bool
+
+    def __init__(
+        self,
+        n: OneAGroup,
+        location: OneAGroup,
+        scale: OneAGroup,
+        left: OneAGroup = 0,
+        right: OneAGroup = 0,
+        *,
+        labels: Iterable[Label] | None = None,
+        approximate: bool = False,
+    ) -> None:
+        given = {
+            "n": n,
+            "location": location,
+            "scale": scale,
+            "left": left,
+            "right": right,
+        }
+        labels, spread = spread_over_groups(given, labels)
+        groups = []
+        for label, size, mu, sigma, low, high in zip(
+            labels, *spread.values(), strict=True
+        ):
+            group = f"for group {quoted(label)}"
+            size = check_whole(f"n {group}", size, 2, 1000 * MAX_UNITS)
+            mu = check_finite(f"location {group}", mu)
+            sigma = check_finite(f"scale {group}", sigma, positive=True)
+            groups.append((size, mu, sigma, *hidden_counts(size, low, high, label)))
+        vars(self).update(
+            zip(given, zip(*groups, strict=True), strict=True),
+            labels=labels,
+            approximate=check_flag("approximate", approximate),
+        )
+
+    def sample(self, rng: Seed = None) -> pd.DataFrame:
+        """Generate one doubly censored test.
+
+        Parameters
+        ----------
+        rng : int, Generator or None
+            The source of random numbers.
+
+        Returns
+        -------
+        DataFrame
+            A row a unit: ``group``, ``time`` and ``status`` ("left", "failed" or
+            "right"). A censored unit carries the nearest observed time.
+        """
+        check_whole(
+            "The number of units to sample", sum(self.n), 2, _MOST_SAMPLED_UNITS
+        )
+        generator, _ = check_rng(rng)
+        times, status = [], []
+        for n, location, scale, left, right in zip(
+            self.n, self.location, self.scale, self.left, self.right, strict=True
+        ):
+            lives = np.sort(location + generator.exponential(scale, n))
+            times.append(lives.clip(lives[left], lives[n - right - 1]))
+            status.append(
+                np.repeat(["left", "failed", "right"], [left, n - left - right, right])
+            )
+        groups = pd.Index(list(self.labels), tupleize_cols=False).repeat(self.n)
+        return pd.DataFrame(
+            {
+                "group": groups,
+                "time": np.concatenate(times),
+                "status": np.concatenate(status),
+            }
+        )

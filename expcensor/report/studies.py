@@ -1,0 +1,52 @@
+"""Plots of coverage studies and of planning curves."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from expcensor.report import canvas
+
+
+def coverage_plot(
+    coverage: pd.DataFrame, level: float, n_sim: int, ax: Axes | None
+) -> Figure:
+    """Draw a row for each design and a marker for each procedure."""
+    n_series = coverage.shape[1]
+    ax = canvas.row_axes(list(coverage.index), ax, max(1.5, 0.45 * n_series), n_series)
+    error = 1.96 * np.sqrt(level * (1 - level) / n_sim)
+    band = ax.axvspan(level - error, level + error, color="0.88", linewidth=0)
+    ax.axvline(level, color="0.35", linewidth=0.8)
+    entries: list[tuple[str, Artist]] = []
+    for i, (name, values) in enumerate(coverage.items()):
+        y = canvas.dodged(len(values), i, n_series)
+        (points,) = ax.plot(
+            values.to_numpy(), y, canvas.marker(i), color=canvas.colour(i)
+        )
+        entries.append((name, points))
+    ax.use_sticky_edges = False
+    canvas.label_axes(ax, "Simultaneous coverage")
+    canvas.legend_above(ax, [*entries, ("nominal, 95% error band", band)])
+    return canvas.figure_of(ax)
+
+
+def planning_plot(curve: pd.Series, target: float, n: int, ax: Axes | None) -> Figure:
+    ax = canvas.new_axes(6, 3.6) if ax is None else ax
+    (line,) = ax.plot(
+        curve.index.to_numpy(), curve.to_numpy(), ".-", color=canvas.colour(0)
+    )
+    goal = ax.axhline(target, color="0.35", linewidth=0.8, linestyle="--")
+    (answer,) = ax.plot(n, curve[n], "D", color=canvas.colour(1))
+    ax.set_xscale("log")
+    if curve.name == "length":
+        ax.set_yscale("log")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if n < 500 else (1,)))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    canvas.label_axes(ax, "Units in each group", str(curve.name).capitalize())
+    canvas.legend_above(
+        ax, [("simulated", line), ("target", goal), (f"n = {n:,}", answer)]
+    )
+    return canvas.figure_of(ax)

@@ -1,0 +1,106 @@
+"""Checks of designs, and of the settings of studies on them."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+from pandas.api.types import is_list_like
+
+from expcensor._types import Label
+from expcensor.samples.labels import by_group
+from expcensor.samples.messages import listed, quoted
+from expcensor.samples.options import (
+    check_choice,
+    check_probability,
+    check_whole,
+    is_real,
+)
+
+MAX_REPLICATES = 100_000_000
+# A study keeps a draw for every group in memory.
+MAX_GROUP_DRAWS = 10_000_000
+
+
+def spread_over_groups(
+    arguments: Mapping[str, Any], labels: Any
+) -> tuple[tuple[Label, ...], dict[str, list[Any]]]:
+    """Broadcast numbers, sequences and mappings to one value for each group."""
+    mappings = {
+        k: x for k, x in arguments.items() if isinstance(x, Mapping | pd.Series)
+    }
+    lists = {
+        k: list(x)
+        for k, x in arguments.items()
+        if k not in mappings and is_list_like(x)
+    }
+    if labels is None:
+        keyed = [x.keys() for k, x in mappings.items() if k not in ("left", "right")]
+        labels = keyed[0] if keyed else range(max(map(len, lists.values()), default=1))
+    labels = tuple(labels) if is_list_like(labels) else ()
+    if not labels or len(set(labels)) < len(labels):
+        raise ValueError(
+            "A design needs at least one group, and a different label for each."
+        )
+    for name, values in (lists | mappings).items():
+        partial = name in mappings and name in ("left", "right")
+        if len(values) != len(labels) and not partial:
+            raise ValueError(
+                f"{name} has {len(values)} values for the groups {listed(labels)}. "
+                "Give one number, or one for each group."
+            )
+    return labels, {
+        name: lists[name] if name in lists else by_group(value, labels, name)
+        for name, value in arguments.items()
+    }
+
+
+def check_finite(name: str, value: Any, *, positive: bool = False) -> float:
+    if not is_real(value):
+        raise TypeError(f"{name} must be a number; got {quoted(value)}.")
+    if not math.isfinite(value) or (positive and value <= 0):
+        raise ValueError(
+            f"{name} must be finite{' and positive' * positive}; got {value}."
+        )
+    return float(value)
+
+
+def check_choices(name: str, values: Any, literal: Any) -> list[Any]:
+    """Read one option or a list of them."""
+    given = list(values) if is_list_like(values) else [values]
+    if not given:
+        raise ValueError(f"{name} is empty. Give at least one.")
+    return list(dict.fromkeys(check_choice(name, each, literal) for each in given))
+
+
+def check_group_draws(n_groups: int, n_draws: int) -> None:
+    if n_groups * n_draws > MAX_GROUP_DRAWS:
+        raise ValueError(
+            f"{n_groups:,} groups times n_draws={n_draws:,} is past a study's limit of "
+            f"{MAX_GROUP_DRAWS:,}. Lower n_draws."
+        )
+
+
+def check_workers(workers: Any) -> int | Callable[..., Any]:
+    if callable(workers):
+        return workers
+    if not is_real(workers) or not (workers == -1 or workers >= 1):
+        raise ValueError(
+            "workers must be a number of processes, -1 for every core, or a map-like "
+            f"callable such as executor.map; got {quoted(workers)}."
+        )
+    return (
+        (os.cpu_count() or 1)
+        if workers == -1
+        else check_whole("workers", workers, 1, 4096)
+    )
+
+
+def check_goal(power: Any, length: Any) -> tuple[str, float]:
+    """Return the name and value of the one target given."""
+    if (power is None) == (length is None):
+        raise ValueError("Give one target: power, such as 0.8, or an interval length.")
+    if length is None:
+        return "power", check_probability("power", power, "such as 0.8")
+    return "length", check_finite("length", length, positive=True)

@@ -1,0 +1,1 @@
+"""Coverage studies and test planning, on the inference code that users run."""

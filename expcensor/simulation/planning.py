@@ -1,0 +1,161 @@
+"""Choosing the group size for a test."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from expcensor._types import (
+    Alternative,
+    Control,
+    Estimator,
+    Method,
+    OneAGroup,
+    Pairs,
+    ParameterName,
+    Seed,
+    Variance,
+    Workers,
+)
+from expcensor.design import Design
+from expcensor.samples.counts import smallest_size
+from expcensor.samples.options import check_choice, check_rng, check_whole
+from expcensor.samples.plans import check_goal, spread_over_groups
+from expcensor.simulation.planning_results import SampleSizeResults
+from expcensor.simulation.replicates import Settings, detectable, true_differences
+from expcensor.simulation.study import Cell, measure, read_settings
+from expcensor.simulation.workers import block_runner
+
+# Shares are rounded down, so one more unit can mean one more censored, and less
+# power. The search looks this far below its answer for an earlier tooth.
+_LOOK_BACK = 4
+_COLUMNS = ["power", "length", "coverage"]
+
+
+def sample_size(
+    location: OneAGroup,
+    scale: OneAGroup,
+    left: OneAGroup = 0,
+    right: OneAGroup = 0,
+    *,
+    power: float | None = None,
+    length: float | None = None,
+    parameter: ParameterName = "mean",
+    q: float | None = None,
+    control: Control = None,
+    pairs: Pairs = None,
+    method: Method = "bootstrap",
+    estimator: Estimator = "unbiased",
+    variance: Variance = "sum",
+    alternative: Alternative = "two-sided",
+    alpha: float = 0.05,
+    max_n: int = 100_000,
+    n_sim: int = 10_000,
+    n_draws: int = 10_000,
+    rng: Seed = None,
+    workers: Workers = 1,
+    progress: bool | None = None,
+) -> SampleSizeResults:
+    """Find the smallest common group size that reaches a power or a length.
+
+    Each size tried is simulated, so the answer has simulation error of a percent
+    or two at the default `n_sim`.
+
+    Parameters
+    ----------
+    location, scale, left, right
+        The assumed parameters and censoring, as for `Design`.
+    power : float, optional
+        The wanted share of true differences detected.
+    length : float, optional
+        The wanted mean length of an interval. Give this or `power`.
+    parameter, q, control, pairs, method, estimator, variance, alternative, alpha
+        The planned analysis, as for `simulate`, with one value each.
+    max_n : int
+        The largest size to try.
+    n_sim, n_draws, rng, workers, progress
+        As for `simulate`.
+
+    Returns
+    -------
+    SampleSizeResults
+
+    Examples
+    --------
+    >>> import expcensor as ec
+    >>> ec.sample_size(0, [1, 2], right=0.2, power=0.8, method="profile", rng=0).n
+    42
+    """
+    goal, target = check_goal(power, length)
+    check_choice("method", method, Method)
+    check_choice("estimator", estimator, Estimator)
+    check_choice("variance", variance, Variance)
+    settings = read_settings(
+        parameter, q, method, estimator, variance, alternative, alpha, n_sim, n_draws
+    )
+    labels, given = spread_over_groups(
+        {"location": location, "scale": scale, "left": left, "right": right}, None
+    )
+    least = max(map(smallest_size, given["left"], given["right"], labels))
+    max_n = check_whole("max_n", max_n, least, 10**9)
+
+    def cell(n: int) -> Cell:
+        return Cell.of(
+            Design(n, *given.values(), labels=labels), control, pairs, settings
+        )
+
+    _check_reachable(goal, cell(least), settings)
+    generator, seed = check_rng(rng)
+    # One entropy for all sizes: common random numbers keep the curve smooth.
+    entropy = int(generator.integers(2**63))
+    tried: dict[int, pd.Series] = {}
+    with block_runner(workers, progress, None) as run:
+
+        def reaches(n: int) -> bool:
+            if n not in tried:
+                tried[n] = measure([cell(n)], settings, entropy, run)[_COLUMNS].iloc[0]
+            return (
+                tried[n][goal] >= target
+                if goal == "power"
+                else tried[n][goal] <= target
+            )
+
+        n = _search(reaches, least, max_n)
+    if n is None:
+        raise ValueError(
+            f"Even {max_n:,} units a group give a {goal} of only "
+            f"{tried[max_n][goal]:.4g}. Relax the target, or raise max_n."
+        )
+    curve = pd.DataFrame(tried).T.sort_index().rename_axis("n")
+    found = cell(n)
+    return SampleSizeResults(
+        n, found.design, seed, goal, target, found.family.name, settings, curve
+    )
+
+
+def _check_reachable(goal: str, cell: Cell, settings: Settings) -> None:
+    truth = true_differences(cell.design, cell.family, settings.parameter)
+    if goal == "power" and not detectable(truth, settings.alternative).any():
+        raise ValueError(
+            f"These groups have no difference in the {settings.parameter.name} for a "
+            f"{settings.alternative!r} comparison to detect. Change location or scale."
+        )
+    if goal == "length" and settings.alternative != "two-sided":
+        raise ValueError("One-sided bounds have no length. Plan for power instead.")
+
+
+def _search(reaches: Callable[[int], bool], least: int, most: int) -> int | None:
+    low, high = least - 1, least
+    while not reaches(high):
+        if high == most:
+            return None
+        low, high = high, min(2 * high, most)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if reaches(middle) else (middle, high)
+    while earlier := [
+        n for n in range(max(least, high - _LOOK_BACK), high) if reaches(n)
+    ]:
+        high = earlier[0]
+    return high

@@ -1,0 +1,204 @@
+"""Coverage studies."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import (
+    Alternative,
+    Control,
+    Estimator,
+    Floats,
+    Method,
+    Pairs,
+    ParameterName,
+    Seed,
+    Variance,
+    Workers,
+)
+from expcensor.design import Design
+from expcensor.inference.estimators import Parameter
+from expcensor.inference.resampling import RESAMPLING_METHODS
+from expcensor.samples.families import Family, read_family
+from expcensor.samples.options import (
+    MAX_DRAWS,
+    check_alpha,
+    check_alternative,
+    check_draws,
+    check_parameter,
+    check_rng,
+    check_whole,
+)
+from expcensor.samples.plans import MAX_REPLICATES, check_choices, check_group_draws
+from expcensor.simulation.replicates import BLOCK_SIZE, Block, Procedure, Settings
+from expcensor.simulation.results import SimulationResults
+from expcensor.simulation.workers import block_runner
+
+
+def simulate(
+    designs: Design | Iterable[Design],
+    *,
+    parameter: ParameterName = "mean",
+    q: float | None = None,
+    control: Control = None,
+    pairs: Pairs = None,
+    method: Method | Iterable[Method] = "bootstrap",
+    estimator: Estimator | Iterable[Estimator] = "unbiased",
+    variance: Variance | Iterable[Variance] = "sum",
+    alternative: Alternative = "two-sided",
+    alpha: float = 0.05,
+    n_sim: int = 10_000,
+    n_draws: int = 10_000,
+    rng: Seed = None,
+    workers: Workers = 1,
+    progress: bool | None = None,
+) -> SimulationResults:
+    """Measure the coverage, length and power of simultaneous intervals.
+
+    All procedures see the same simulated tests. ``simulate(fit.design)`` shows
+    how far a method can be trusted for a test like the one fitted.
+
+    Parameters
+    ----------
+    designs : Design or list of Design
+        The tests to simulate.
+    parameter, q, control, pairs
+        What to compare, as for `PairwiseComparison`.
+    method, estimator, variance : str or list of str
+        Every combination is run. "profile" and "sidak" are run once, because
+        their limits ignore the other two.
+    alternative, alpha, n_draws
+        As for `PairwiseComparison.fit`.
+    n_sim : int
+        The number of simulated tests for each design.
+    rng : int, Generator or None
+        The source of random numbers. With None, a seed is drawn and recorded.
+    workers : int or map-like callable
+        The number of processes (-1 for every core), or a callable such as
+        ``executor.map``. The results do not depend on it.
+    progress : bool, optional
+        Whether to show a progress bar; by default, for long runs in a terminal or
+        notebook.
+
+    Returns
+    -------
+    SimulationResults
+
+    Examples
+    --------
+    >>> import expcensor as ec
+    >>> design = ec.Design([6, 60, 60, 60], location=0, scale=1, right=[2, 6, 6, 6])
+    >>> study = ec.simulate(design, method=["bootstrap", "profile"], rng=0)
+    >>> study.summary_frame()[["method", "coverage"]].round(2)
+               method  coverage
+    design
+    0       bootstrap      0.88
+    0         profile      0.96
+    """
+    listed = list(designs) if isinstance(designs, Iterable) else [designs]
+    if not listed or not all(isinstance(design, Design) for design in listed):
+        raise TypeError(
+            "designs must be a Design, such as fit.design, or a list of them."
+        )
+    settings = read_settings(
+        parameter, q, method, estimator, variance, alternative, alpha, n_sim, n_draws
+    )
+    cells = [Cell.of(design, control, pairs, settings) for design in listed]
+    generator, seed = check_rng(rng)
+    with block_runner(workers, progress, len(cells) * settings.n_sim) as run:
+        frame = measure(cells, settings, int(generator.integers(2**63)), run)
+    return SimulationResults(tuple(listed), seed, cells[0].family.name, settings, frame)
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One design of a study, with its pairs."""
+
+    design: Design
+    family: Family
+
+    @classmethod
+    def of(
+        cls, design: Design, control: Control, pairs: Pairs, settings: Settings
+    ) -> Cell:
+        family = read_family(design.labels, control, pairs)
+        if settings.resamples:
+            check_draws(settings.n_draws, settings.alpha, len(family.first))
+            check_group_draws(len(design.n), settings.n_draws)
+        return cls(design, family)
+
+
+def read_settings(
+    parameter: Any,
+    q: Any,
+    method: Any,
+    estimator: Any,
+    variance: Any,
+    alternative: Any,
+    alpha: Any,
+    n_sim: Any,
+    n_draws: Any,
+) -> Settings:
+    estimators = check_choices("estimator", estimator, Estimator)
+    variants = list(product(estimators, check_choices("variance", variance, Variance)))
+    procedures = [
+        Procedure(name, *variant)
+        for name in check_choices("method", method, Method)
+        for variant in (variants if name in RESAMPLING_METHODS else [(None, None)])
+    ]
+    return Settings(
+        Parameter.named(*check_parameter(parameter, q)),
+        procedures,
+        check_alternative(alternative),
+        check_alpha(alpha),
+        check_whole("n_sim", n_sim, 1, MAX_REPLICATES),
+        check_whole("n_draws", n_draws, 1, MAX_DRAWS),
+    )
+
+
+def measure(
+    cells: list[Cell],
+    settings: Settings,
+    entropy: int,
+    run: Callable[[list[Block]], list[Floats]],
+) -> pd.DataFrame:
+    """Run the cells, and return a row for each design and procedure."""
+    n_sim = settings.n_sim
+    blocks = [
+        Block(
+            settings,
+            cell.design,
+            cell.family,
+            min(BLOCK_SIZE, n_sim - start),
+            (entropy, i, start),
+        )
+        for i, cell in enumerate(cells)
+        for start in range(0, n_sim, BLOCK_SIZE)
+    ]
+    totals = np.reshape(run(blocks), (len(cells), -1, len(settings.procedures), 4))
+    coverage, length, power = totals[..., :3].sum(axis=1).reshape(-1, 3).T / n_sim
+    log_volume = np.logaddexp.reduce(totals[..., 3], axis=1).ravel() - np.log(n_sim)
+    index = pd.Index(
+        np.repeat(range(len(cells)), len(settings.procedures)), name="design"
+    )
+    return pd.DataFrame(settings.procedures * len(cells), index=index).assign(
+        coverage=coverage,
+        coverage_se=np.sqrt(coverage * (1 - coverage) / n_sim),
+        volume=_volume(log_volume),
+        log_volume=log_volume,
+        length=length,
+        power=power,
+    )
+
+
+def _volume(log_volume: Floats) -> Floats:
+    """Exponentiate, in the platform's widest float where a double is too narrow."""
+    narrow = np.abs(log_volume[np.isfinite(log_volume)]).max(initial=0) < 700
+    with np.errstate(over="ignore", under="ignore"):
+        return np.exp(log_volume if narrow else log_volume.astype(np.longdouble))

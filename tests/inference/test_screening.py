@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from expcensor.inference.contrasts import Contrasts
+from expcensor.inference.estimators import Parameter, weights
+from expcensor.inference.scheme import Scheme, Statistics
+from expcensor.inference.screening import critical_values
+
+
+@pytest.mark.parametrize("method", ["bootstrap", "fiducial"])
+@pytest.mark.parametrize("variance", ["sum", "max"])
+@pytest.mark.parametrize(
+    ("alternative", "alpha", "rank"),
+    [("two-sided", 0.05, 1901), ("greater", 0.01, 1981), ("less", 0.9, 201)],
+)
+@pytest.mark.parametrize(
+    "pairs", [np.triu_indices(4, 1), (np.array([3]), np.array([1]))]
+)
+def test_equals_the_plain_computation_on_the_same_draws(
+    method, variance, alternative, alpha, rank, pairs
+):
+    rng, mean = np.random.default_rng(0), Parameter.named("mean")
+    scheme = Scheme(
+        np.array([4.0, 9, 20, 80]), np.array([1.0, 2, 3, 9]), np.array([2.0, 6, 15, 60])
+    )
+    v = np.exp(2 * rng.normal(size=(150, 4)))
+    contrasts = Contrasts(
+        Statistics(scheme, 0 * v, v), *pairs, mean, "mle", variance, alternative
+    )
+    z, g = scheme.draw(2000, rng)
+
+    (b, w), (first, second) = weights(scheme, mean, "mle"), pairs
+    u, v = z + b * g - 1, v[:, None]
+    if method == "bootstrap":
+        e, a = v / scheme.m * u, w * (v / scheme.m * g) ** 2
+    else:
+        e, a = v * u / g, w * v**2
+    combine = np.add if variance == "sum" else np.maximum
+    t = (e[..., first] - e[..., second]) / np.sqrt(
+        combine(a[..., first], a[..., second])
+    )
+    t = {"two-sided": abs(t), "greater": t, "less": -t}[alternative].max(axis=-1)
+    plain = np.sort(t)[:, rank - 1]
+    assert_allclose(critical_values(contrasts, method, z, g, alpha), plain, rtol=1e-11)
