@@ -1,0 +1,185 @@
+"""Rerun the paper's simulation study, and print the tables in study.md.
+
+The parameter settings are the paper's. The censoring shares and sample sizes are
+our choice. `--n-sim` makes a quick trial; `--csv` keeps every cell.
+"""
+
+import argparse
+from itertools import product
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import expcensor as ec
+
+SETTINGS = [
+    ((0.35, 1.65), (1.25, 0.75)),
+    ((-0.75, -1.65), (5, 3.75)),
+    ((0, 0, 0), (1, 2, 3)),
+    ((0.5, 1, 2), (1, 1.5, 2)),
+    ((0, 0.5, 1, 1.5), (1, 1.1, 1.2, 1.3)),
+]
+CENSORING = [(0.0, 0.0), (0.0, 0.2), (0.1, 0.1), (0.2, 0.0), (0.2, 0.2)]
+# A setting with k groups takes the first k sizes.
+SIZES = {
+    "all 10": (10, 10, 10, 10),
+    "all 20": (20, 20, 20, 20),
+    "all 50": (50, 50, 50, 50),
+    "all 100": (100, 100, 100, 100),
+    "10, then 100": (10, 100, 100, 100),
+    "50, 30, 20, 10": (50, 30, 20, 10),
+}
+KEY = ["method", "estimator", "variance"]
+
+
+def run_study(n_sim):
+    cells = list(product(range(len(SETTINGS)), SIZES, CENSORING))
+    designs = [
+        ec.Design(SIZES[sizes][: len(SETTINGS[i][0])], *SETTINGS[i], *censoring)
+        for i, sizes, censoring in cells
+    ]
+    study = ec.simulate(
+        designs,
+        method=["bootstrap", "fiducial", "profile"],
+        estimator=["unbiased", "mle"],
+        variance=["sum", "max"],
+        n_sim=n_sim,
+        rng=0,
+        workers=-1,
+    )
+    about = pd.DataFrame(cells, columns=["setting", "sizes", "censoring"]).assign(
+        k=[len(d.n) for d in designs],
+        fewest=[min(np.subtract(d.n, d.left) - d.right) for d in designs],
+    )
+    frame = study.summary_frame().join(about).rename_axis("design").reset_index()
+    frame["procedure"] = [", ".join(row.dropna()) for _, row in frame[KEY].iterrows()]
+    return frame
+
+
+def print_table(title, table):
+    print(f"\n{title}\n")
+    table = table.reset_index()
+    for row in [
+        table.columns,
+        ["---"] * table.shape[1],
+        *table.itertuples(index=False),
+    ]:
+        cells = [f"{x:.3f}" if isinstance(x, float) else str(x) for x in row]
+        print(f"| {' | '.join(cells)} |")
+
+
+def span(values):
+    return f"{values.min():.3f} to {values.max():.3f}"
+
+
+def report(frame):
+    default = frame[frame.procedure == "bootstrap, unbiased, sum"].set_index("design")
+    for column in ("length", "volume", "power"):
+        frame[f"default_{column}"] = frame.design.map(default[column])
+    frame["length_ratio"] = frame.length / frame.default_length
+    frame["volume_ratio"] = frame.volume / frame.default_volume
+    frame["power_gain"] = frame.power - frame.default_power
+    frame["miss"] = (frame.coverage - 0.95).abs()
+    by_procedure = frame.groupby("procedure", sort=False)
+    print_table(
+        "All designs",
+        by_procedure.agg(
+            coverage=("coverage", span),
+            mean_miss=("miss", "mean"),
+            median_length_ratio=("length_ratio", "median"),
+            mean_power=("power", "mean"),
+        ),
+    )
+    main = frame[(frame.estimator != "mle") & (frame.variance != "max")]
+    columns = ["coverage", "volume_ratio", "length_ratio", "power_gain"]
+    print_table("By groups", main.groupby(["method", "k"])[columns].agg(span))
+    print_table("By sizes", main.groupby(["method", "sizes"])[columns].agg(span))
+    bins = pd.cut(main.fewest, [0, 9, 19, 29, 49, 100])
+    spans = main.groupby([bins, "method"], observed=True).coverage.agg(span).unstack()
+    print_table("By the fewest failures in a group", spans)
+    wide = frame.pivot(index="design", columns="procedure", values="coverage")
+    mle = wide.filter(like="mle").to_numpy() - wide.filter(like="unbiased").to_numpy()
+    print(f"\nThe estimator changes a coverage by at most {abs(mle).max():.3f}.")
+    lengths = default.pivot(
+        index=["setting", "sizes"], columns="censoring", values="length"
+    )
+    heavy = lengths[CENSORING[-1]] / lengths[CENSORING[0]]
+    print(f"Censoring (0.2, 0.2) multiplies the length by {span(heavy)}.")
+    return main
+
+
+def draw(main, path):
+    figure, panels = plt.subplots(
+        1, 3, figsize=(9, 3.4), sharey=True, layout="constrained"
+    )
+    for ax, (method, cells) in zip(panels, main.groupby("method"), strict=True):
+        ax.axhline(0.95, color="0.35", linewidth=0.8)
+        for (k, rows), marker in zip(cells.groupby("k"), "os^", strict=True):
+            ax.plot(
+                rows.fewest,
+                rows.coverage,
+                marker,
+                ms=4,
+                mfc="none",
+                label=f"{k} groups",
+            )
+        ax.set(title=method, xscale="log")
+        ax.set_xticks([6, 10, 20, 50, 100], ["6", "10", "20", "50", "100"])
+        ax.minorticks_off()
+    panels[0].set_ylabel("Simultaneous coverage")
+    panels[-1].legend(frameon=False, loc="lower right")
+    figure.supxlabel("Fewest observed failures in a group", fontsize="medium")
+    figure.savefig(path, dpi=130)
+
+
+def clock_stopped(n_sim):
+    """Measure approximate=True on raw samples, which have no pivot to shortcut."""
+    rng, rows = np.random.default_rng(0), {}
+    designs = [
+        ((10, 10, 10), (1, 1, 1), 1.0, False),
+        ((20, 20, 20), (1, 2, 3), 2.0, False),
+        ((50, 50, 50), (1, 2, 3), 1.0, False),
+        ((10, 100), (1, 1), 1.5, False),
+        ((20, 20, 20), (1, 2, 3), 4.0, True),
+    ]
+    for n, scale, stop, random in designs:
+        groups, hits = np.repeat(range(len(n)), n), []
+        first, second = np.triu_indices(len(n), 1)
+        truth = np.take(scale, first) - np.take(scale, second)
+        while len(hits) < n_sim:
+            lives = rng.exponential(np.repeat(scale, n))
+            ends = rng.uniform(0, stop, len(lives)) if random else stop
+            if np.bincount(groups, lives <= ends).min() < 2:
+                continue
+            model = ec.DoublyCensoredExponential(
+                np.minimum(lives, ends), groups, status=lives <= ends, approximate=True
+            )
+            comparison = ec.PairwiseComparison(model)
+            limits = [
+                comparison.fit(method, n_draws=1999, rng=rng).conf_int().to_numpy().T
+                for method in ("bootstrap", "profile")
+            ]
+            hits.append([((low <= truth) & (truth <= up)).all() for low, up in limits])
+        stopped = f"uniform on (0, {stop:g})" if random else f"{stop:g}"
+        rows[str(n)[1:-1], str(scale)[1:-1], stopped] = np.mean(hits, axis=0)
+    table = pd.DataFrame(rows, index=["bootstrap", "profile"]).T
+    print_table(
+        "Stopped by the clock", table.rename_axis(["n", "scales", "stopped at"])
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--n-sim", type=int, default=10_000)
+    parser.add_argument("--csv", type=Path)
+    parser.add_argument(
+        "--figure", type=Path, default=Path(__file__).parents[1] / "images/study.png"
+    )
+    options = parser.parse_args()
+    cells = run_study(options.n_sim)
+    if options.csv:
+        cells.to_csv(options.csv, index=False)
+    draw(report(cells), options.figure)
+    clock_stopped(options.n_sim)
