@@ -29,7 +29,6 @@ from expcensor.report.display import Summarised
 from expcensor.report.facts import data_facts, data_notes, fit_notes, percent
 from expcensor.report.names import by_group_and_point
 from expcensor.samples.labels import read_shown_groups
-from expcensor.samples.messages import label_text
 from expcensor.samples.options import (
     check_alpha,
     check_alternative,
@@ -275,7 +274,7 @@ class DoublyCensoredExponentialResults(Summarised):
             {
                 "Estimator": self.estimator,
                 "Log-likelihood": self.llf,
-                "Intervals": self._level_text(alpha),
+                "Intervals": self._level_text(alpha, "per group"),
                 "Test of fit": "KS on spacings",
             },
             [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *_REPORTED)],
@@ -313,40 +312,13 @@ class DoublyCensoredExponentialResults(Summarised):
         -------
         Figure
         """
-        from expcensor.report import forest, panels
+        from expcensor.fit_plots import plot_data, plot_estimates
 
         check_choice("kind", kind, PlotKind)
-        test, shown = self._test, read_shown_groups(groups, self._test.labels, kind)
+        shown = read_shown_groups(groups, self._test.labels, kind)
         if kind == "estimates":
-            target = Parameter.named(*check_parameter(parameter, q))
-            frame = self.conf_int(alpha, parameter=parameter, q=q)
-            frame["estimate"], _ = estimate(self._statistics, target, self.estimator)
-            label = f"{target.name.capitalize()} of {test.response}"
-            intervals = f"intervals: {self._level_text(alpha)}"
-            return forest.forest_plot(
-                {"": frame.iloc[shown]}, f"{label}\n{intervals}", ax
-            )
-        tables, (location, scale, _) = self._life_tables(), self.params.to_numpy().T
-        fitted = [
-            panels.FittedGroup(
-                label_text(test.labels[i]), tables[i], location[i], scale[i]
-            )
-            for i in shown
-        ]
-        if kind == "survival":
-            bands = [
-                self._band(i, g.time_grid(), check_alpha(alpha))
-                for i, g in zip(shown, fitted, strict=True)
-            ]
-            return panels.survival_plot(
-                fitted, bands, test.response, self._level_text(alpha, "pointwise"), ax
-            )
-        draw = {
-            "probability": panels.probability_plot,
-            "histogram": panels.histogram_plot,
-            "box": panels.box_plot,
-        }
-        return draw[kind](fitted, test.response, ax)
+            return plot_estimates(self, shown, parameter, q, alpha, ax)
+        return plot_data(self, shown, kind, check_alpha(alpha), ax)
 
     @property
     def _test(self) -> LifeTest:
@@ -375,14 +347,7 @@ class DoublyCensoredExponentialResults(Summarised):
     def _estimate(self, name: ParameterName) -> tuple[Floats, Floats]:
         return estimate(self._statistics, Parameter.named(name), self.estimator)
 
-    def _band(
-        self, group: int, times: Floats, alpha: float
-    ) -> tuple[Floats, Floats, Floats]:
-        statistics = self._statistics.take(np.array([group]))
-        lower, upper = survival_limits(statistics, times, alpha, "two-sided")
-        return times, lower[0], upper[0]
-
-    def _level_text(self, alpha: float, scope: str = "per group") -> str:
+    def _level_text(self, alpha: float, scope: str) -> str:
         kind = "approximate" if self._test.approximate else "exact"
         return f"{percent(alpha)} {kind}, {scope}"
 

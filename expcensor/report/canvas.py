@@ -58,7 +58,7 @@ def row_axes(
     if ax is None:
         lines = max(lines_per_row, *(text.count("\n") + 1 for text in texts))
         longest = max(len(line) for text in texts for line in text.split("\n"))
-        row_height = _INCHES_PER_LINE * lines + 0.05
+        row_height = _INCHES_PER_LINE * lines + (0.05 if lines == 1 else 0.16)
         ax = new_axes(
             5.4 + _INCHES_PER_CHARACTER * longest,
             1.2
@@ -77,7 +77,11 @@ def dodged(n_rows: int, series: int, n_series: int) -> Floats:
 
 
 def label_axes(ax: Axes, x: str, y: str = "") -> None:
-    ax.set_xlabel(wrapped(x, 62), **PLAIN)
+    if "\n" in x and figure_of(ax).get_layout_engine() is None:
+        # Nothing will make room for a second line in the caller's figure.
+        ax.set_xlabel(x.replace("\n", "; "), fontsize="small", **PLAIN)
+    else:
+        ax.set_xlabel(wrapped(x, 62), **PLAIN)
     ax.set_ylabel(wrapped(y), **PLAIN)
 
 

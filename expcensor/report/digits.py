@@ -3,7 +3,7 @@
 import decimal
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ _SHARE_DIGITS = {
     "power": 3,
 }
 _MOST_DIGITS = 16
+_MOST_VALUES_LISTED = 5
 _DIGITS_OF_SPREAD = 3
 
 
@@ -36,6 +37,19 @@ def cell_text(value: object, digits: int = _DIGITS) -> str:
     if 10**digits <= math.fabs(value) < 1e7:
         return f"{value:.0f}"
     return f"{value + 0.0:#.{digits}g}".replace(".e", "e").removesuffix(".")
+
+
+def values_text(values: Collection[float]) -> str:
+    """Write the groups' values: the one they share, a short list, or their range."""
+
+    def text(value: float) -> str:
+        return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+    if len(set(values)) == 1:
+        return text(min(values))
+    if len(values) <= _MOST_VALUES_LISTED:
+        return ", ".join(map(text, values))
+    return f"{text(min(values))} to {text(max(values))}"
 
 
 def exp_text(log: float) -> str:

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from expcensor._types import Alternative
+from expcensor.report.digits import values_text
 from expcensor.samples.messages import label_text, named
 from expcensor.samples.sample import LifeTest
 
-_MOST_COUNTS_LISTED = 5
 _FIT_TEST_LEVEL = 0.05
 _FEWEST_FOR_ASYMPTOTICS = 20
 
@@ -101,10 +101,5 @@ def level_text(alpha: float, alternative: Alternative) -> str:
 
 
 def _counts_text(counts: pd.Series) -> str:
-    if len(counts) == 1 or not counts.any():
-        return str(counts.iloc[0])
-    if counts.nunique() == 1:
-        return f"{counts.iloc[0]} in each group"
-    if len(counts) <= _MOST_COUNTS_LISTED:
-        return ", ".join(map(str, counts))
-    return f"{counts.min()} to {counts.max()} a group"
+    shared = len(counts) > 1 and counts.nunique() == 1 and counts.any()
+    return values_text(counts.tolist()) + " in each group" * bool(shared)

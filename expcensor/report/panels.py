@@ -153,6 +153,7 @@ def _panels(
         draw(panel, i, 0)
         panel.set_title(title, fontsize="medium", **canvas.PLAIN)
         panel.locator_params(nbins=4)
+        panel.ticklabel_format(scilimits=(-4, 5))
     figure.supxlabel(canvas.wrapped(xlabel, 66), fontsize="medium", **canvas.PLAIN)
     figure.supylabel(canvas.wrapped(ylabel, 34), fontsize="medium", **canvas.PLAIN)
     return figure

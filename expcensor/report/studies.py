@@ -19,6 +19,8 @@ def coverage_plot(
     error = 1.96 * np.sqrt(level * (1 - level) / n_sim)
     band = ax.axvspan(level - error, level + error, color="0.88", linewidth=0)
     ax.axvline(level, color="0.35", linewidth=0.8)
+    for boundary in np.arange(1, len(coverage)) - 0.5:
+        ax.axhline(boundary, color="0.75", linewidth=0.5)
     entries: list[tuple[str, Artist]] = []
     for i, (name, values) in enumerate(coverage.items()):
         y = canvas.dodged(len(values), i, n_series)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from expcensor.design import Design
-from expcensor.report.digits import exp_text
+from expcensor.report.digits import exp_text, values_text
 from expcensor.report.display import Summarised
 from expcensor.report.facts import percent, seed_text
 from expcensor.simulation.replicates import Settings
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
-
-_MOST_VALUES_LISTED = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,7 +101,9 @@ class SimulationResults(Summarised):
         designs = design_table(self.designs)
         coverage = pd.DataFrame(
             self._frame["coverage"].to_numpy().reshape(len(designs), -1),
-            index=[f"{i}: n = {n}" for i, n in designs["n"].items()],
+            index=[
+                f"{d.Index}: {d.groups} groups, n = {d.n}" for d in designs.itertuples()
+            ],
             columns=[procedure.name for procedure in settings.procedures],
         )
         return coverage_plot(coverage, 1 - settings.alpha, settings.n_sim, ax)
@@ -125,17 +125,7 @@ def study_facts(
 
 
 def design_table(designs: tuple[Design, ...]) -> pd.DataFrame:
-    columns = ("n", "left", "right", "location", "scale")
-    return pd.DataFrame(
-        {name: [_values_text(getattr(d, name)) for d in designs] for name in columns}
-    ).rename_axis("design")
-
-
-def _values_text(values: tuple[float, ...]) -> str:
-    def text(value: float) -> str:
-        return str(value) if isinstance(value, int) else f"{value:.5g}"
-
-    if len(values) <= _MOST_VALUES_LISTED:
-        return ", ".join(map(text, values))
-    ends = dict.fromkeys([text(min(values)), text(max(values))])
-    return f"{' to '.join(ends)} ({len(values)} groups)"
+    table = pd.DataFrame({"groups": [len(design.n) for design in designs]})
+    for name in ("n", "left", "right", "location", "scale"):
+        table[name] = [values_text(getattr(design, name)) for design in designs]
+    return table.rename_axis("design")

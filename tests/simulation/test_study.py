@@ -104,7 +104,7 @@ def test_a_row_for_each_design_and_procedure():
     ).summary_frame()
     assert alone["length"].item() == frame["length"].iloc[5]
     assert f"{frame['coverage'].iloc[0]:.4f}" in str(study.summary())
-    drawn = [line.get_xdata() for line in study.plot().axes[0].lines[1:]]
+    drawn = [line.get_xdata() for line in study.plot().axes[0].lines[-10:]]
     assert_allclose(np.transpose(drawn).ravel(), frame["coverage"])
 
 
