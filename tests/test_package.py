@@ -39,7 +39,8 @@ def public_interface(module=ec, prefix=""):
             for attribute in sorted({*dir(member), *(field.name for field in fields)}):
                 value = getattr(member, attribute, None)
                 if not attribute.startswith("_"):
-                    yield f"{name}.{attribute}{signature(value) if callable(value) else ''}"
+                    arguments = signature(value) if callable(value) else ""
+                    yield f"{name}.{attribute}{arguments}"
 
 
 def test_public_names_and_signatures_are_pinned():

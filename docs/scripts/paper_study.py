@@ -93,15 +93,25 @@ def report(frame):
         ),
     )
     main = frame[(frame.estimator != "mle") & (frame.variance != "max")]
-    columns = ["coverage", "volume_ratio", "length_ratio", "power_gain"]
+    columns = ["coverage", "volume_ratio"]
     print_table("By groups", main.groupby(["method", "k"])[columns].agg(span))
-    print_table("By sizes", main.groupby(["method", "sizes"])[columns].agg(span))
     bins = pd.cut(main.fewest, [0, 9, 19, 29, 49, 100])
     spans = main.groupby([bins, "method"], observed=True).coverage.agg(span).unstack()
     print_table("By the fewest failures in a group", spans)
     wide = frame.pivot(index="design", columns="procedure", values="coverage")
     mle = wide.filter(like="mle").to_numpy() - wide.filter(like="unbiased").to_numpy()
     print(f"\nThe estimator changes a coverage by at most {abs(mle).max():.3f}.")
+    most = frame[frame.procedure.str.endswith("unbiased, max")].set_index("design")
+    summed = frame[frame.procedure.str.endswith("unbiased, sum")].set_index("design")
+    most["max_over_sum"] = most.length.to_numpy() / summed.length.to_numpy()
+    print_table("Lengths", most.groupby(["method", "k"])[["max_over_sum"]].agg(span))
+    doubled = main.query("method == 'fiducial' and k == 4").volume_ratio >= 2
+    print(f"\nFiducial volume is doubled in {doubled.sum()} of {len(doubled)} designs.")
+    gain = main.query("method == 'profile'").power_gain
+    print(
+        f"Profile's power less the bootstrap's: {span(gain)}; more than 0.01 ahead in "
+        f"{(gain > 0.01).sum()} designs, and behind in {(gain < -0.01).sum()}."
+    )
     lengths = default.pivot(
         index=["setting", "sizes"], columns="censoring", values="length"
     )

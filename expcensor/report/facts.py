@@ -8,7 +8,8 @@ from expcensor.samples.messages import label_text, named
 from expcensor.samples.sample import LifeTest
 
 _FIT_TEST_LEVEL = 0.05
-_FEWEST_FOR_ASYMPTOTICS = 20
+# From here on the bootstrap keeps within a point of its level; see docs/study.md.
+_FEWEST_FOR_ASYMPTOTICS = 30
 
 
 def data_facts(test: LifeTest) -> dict[str, object]:
@@ -77,8 +78,8 @@ def small_sample_notes(method: str, fewest_observed: int) -> list[str]:
     if fewest_observed >= _FEWEST_FOR_ASYMPTOTICS:
         return []
     return [
-        f"With as few as {fewest_observed} failures in a group, the {method} level "
-        'may be off; method="profile" holds it.'
+        f"With only {fewest_observed} failures in a group, the {method} method's "
+        'level may be off; method="profile" holds it.'
     ]
 
 

@@ -8,12 +8,7 @@ from expcensor.samples.labels import ID_HINT
 from expcensor.samples.messages import DataWarning, named, warn
 from expcensor.samples.rows import Rows
 from expcensor.samples.sample import Sample, Tally, check_spread
-from expcensor.samples.status import FAILED, LEFT, RIGHT
-
-_REVERSED_HINT = (
-    " The status looks reversed: 1 or True must mean an observed failure, so pass "
-    "the opposite of a column that marks censored units."
-)
+from expcensor.samples.status import FAILED, LEFT, REVERSED_HINT, RIGHT
 
 
 def build_samples(
@@ -163,4 +158,4 @@ def _reversed_hint(rows: Rows) -> str:
         pd.MultiIndex.from_frame(suspensions)
     )
     none_failed = len(suspensions) > 0 and FAILED not in rows.status
-    return _REVERSED_HINT * bool(none_failed or (len(failures) and (late | tied).all()))
+    return REVERSED_HINT * bool(none_failed or (len(failures) and (late | tied).all()))

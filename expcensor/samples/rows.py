@@ -10,7 +10,7 @@ import pandas as pd
 from expcensor._types import Bools, Floats, Ints, Label, Missing
 from expcensor.samples.counts import read_counts
 from expcensor.samples.messages import named, quoted
-from expcensor.samples.status import BLANK, FAILED, read_status
+from expcensor.samples.status import BLANK, FAILED, REVERSED_HINT, RIGHT, read_status
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +62,16 @@ class Rows:
         }
         for name, values in (("counts", self.counts), ("removed", self.removed)):
             if values is not None:
-                faults[f"{name} is blank"] = np.isnan(values)
+                faults[f"{name} is blank (write 0 for none)"] = np.isnan(values)
         for fault, rows in faults.items():
             if missing == "raise" and rows.any():
+                # Only censored rows may lack a time.
+                swapped = RIGHT in self.status and np.isnan(self.times[failed]).all()
                 raise ValueError(
                     f"{fault} in {named('row', self.index[rows])}. Fill in the right "
                     "value, or pass missing='drop' to leave such rows out."
+                    + REVERSED_HINT
+                    * bool(swapped)
                 )
         return self.take(~np.logical_or.reduce(list(faults.values())))
 

@@ -10,6 +10,11 @@ from expcensor.samples.messages import listed
 
 FAILED, RIGHT, LEFT, BLANK, _UNKNOWN = range(5)
 
+REVERSED_HINT = (
+    " The status looks reversed: 1 or True must mean an observed failure, so pass "
+    "the opposite of a column that marks censored units."
+)
+
 _WORDS = {
     FAILED: "1, 1.0, true, f, fail, failed, failure, event, dead, observed",
     RIGHT: "0, 0.0, false, s, suspended, suspension, censored, right, right censored, "
