@@ -30,17 +30,17 @@ class Table(SimpleTable):  # type: ignore[misc]
         aligns: str,
         title: str = "",
     ) -> None:
+        # SimpleTable aligns all headers alike, so the stubs' header is padded to fit.
+        stub_width = max(len(row[0]) for row in [*header, *body])
+        padded = [[first.ljust(stub_width), *rest] for first, *rest in header]
         super().__init__(
             body,
-            headers=["\n".join(lines) for lines in zip(*header, strict=True)],
+            headers=["\n".join(lines) for lines in zip(*padded, strict=True)],
             title=title,
             txt_fmt={"data_aligns": aligns, "header_align": "r", "colsep": "  "},
         )
         self._header, self._body, self._values = header, body, values
         self._aligns = aligns
-        for row in self[: len(header)]:
-            for cell, align in zip(row, aligns, strict=True):
-                cell._fmt["align"] = align
 
     def as_text_of_width(self, width: int, **fmt_dict: Any) -> str:
         """Return the text, with the columns spread to at least `width` characters."""
