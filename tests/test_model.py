@@ -77,3 +77,22 @@ def test_wide_tables_are_padded_only_at_the_end():
     assert "1 row was dropped" in str(model.fit().summary())
     with pytest.raises(ValueError, match="no values in group 'c'"):
         Model.from_samples(wide.assign(c=np.nan))
+
+
+@pytest.mark.parametrize(
+    ("samples", "message"),
+    [
+        ([[1, 2], [3, 4]], "must be a mapping"),
+        ({}, "is empty"),
+        (pd.DataFrame([[1, 2], [3, 4]], columns=["a", "a"]), "repeats column 'a'"),
+        ({"a": [1.5, 2], "b": [True, False]}, "must hold numbers"),
+    ],
+)
+def test_bad_samples_are_explained(samples, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        Model.from_samples(samples)
+
+
+def test_reprs_say_what_is_set_up(jute):
+    assert "strength, censoring doubly Type-II" in repr(jute)
+    assert "mean of strength, all pairs (3)" in repr(ec.PairwiseComparison(jute))

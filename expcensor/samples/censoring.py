@@ -10,6 +10,8 @@ from expcensor.samples.rows import Rows
 from expcensor.samples.sample import Sample, Tally, check_spread
 from expcensor.samples.status import FAILED, LEFT, REVERSED_HINT, RIGHT
 
+_NO_UNITS = Tally(np.empty(0), np.empty(0, int))
+
 
 def build_samples(
     rows: Rows,
@@ -28,26 +30,21 @@ def build_samples(
         n + int(rows.units(own).sum()) for n, own in zip(n_left, left_rows, strict=True)
     ]
     _check_left_rows(rows, labels, failures, unseen)
-    samples, off_failures = [], []
+    samples, off_failures = [], [np.empty(0, int)]
     for failed, own, left, right in zip(
         failures, right_rows, unseen, n_right, strict=True
     ):
-        times, units = (
-            np.append(rows.times[own], np.nan),
-            np.append(rows.units(own), right),
-        )
+        if len(own) == 0 and right == 0:
+            samples.append(Sample(left, failed, _NO_UNITS))
+            continue
+        times = np.append(rows.times[own], np.nan)
+        units = np.append(rows.units(own), right)
         # Units without a time lie beyond the group's last recorded one.
         times[np.isnan(times)] = np.nanmax(np.append(times, failed.times[-1]))
         off_failures.append(own[~failed.has(times[:-1])])
         early = times < failed.times[0]
-        samples.append(
-            Sample(
-                left,
-                failed,
-                Tally.of(times[~early], units[~early]),
-                int(units[early].sum()),
-            )
-        )
+        suspensions = Tally.of(times[~early], units[~early])
+        samples.append(Sample(left, failed, suspensions, int(units[early].sum())))
     _check_type_ii(rows, labels, np.concatenate(off_failures), approximate)
     return samples
 

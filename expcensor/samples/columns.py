@@ -90,9 +90,10 @@ def as_series(values: Any, name: str) -> pd.Series:
         or isinstance(values, Mapping)
         or (getattr(values, "ndim", 1) != 1)
     ):
+        shape = f" of shape {values.shape}" if hasattr(values, "shape") else ""
         raise TypeError(
             f"{name} must be one-dimensional, with one value a row; got "
-            f"{type(values).__name__}. Use from_frame for column names, and "
+            f"{type(values).__name__}{shape}. Use from_frame for column names, and "
             "from_samples for one sample a group."
         )
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":

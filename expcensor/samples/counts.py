@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 
 from expcensor._types import Floats, Label
 from expcensor.samples.labels import by_group
@@ -35,6 +36,8 @@ def read_counts(values: pd.Series, name: str) -> Floats:
 
 def read_unseen(value: Any, labels: Sequence[Label], name: str) -> list[int]:
     """Read `n_left` or `n_right`: a count for each group."""
+    if len(labels) > 1 and not is_list_like(value):
+        return read_unseen(value, labels[:1], name) * len(labels)
     counts = []
     for label, entry in zip(labels, by_group(value, labels, name), strict=True):
         where = f"{name} for group {quoted(label)}"

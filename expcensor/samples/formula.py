@@ -35,7 +35,11 @@ def read_formula(
             f"group, 'time ~ 1'; got {quoted(formula)}."
         )
     response, grouping = sides
-    terms = [grouping] if grouping in data.columns else _split(grouping, "+*:")
+    if grouping in data.columns:
+        terms = [grouping]
+    else:
+        # "- 1" drops a regression's intercept, which means nothing for groups.
+        terms = _split(re.sub(r"-\s*1$", "", grouping), "+*:")
     values, inputs = _evaluate(response, data, scope, as_numbers=True)
     return _checked_response(values, inputs, censored), [
         _evaluate(term, data, scope, as_numbers=False)[0]

@@ -53,7 +53,11 @@ def _read_one(values: pd.Series) -> tuple[Ints, list[Label]]:
             "For several grouping columns, pass a DataFrame."
         ) from None
     _check_group_count(len(uniques))
-    distinct = pd.Series(uniques.tolist(), dtype=object)
+    found = uniques.tolist()
+    if uniques.dtype.kind == "f" and uniques.dtype.itemsize == 4:
+        # By way of text, a float32 0.1 is the label 0.1 rather than 0.10000000149.
+        found = [float(str(np.float32(label))) for label in found]
+    distinct = pd.Series(found, dtype=object)
     filled = ~is_blank(distinct) & distinct.map(_is_complete).to_numpy(dtype=bool)
     if not filled.all():
         codes = np.append(np.where(filled, filled.cumsum() - 1, -1), -1)[codes]

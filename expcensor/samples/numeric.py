@@ -57,6 +57,8 @@ def _cause(cell: Any) -> str:
         r"[+-]?\d+([\s'\N{RIGHT SINGLE QUOTATION MARK}]\d{3})+[\d.,]*", text
     ):
         return "The digits seem to be grouped: read the file with thousands=."
+    if re.search(r"\d:\d\d", text):
+        return "Convert durations held as text with pandas.to_timedelta."
     if re.match(r"[<>\u2264\u2265]|.*\d\s*[+*]$", text):
         return (
             "This looks like a censoring mark: keep the number alone in this column, "

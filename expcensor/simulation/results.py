@@ -50,8 +50,8 @@ class SimulationResults(Summarised):
                 The share of tests in which every interval held its true value.
             ``volume``, ``log_volume``
                 The mean product of the lengths, and its natural logarithm. Past
-                1e308 the product is a long double, and only the logarithm is safe
-                on every platform.
+                1e308 the product is a long double, which pandas displays as inf and
+                some platforms lack; use the logarithm or `summary`.
             ``length``
                 The mean length of an interval.
             ``power``

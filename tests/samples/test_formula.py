@@ -25,6 +25,7 @@ def halve(values):
     ("formula", "expected"),
     [
         ("t~C(g)", TIMES),
+        ("t ~ g - 1", TIMES),
         ("Life (h) ~ Lot [a+b]", TIMES),
         ("`Life (h)` ~ g * `Lot [a+b]`", TIMES),
         ("Q('Life (h)') ~ 0 + g:Q(\"Lot [a+b]\")", TIMES),

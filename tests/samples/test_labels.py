@@ -41,6 +41,12 @@ def test_categories_set_the_order_and_unused_ones_go():
     assert list(Model(VALUES, groups).sizes.index) == list("cab")
 
 
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "float[pyarrow]"])
+def test_float32_labels_are_as_written(dtype):
+    groups = pd.Series([0.1, 0.7] * 3, dtype=dtype)
+    assert list(Model(VALUES, groups).sizes.index) == [0.1, 0.7]
+
+
 def test_several_grouping_columns():
     data = pd.DataFrame({"t": VALUES, "temp": [9, 1, 9] * 2, "volt": list("xxy") * 2})
     model = Model.from_frame(data, "t", ["temp", "volt"], n_left={(1, "x"): 2})

@@ -57,6 +57,7 @@ def test_mixed_objects_and_padded_text():
         (">100", "censoring mark"),
         ("100+", "censoring mark"),
         ("12 h", "units"),
+        ("1 days 02:00:00", "to_timedelta"),
         ("1_000", "units"),
         (True, "bool"),
         (pd.Timestamp("2020-01-01"), "dates"),
