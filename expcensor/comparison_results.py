@@ -84,7 +84,7 @@ class PairwiseComparisonResults(Summarised):
     @property
     def reject(self) -> pd.Series:
         """Whether each interval excludes zero at this result's `alpha`."""
-        lower, upper = self._intervals.limits(self.alpha)
+        lower, upper = self._limits
         return self._by_pair((lower > 0) | (upper < 0), "reject")
 
     def critical_value(self, alpha: float | None = None) -> float:
@@ -116,7 +116,10 @@ class PairwiseComparisonResults(Summarised):
         DataFrame
             Columns ``lower`` and ``upper``. An open end is infinite.
         """
-        lower, upper = self._intervals.limits(self._checked(alpha))
+        if alpha is None:
+            lower, upper = self._limits
+        else:
+            lower, upper = self._intervals.limits(self._checked(alpha))
         return pd.DataFrame({"lower": lower, "upper": upper}, index=self._index)
 
     def summary_frame(self) -> pd.DataFrame:
@@ -226,6 +229,10 @@ class PairwiseComparisonResults(Summarised):
     def _plotted_frame(self) -> pd.DataFrame:
         columns = [self.params, self.conf_int(), self.reject]
         return with_printed_pairs(pd.concat(columns, axis=1))
+
+    @cached_property
+    def _limits(self) -> tuple[Floats, Floats]:
+        return self._intervals.limits(self.alpha)
 
     @cached_property
     def _pvalues(self) -> Floats:

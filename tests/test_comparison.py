@@ -84,7 +84,7 @@ def test_result_is_immutable_and_picklable(jute, method):
     before = result.summary_frame()
     with pytest.raises(AttributeError):
         result.alpha = 0.1
-    for series in (result.params, result.pvalues, result.bse):
+    for series in (result.params, result.pvalues, result.bse, result.conf_int()):
         series.iloc[0] = 7
     assert_frame_equal(result.summary_frame(), before)
     assert_frame_equal(pickle.loads(pickle.dumps(result)).summary_frame(), before)
