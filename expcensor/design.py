@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Label, OneAGroup, Seed
-from expcensor.samples.counts import MAX_UNITS, hidden_counts
+from expcensor.samples.counts import MAX_TOTAL_UNITS, hidden_counts
 from expcensor.samples.messages import quoted
 from expcensor.samples.options import check_flag, check_rng, check_whole
 from expcensor.samples.plans import check_finite, spread_over_groups
@@ -87,7 +87,7 @@ class Design:
             labels, *spread.values(), strict=True
         ):
             group = f"for group {quoted(label)}"
-            size = check_whole(f"n {group}", size, 2, 1000 * MAX_UNITS)
+            size = check_whole(f"n {group}", size, 2, MAX_TOTAL_UNITS)
             mu = check_finite(f"location {group}", mu)
             sigma = check_finite(f"scale {group}", sigma, positive=True)
             groups.append((size, mu, sigma, *hidden_counts(size, low, high, label)))

@@ -37,7 +37,7 @@ from expcensor.samples.options import (
     check_parameter,
 )
 from expcensor.samples.points import read_probabilities, read_times
-from expcensor.samples.sample import LifeTest
+from expcensor.samples.sample import LifeTest, Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -227,7 +227,7 @@ class DoublyCensoredExponentialResults(Summarised):
             Columns ``statistic`` and ``pvalue``; both are NaN for a group with just
             two failures, which any exponential law fits.
         """
-        tests = np.array([table.test_fit() for table in self._life_tables()])
+        tests = np.array([self._life_table(s).test_fit() for s in self._test.samples])
         return self._by_group({"statistic": tests[:, 0], "pvalue": tests[:, 1]})
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -338,11 +338,9 @@ class DoublyCensoredExponentialResults(Summarised):
             Scheme.from_counts(n, n_left, n_obs), np.array(x), np.array(v)
         )
 
-    def _life_tables(self) -> list[LifeTable]:
-        return [
-            LifeTable.of(sample.n_left, *sample.failures, *sample.suspensions)
-            for sample in self._test.samples
-        ]
+    @staticmethod
+    def _life_table(sample: Sample) -> LifeTable:
+        return LifeTable.of(sample.n_left, *sample.failures, *sample.suspensions)
 
     def _estimate(self, name: ParameterName) -> tuple[Floats, Floats]:
         return estimate(self._statistics, Parameter.named(name), self.estimator)

@@ -41,10 +41,15 @@ def plot_data(
     alpha: float,
     ax: Axes | None,
 ) -> Figure:
-    test, tables = fit._test, fit._life_tables()
+    test = fit._test
     location, scale, _ = fit.params.to_numpy().T
     groups = [
-        panels.FittedGroup(label_text(test.labels[i]), tables[i], location[i], scale[i])
+        panels.FittedGroup(
+            label_text(test.labels[i]),
+            fit._life_table(test.samples[i]),
+            location[i],
+            scale[i],
+        )
         for i in shown
     ]
     if kind == "probability":

@@ -53,6 +53,13 @@ def involved_groups(first: Ints, second: Ints) -> tuple[Ints, Ints, Ints]:
     return groups, renumbered[: len(first)], renumbered[len(first) :]
 
 
+def oriented(values: Floats, alternative: Alternative) -> Floats:
+    """Return `values` so that large ones speak for the alternative."""
+    if alternative == "two-sided":
+        return np.abs(values)
+    return values if alternative == "greater" else -values
+
+
 def open_ends(
     lower: Floats, upper: Floats, alternative: Alternative
 ) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from expcensor._types import Floats, Ints, Method
-from expcensor.inference.contrasts import Contrasts, open_ends
+from expcensor.inference.contrasts import Contrasts, open_ends, oriented
 from expcensor.inference.estimators import estimate, weights
 
 RESAMPLING_METHODS = ("bootstrap", "fiducial")
@@ -35,10 +35,7 @@ class ResampledIntervals:
 
     def pvalues(self) -> Floats:
         difference, se = self.contrasts.estimates()
-        t = difference / se
-        observed = {"two-sided": np.abs(t), "greater": t, "less": -t}[
-            self.contrasts.alternative
-        ]
+        observed = oriented(difference / se, self.contrasts.alternative)
         n_draws = len(self.sorted_maxima)
         as_extreme = n_draws - np.searchsorted(self.sorted_maxima, observed)
         return (1 + as_extreme) / (n_draws + 1)

@@ -53,6 +53,8 @@ def survival_plot(
     band_name: str,
     ax: Axes | None,
 ) -> Figure:
+    overlaid = ax is not None and len(groups) > 1
+
     def draw(ax: Axes, i: int, series: int) -> None:
         group, colour, (times, lower, upper) = (
             groups[i],
@@ -65,17 +67,15 @@ def survival_plot(
         shown = np.linspace(0, len(steps) - 1, min(len(steps), _MOST_POINTS)).astype(
             int
         )
-        own = colour if len(groups) > 1 and ax is shared else "0.15"
         ax.step(
             steps[shown],
             group.table.survival()[shown],
             where="post",
-            color=own,
+            color=colour if overlaid else "0.15",
             linewidth=0.9,
         )
         ax.set_ylim(-0.02, 1.02)
 
-    shared = ax
     key = f"{response}\nsteps: data; curve: fit; band: {band_name}"
     return _panels(groups, draw, key, "Survival", ax)
 

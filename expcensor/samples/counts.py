@@ -16,6 +16,8 @@ from expcensor.samples.numeric import read_numbers
 from expcensor.samples.options import check_whole, is_real
 
 MAX_UNITS = 10**12
+# Sums of counts up to this are exact in floating point.
+MAX_TOTAL_UNITS = 10**15
 
 
 def read_counts(values: pd.Series, name: str) -> Floats:
@@ -27,10 +29,8 @@ def read_counts(values: pd.Series, name: str) -> Floats:
             f"{name} must hold whole numbers of units from 0 to {MAX_UNITS:,}, but has "
             f"{cells(values[bad])}. Correct those rows."
         )
-    if np.nansum(counts) > 1000 * MAX_UNITS:
-        raise ValueError(
-            f"{name} adds up to over {1000 * MAX_UNITS:,} units. Check it."
-        )
+    if np.nansum(counts) > MAX_TOTAL_UNITS:
+        raise ValueError(f"{name} adds up to over {MAX_TOTAL_UNITS:,} units. Check it.")
     return counts
 
 

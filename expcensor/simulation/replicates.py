@@ -7,7 +7,7 @@ import numpy as np
 
 from expcensor._types import Alternative, Bools, Estimator, Floats, Method, Variance
 from expcensor.design import Design
-from expcensor.inference.contrasts import Contrasts, involved_groups
+from expcensor.inference.contrasts import Contrasts, involved_groups, oriented
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.regions import RegionIntervals
 from expcensor.inference.resampling import RESAMPLING_METHODS, studentized_limits
@@ -91,6 +91,7 @@ def run_block(block: Block) -> Floats:
     ]
     critical = _critical_values(settings, families, rng)
     truth = true_differences(design, block.family, settings.parameter)
+    real = detectable(truth, settings.alternative)
     totals = []
     for i, (procedure, contrasts) in enumerate(
         zip(settings.procedures, families, strict=True)
@@ -99,7 +100,7 @@ def run_block(block: Block) -> Floats:
             limits = studentized_limits(contrasts, critical[i])
         else:
             limits = RegionIntervals(contrasts, procedure.method).limits(settings.alpha)
-        totals.append(_totals(*limits, truth, detectable(truth, settings.alternative)))
+        totals.append(_totals(*limits, truth, real))
     return np.array(totals)
 
 
@@ -114,9 +115,7 @@ def true_differences(design: Design, family: Family, parameter: Parameter) -> Fl
 
 def detectable(truth: Floats, alternative: Alternative) -> Bools:
     """Mark the true differences that lie where the alternative looks."""
-    return {"two-sided": truth != 0, "greater": truth > 0, "less": truth < 0}[
-        alternative
-    ]
+    return oriented(truth, alternative) > 0
 
 
 def _critical_values(
