@@ -97,17 +97,18 @@ def _checked_response(
     values: pd.Series, inputs: list[pd.Series], censored: bool
 ) -> pd.Series:
     """Keep a transformation from changing what a censored row means."""
-    if not inputs or values.dtype.kind != "f":
+    if not inputs or values.dtype.kind not in "iufm":
         return values
     given = np.logical_and.reduce([each.notna().to_numpy() for each in inputs])
     if censored and len(inputs) == 1:
-        result = values.to_numpy(float, na_value=np.nan)[given]
-        result = result[np.argsort(inputs[0][given].to_numpy())]
-        if (np.diff(result[np.isfinite(result)]) < 0).any():
+        ordered = values[given].iloc[np.argsort(inputs[0][given].to_numpy())]
+        if not ordered.dropna().is_monotonic_increasing:
             raise ValueError(
                 f"formula: {values.name!r} changes the order of the lifetimes, which "
                 "would swap the censored ends. Use an increasing transformation."
             )
+    if values.dtype.kind != "f":
+        return values
     # The log of a negative time is a fault, where a blank could mean "beyond the end".
     return values.mask(given & values.isna().to_numpy(), np.inf)
 

@@ -19,6 +19,7 @@ from expcensor._types import (
     Workers,
 )
 from expcensor.design import Design
+from expcensor.samples.columns import reusable
 from expcensor.samples.counts import smallest_size
 from expcensor.samples.options import check_choice, check_rng, check_whole
 from expcensor.samples.plans import check_goal, spread_over_groups
@@ -99,6 +100,7 @@ def sample_size(
     )
     least = max(map(smallest_size, given["left"], given["right"], labels))
     max_n = check_whole("max_n", max_n, least, 10**9)
+    control, pairs = reusable(control), reusable(pairs)
 
     def cell(n: int) -> Cell:
         return Cell.of(

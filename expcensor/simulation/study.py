@@ -25,6 +25,7 @@ from expcensor._types import (
 from expcensor.design import Design
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.resampling import RESAMPLING_METHODS
+from expcensor.samples.columns import reusable
 from expcensor.samples.families import Family, read_family
 from expcensor.samples.options import (
     MAX_DRAWS,
@@ -109,6 +110,7 @@ def simulate(
     settings = read_settings(
         parameter, q, method, estimator, variance, alternative, alpha, n_sim, n_draws
     )
+    control, pairs = reusable(control), reusable(pairs)
     cells = [Cell.of(design, control, pairs, settings) for design in listed]
     generator, seed = check_rng(rng)
     with block_runner(workers, progress, len(cells) * settings.n_sim) as run:

@@ -54,6 +54,8 @@ def test_one_group():
         ("nope(t) ~ g", "cannot work out"),
         ("t.sort_values() ~ g", "keep the rows"),
         ("I(-t) ~ g", "swap the censored ends"),
+        ("(-t).astype(int) ~ g", "swap the censored ends"),
+        ("pd.to_timedelta(-t, 'h') ~ g", "swap the censored ends"),
         ("np.log(t - 15) ~ g", "NaN or infinite in row 0"),
     ],
 )

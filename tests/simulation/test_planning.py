@@ -54,3 +54,15 @@ def test_heavy_shares_skip_sizes_that_leave_too_few_failures():
 def test_impossible_plans_are_explained(options, message):
     with pytest.raises(ValueError, match=message):
         ec.sample_size(0, [1, 2], **QUICK, **options)
+
+
+@pytest.mark.parametrize("family", [{"pairs": [(0, 1), (1, 2)]}, {"control": [0]}])
+def test_a_family_given_as_an_iterator_serves_every_design(family):
+    def once():
+        return {name: iter(value) for name, value in family.items()}
+
+    plan = ec.sample_size(0, [1, 3, 9], power=0.5, **once(), **QUICK)
+    assert plan.n == ec.sample_size(0, [1, 3, 9], power=0.5, **family, **QUICK).n
+    designs = [plan.design] * 2
+    expected = ec.simulate(designs, **family, **QUICK).summary_frame()
+    assert ec.simulate(designs, **once(), **QUICK).summary_frame().equals(expected)
