@@ -6,7 +6,7 @@ from expcensor.comparison_results import PairwiseComparisonResults
 from expcensor.design import Design
 from expcensor.fit import DoublyCensoredExponentialResults
 from expcensor.model import DoublyCensoredExponential
-from expcensor.samples.messages import DataWarning, LevelWarning
+from expcensor.samples.messages import DataWarning, FitWarning, LevelWarning
 from expcensor.side_by_side import SideBySide
 from expcensor.simulation.planning import sample_size
 from expcensor.simulation.planning_results import SampleSizeResults
@@ -20,6 +20,7 @@ __all__ = [
     "Design",
     "DoublyCensoredExponential",
     "DoublyCensoredExponentialResults",
+    "FitWarning",
     "LevelWarning",
     "PairwiseComparison",
     "PairwiseComparisonResults",

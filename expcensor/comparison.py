@@ -18,6 +18,7 @@ from expcensor.inference.estimators import Parameter
 from expcensor.inference.regions import RegionIntervals
 from expcensor.inference.resampling import RESAMPLING_METHODS, resample
 from expcensor.model import DoublyCensoredExponential
+from expcensor.report.notes import warn_of_misfit
 from expcensor.samples.families import read_family
 from expcensor.samples.options import (
     check_alpha,
@@ -133,15 +134,17 @@ class PairwiseComparison:
         )
         test, family = self._fit._test, self._family
         generator, seed = check_rng(rng)
+        check = self._fit._spacings.pooled
+        warn_of_misfit(check, test.labels)
         if method not in RESAMPLING_METHODS:
             regions = RegionIntervals(contrasts, method)
             return PairwiseComparisonResults(
-                method, alpha, None, None, test, family, regions
+                method, alpha, None, None, test, family, regions, check
             )
         n_draws = check_draws(n_draws, alpha, len(first))
         intervals = resample(contrasts, method, n_draws, generator)
         return PairwiseComparisonResults(
-            method, alpha, n_draws, seed, test, family, intervals
+            method, alpha, n_draws, seed, test, family, intervals, check
         )
 
     def __repr__(self) -> str:

@@ -13,16 +13,22 @@ from expcensor._types import Alternative, Bools, Floats, Method
 from expcensor.inference.contrasts import Intervals
 from expcensor.inference.estimators import estimate
 from expcensor.inference.resampling import RESAMPLING_METHODS
+from expcensor.inference.spacings import PooledTest
 from expcensor.report.display import Summarised
 from expcensor.report.facts import (
     data_facts,
-    data_notes,
     level_text,
     seed_text,
-    small_sample_notes,
 )
 from expcensor.report.letters import compact_letters
 from expcensor.report.names import pair_index, with_printed_pairs
+from expcensor.report.notes import (
+    data_notes,
+    misfit_line,
+    misfit_notes,
+    small_sample_notes,
+    threshold_notes,
+)
 from expcensor.samples.families import Family, check_all_pairs
 from expcensor.samples.options import check_alpha, check_draws
 from expcensor.samples.sample import LifeTest
@@ -31,6 +37,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
+
+_UNTESTED = PooledTest(np.nan, np.nan)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +68,7 @@ class PairwiseComparisonResults(Summarised):
     _test: LifeTest
     _family: Family
     _intervals: Intervals
+    _check: PooledTest = _UNTESTED
 
     @property
     def alternative(self) -> Alternative:
@@ -86,6 +95,17 @@ class PairwiseComparisonResults(Summarised):
         """Whether each interval excludes zero at this result's `alpha`."""
         lower, upper = self._limits
         return self._by_pair((lower > 0) | (upper < 0), "reject")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The summary's notes: what a reader must know before trusting it."""
+        contrasts = self._intervals.contrasts
+        fewest = int(contrasts.statistics.scheme.m.min()) + 1
+        notes = misfit_notes(self._check, self._test.labels) + data_notes(self._test)
+        notes += threshold_notes(contrasts.parameter, fewest)
+        if self.method in RESAMPLING_METHODS:
+            notes += small_sample_notes(self.method, fewest)
+        return tuple(notes)
 
     def critical_value(self, alpha: float | None = None) -> float:
         """Return the critical value behind the intervals.
@@ -149,7 +169,7 @@ class PairwiseComparisonResults(Summarised):
             self._data_facts(),
             self._procedure_facts(),
             [with_printed_pairs(self.summary_frame())],
-            self._notes(),
+            self.notes,
         )
 
     def letters(self) -> pd.Series:
@@ -188,7 +208,9 @@ class PairwiseComparisonResults(Summarised):
         from expcensor.report.forest import forest_plot
 
         label = f"{self._quantity}\n{self._level}, {self.method}"
-        return forest_plot({self.method: self._plotted_frame()}, label, ax)
+        return forest_plot(
+            {self.method: self._plotted_frame()}, label, ax, self._caution
+        )
 
     @property
     def _parameter_name(self) -> str:
@@ -219,12 +241,9 @@ class PairwiseComparisonResults(Summarised):
             "Seed": seed_text(self.seed) if self.n_draws else "none",
         }
 
-    def _notes(self) -> list[str]:
-        notes = data_notes(self._test)
-        if self.method in RESAMPLING_METHODS:
-            fewest = int(self._intervals.contrasts.statistics.scheme.m.min()) + 1
-            notes += small_sample_notes(self.method, fewest)
-        return notes
+    @property
+    def _caution(self) -> str:
+        return misfit_line(self._check, self._test.labels)
 
     def _plotted_frame(self) -> pd.DataFrame:
         columns = [self.params, self.conf_int(), self.reject]

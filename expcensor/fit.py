@@ -16,6 +16,7 @@ from expcensor._types import (
     Alternative,
     Estimator,
     Floats,
+    Ints,
     Label,
     ParameterName,
     PlotKind,
@@ -23,21 +24,24 @@ from expcensor._types import (
 from expcensor.design import Design
 from expcensor.inference.estimators import Parameter, estimate, log_likelihood
 from expcensor.inference.exact import exact_limits, survival_limits
+from expcensor.inference.life_table import LifeTable
 from expcensor.inference.scheme import Scheme, Statistics, time_on_test
-from expcensor.inference.spacings import LifeTable
+from expcensor.inference.spacings import Spacings
 from expcensor.report.display import Summarised
-from expcensor.report.facts import data_facts, data_notes, fit_notes, percent
+from expcensor.report.facts import data_facts, fit_test_text, percent
 from expcensor.report.names import by_group_and_point
+from expcensor.report.notes import data_notes, misfit_notes, untested_notes
 from expcensor.samples.labels import read_shown_groups
 from expcensor.samples.options import (
     check_alpha,
     check_alternative,
     check_choice,
+    check_flag,
     check_optional_level,
     check_parameter,
 )
 from expcensor.samples.points import read_probabilities, read_times
-from expcensor.samples.sample import LifeTest, Sample
+from expcensor.samples.sample import LifeTest, Sample, Tally
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,6 +102,16 @@ class DoublyCensoredExponentialResults(Summarised):
             sizes["n_right"].tolist(),
             labels=self._test.labels,
             approximate=self._test.approximate,
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The summary's notes: what a reader must know before trusting it."""
+        labels, spacings = self._test.labels, self._spacings
+        return (
+            *misfit_notes(spacings.pooled, labels),
+            *data_notes(self._test),
+            *untested_notes([labels[i] for i in np.flatnonzero(spacings.sizes == 0)]),
         )
 
     def conf_int(
@@ -215,20 +229,33 @@ class DoublyCensoredExponentialResults(Summarised):
             self._test.index, points, np.ndim(t) == 0, estimates, limits
         )
 
-    def test_fit(self) -> pd.DataFrame:
-        """Test each group for being exponential.
+    def test_fit(self, *, pooled: bool = False) -> pd.DataFrame:
+        """Test whether the lifetimes are exponential.
 
-        A Kolmogorov-Smirnov test on the normalised spacings, exact under censoring
-        whatever the location and scale.
+        The tests use the normalised spacings, so they hold under censoring whatever
+        the locations and scales.
+
+        Parameters
+        ----------
+        pooled : bool
+            Whether to test all groups at once. This is the test by which the
+            summaries call the model rejected.
 
         Returns
         -------
         DataFrame
-            Columns ``statistic`` and ``pvalue``; both are NaN for a group with just
-            two failures, which any exponential law fits.
+            Columns ``statistic`` and ``pvalue``, NaN where the failures are too few
+            to test. A row for each group holds its Kolmogorov-Smirnov test, not
+            adjusted for the others. The one pooled row holds the z of the trend in
+            the failure rate: positive for wear-out, negative for early failures.
         """
-        tests = np.array([self._life_table(s).test_fit() for s in self._test.samples])
-        return self._by_group({"statistic": tests[:, 0], "pvalue": tests[:, 1]})
+        spacings = self._spacings
+        if check_flag("pooled", pooled):
+            test = spacings.pooled
+            columns = {"statistic": test.statistic, "pvalue": test.pvalue}
+            return pd.DataFrame(columns, index=["pooled"])
+        pvalues = spacings.pvalues(np.arange(len(spacings.sizes)))
+        return self._by_group({"statistic": spacings.distances, "pvalue": pvalues})
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
         """Tabulate the fit, a row a group.
@@ -267,7 +294,6 @@ class DoublyCensoredExponentialResults(Summarised):
         from expcensor.report.summary import build_summary
 
         frame = self.summary_frame(alpha)
-        tied = [bool(sample.failures.counts.max() > 1) for sample in self._test.samples]
         return build_summary(
             "Two-parameter exponential fit",
             data_facts(self._test),
@@ -275,10 +301,10 @@ class DoublyCensoredExponentialResults(Summarised):
                 "Estimator": self.estimator,
                 "Log-likelihood": self.llf,
                 "Intervals": self._level_text(alpha, "per group"),
-                "Test of fit": "KS on spacings",
+                "Test of fit": fit_test_text(self._spacings.pooled.pvalue),
             },
             [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *_REPORTED)],
-            data_notes(self._test) + fit_notes(frame["fit_pvalue"], tied),
+            self.notes,
         )
 
     def plot(
@@ -336,6 +362,19 @@ class DoublyCensoredExponentialResults(Summarised):
         ]
         return Statistics(
             Scheme.from_counts(n, n_left, n_obs), np.array(x), np.array(v)
+        )
+
+    @cached_property
+    def _spacings(self) -> Spacings:
+        def joined(tallies: list[Tally]) -> tuple[Ints, Floats, Ints]:
+            times, counts = zip(*tallies, strict=True)
+            groups = np.repeat(range(len(times)), list(map(len, times)))
+            return groups, np.concatenate(times), np.concatenate(counts)
+
+        samples = self._test.samples
+        return Spacings.of(
+            joined([sample.failures for sample in samples]),
+            joined([sample.suspensions for sample in samples]),
         )
 
     @staticmethod

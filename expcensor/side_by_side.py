@@ -104,7 +104,7 @@ class SideBySide(Summarised):
             dict(shared[:half]),
             dict(shared[half:]),
             [*differing, with_printed_pairs(limits)],
-            list(dict.fromkeys(note for r in results.values() for note in r._notes())),
+            list(dict.fromkeys(note for r in results.values() for note in r.notes)),
         )
 
     def plot(self, ax: Axes | None = None) -> Figure:
@@ -128,7 +128,8 @@ class SideBySide(Summarised):
             levels.pop() if len(levels) == 1 else "simultaneous intervals",
         ]
         frames = {name: r._plotted_frame() for name, r in self._results.items()}
-        return forest_plot(frames, "\n".join(lines), ax)
+        caution = next((r._caution for r in results if r._caution), "")
+        return forest_plot(frames, "\n".join(lines), ax, caution)
 
 
 def _numbered(names: list[str]) -> list[str]:

@@ -1,10 +1,13 @@
 """Plain helpers for the tests, independent of the package's own simulation."""
 
 import numpy as np
+import pytest
 
 import expcensor as ec
 
 Model = ec.DoublyCensoredExponential
+# One sound sample in a thousand is rejected by chance.
+many_samples = pytest.mark.filterwarnings("ignore::expcensor.FitWarning")
 
 AWKWARD = ["<b>", "50%", "a_b", "$5", "a,b", "A-1", "=1+1", "$x^{2$", "[x] \\&", "_u"]
 PARAMETERS = [

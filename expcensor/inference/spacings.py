@@ -1,70 +1,125 @@
-"""What the gaps between failures say: plotting positions and the test of fit."""
+"""Tests of fit, from the gaps between failures.
+
+In every group, the inner failures' shares of the time on test are uniform order
+statistics, whatever its location and scale.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
-from expcensor._types import Floats, Ints
-from expcensor.inference.scheme import harmonic_sum
+from expcensor._types import Bools, Floats, Ints
 
-# SciPy's exact law is slow beyond this; the corrected limit errs by under 1e-5.
+# SciPy's exact laws are slow beyond these sizes, where their limits serve.
 _LARGEST_EXACT_TEST = 20_000
+_LARGEST_EXACT_TREND = 1000
+# The trend finds most departures, so it gets most of the pooled test's size.
+_TREND_SHARE = 0.8
+
+
+class PooledTest(NamedTuple):
+    """The test across groups, and the departure that it found."""
+
+    statistic: float
+    pvalue: float
+    group: int | None = None
+    """The group that sets the p-value; None where the trend does."""
+    trend: float = np.nan
+    """The trend's z in that group, or else in all."""
+    tied: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class LifeTable:
-    """One group at each of its distinct failure times."""
+class Spacings:
+    """All groups' distinct failure times, as shares of their time on test."""
 
-    n_left: int
-    times: Floats
-    failed: Ints
-    at_risk: Ints
-    exposure: Floats
-    """The time on test since the first failure."""
+    groups: Ints
+    starts: Ints
+    shares: Floats
+    inner: Ints
+    """The failures at each time, but for a group's first and last."""
+    tied: Bools
 
     @classmethod
     def of(
-        cls, n_left: int, times: Floats, failed: Ints, exits: Floats, leaving: Ints
-    ) -> LifeTable:
-        """Tabulate failures and suspensions; at a tie the failures come first."""
-        gone = np.searchsorted(exits, times)
-        still_in = leaving.sum() - np.append(0, leaving.cumsum())[gone]
-        at_risk = failed[::-1].cumsum()[::-1] + still_in
-        lived = np.append(0, (leaving * (exits - times[0])).cumsum())[gone]
-        age = times - times[0]
-        exposure = lived + (failed * age).cumsum() + (at_risk - failed) * age
-        return cls(n_left, times, failed, at_risk, exposure)
+        cls,
+        failures: tuple[Ints, Floats, Ints],
+        suspensions: tuple[Ints, Floats, Ints],
+    ) -> Spacings:
+        """Take each as (groups, times, counts), sorted by group and then by time."""
+        (groups, times, failed), (owners, exits, leaving) = failures, suspensions
+        starts = np.flatnonzero(np.diff(groups, prepend=-1))
+        ends = np.append(starts[1:], len(groups)) - 1
+        # Complex numbers sort by their real part first.
+        rows = np.searchsorted(groups + 1j * times, owners + 1j * exits, "right") - 1
+        gone = failed.copy()
+        np.add.at(gone, rows, leaving)
+        gone = gone.cumsum()
+        gaps = (gone[ends][groups] - gone) * np.diff(times, append=0)
+        gaps += np.bincount(rows, leaving * (exits - times[rows]), len(times))
+        gaps[ends] = 0
+        totals = np.add.reduceat(gaps, starts)
+        gaps /= np.where(totals > 0, totals, 1)[groups]
+        shares = gaps.cumsum() - gaps
+        inner = failed.copy()
+        inner[starts] -= 1
+        inner[ends] -= 1
+        inner[(totals == 0)[groups]] = 0
+        tied = np.maximum.reduceat(failed, starts) > 1
+        return cls(groups, starts, shares - shares[starts][groups], inner, tied)
 
-    def survival(self) -> Floats:
-        """Return Kaplan-Meier survival before the first time, then after each."""
-        start = self.at_risk[0] / (self.at_risk[0] + self.n_left)
-        return start * np.append(1, np.cumprod(1 - self.failed / self.at_risk))
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.add.reduceat(self.inner, self.starts)
 
-    def order_statistics(self, most: int) -> tuple[Floats, Floats]:
-        """Return plotting positions and times, for `most` evenly spread ranks."""
-        after = self.failed.cumsum()
-        ranks = np.linspace(1, after[-1], min(most, after[-1])).round()
-        row = np.searchsorted(after, ranks)
-        at_risk, failed = self.at_risk + 0.0, self.failed + 0.0
-        unseen = harmonic_sum(at_risk[:1] + self.n_left, np.full(1, self.n_left + 0.0))
-        before = unseen + np.append(0, harmonic_sum(at_risk, failed).cumsum())
-        tied = harmonic_sum(at_risk[row], ranks - (after - failed)[row])
-        return before[row] + tied, self.times[row]
+    @cached_property
+    def distances(self) -> Floats:
+        """Each group's Kolmogorov-Smirnov statistic; NaN with nothing to test."""
+        ranks = self.inner.cumsum() - (self.sizes.cumsum() - self.sizes)[self.groups]
+        size = np.maximum(self.sizes, 1)[self.groups]
+        above = ranks / size - self.shares
+        distances = np.maximum(above, self.inner / size - above) * (self.inner > 0)
+        largest = np.maximum.reduceat(distances, self.starts)
+        return np.where(self.sizes > 0, largest, np.nan)
 
-    def test_fit(self) -> tuple[float, float]:
-        """Test the inner failures' shares of the time on test against the uniform."""
-        inner = self.failed.copy()
-        inner[0] -= 1
-        inner[-1] -= 1
-        size = int(inner.sum())
-        if size == 0:
-            return np.nan, np.nan
-        shares, inner = self.exposure[inner > 0] / self.exposure[-1], inner[inner > 0]
-        after = inner.cumsum() / size
-        distance = max((after - shares).max(), (shares - after + inner / size).max())
-        if size <= _LARGEST_EXACT_TEST:
-            return distance, stats.kstwo.sf(distance, size)
-        return distance, stats.kstwobign.sf(distance * size**0.5 + 1 / (6 * size**0.5))
+    def pvalues(self, groups: Ints) -> Floats:
+        distance, size = self.distances[groups], self.sizes[groups]
+        root = np.sqrt(np.maximum(size, 1))
+        # This corrected limit errs by under 1e-5 where it is used.
+        pvalues = special.kolmogorov(distance * root + 1 / (6 * root))
+        exact = (size > 0) & (size <= _LARGEST_EXACT_TEST)
+        pvalues[exact] = stats.kstwo.sf(distance[exact], size[exact])
+        return pvalues
+
+    @cached_property
+    def pooled(self) -> PooledTest:
+        """Join the trend in all shares with the worst group's own test."""
+        tested = np.flatnonzero(self.sizes)
+        if len(tested) == 0:
+            return PooledTest(np.nan, np.nan)
+        excess = np.add.reduceat(self.inner * (self.shares - 0.5), self.starts)
+        z, trend = _trend_test(float(excess.sum()), int(self.sizes.sum()))
+        # Among groups of one size, only the most distant can be the worst.
+        tested = tested[np.argsort(-self.distances[tested])]
+        candidates = tested[np.unique(self.sizes[tested], return_index=True)[1]]
+        pvalues = self.pvalues(candidates)
+        worst = -np.expm1(len(tested) * special.log1p(-pvalues.min()))
+        trend, worst = trend / _TREND_SHARE, worst / (1 - _TREND_SHARE)
+        if trend <= worst:
+            return PooledTest(z, min(1.0, trend), None, z)
+        group = int(candidates[pvalues.argmin()])
+        own = excess[group] * np.sqrt(12 / self.sizes[group])
+        return PooledTest(z, min(1.0, worst), group, own, bool(self.tied[group]))
+
+
+def _trend_test(excess: float, size: int) -> tuple[float, float]:
+    """Return z and the p-value of `size` uniforms whose sum is `excess` too high."""
+    z = excess * np.sqrt(12 / size)
+    if size > _LARGEST_EXACT_TREND:
+        return z, 2 * special.ndtr(-abs(z))
+    return z, 2 * stats.irwinhall.cdf(size / 2 - abs(excess), size)

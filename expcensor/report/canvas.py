@@ -85,7 +85,9 @@ def label_axes(ax: Axes, x: str, y: str = "") -> None:
     ax.set_ylabel(wrapped(y), **PLAIN)
 
 
-def legend_above(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
+def legend_above(
+    ax: Axes, entries: Sequence[tuple[str, Artist]], caution: str = ""
+) -> None:
     texts = [wrapped(text) for text, _ in entries]
     longest = max(len(line) for text in texts for line in text.split("\n"))
     legend = ax.legend(
@@ -100,3 +102,5 @@ def legend_above(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
     # Set afterwards: matplotlib skips a legend label that starts with an underscore.
     for artist, text in zip(legend.get_texts(), texts, strict=True):
         artist.set(text=text, **PLAIN)
+    legend.set_title(wrapped(caution, 66))
+    legend.get_title().set(size="small", weight="bold", **PLAIN)

@@ -15,7 +15,7 @@ from expcensor.samples.messages import label_text
 
 
 def forest_plot(
-    series: Mapping[str, pd.DataFrame], xlabel: str, ax: Axes | None
+    series: Mapping[str, pd.DataFrame], xlabel: str, ax: Axes | None, caution: str = ""
 ) -> Figure:
     """Draw frames of estimate, lower and upper that share one index.
 
@@ -37,7 +37,7 @@ def forest_plot(
     canvas.label_axes(ax, xlabel)
     if differences:
         ax.axvline(0, color="0.35", linewidth=0.8, linestyle="--", zorder=1)
-        canvas.legend_above(ax, _legend(list(series)))
+        canvas.legend_above(ax, _legend(list(series)), caution)
     return canvas.figure_of(ax)
 
 

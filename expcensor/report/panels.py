@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from scipy import stats
 
 from expcensor._types import Floats
-from expcensor.inference.spacings import LifeTable
+from expcensor.inference.life_table import LifeTable
 from expcensor.report import canvas
 
 _MOST_POINTS = 2000

@@ -22,6 +22,10 @@ class DataWarning(UserWarning):
     """The data can be read, but perhaps not as they were meant."""
 
 
+class FitWarning(UserWarning):
+    """The data contradict the exponential model."""
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn, pointing at the first caller outside the package."""
     frame, level = inspect.currentframe(), 1

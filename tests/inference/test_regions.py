@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import expcensor as ec
-from tests.support import PARAMETERS, Model, covers, raw_model, true_value
+from tests.support import PARAMETERS, Model, covers, many_samples, raw_model, true_value
 
 both_methods = pytest.mark.parametrize("method", ["profile", "sidak"])
 
@@ -106,6 +106,7 @@ def test_limits_ignore_seed_estimator_and_variance(unequal, method):
     assert plain.seed is None
 
 
+@many_samples
 @pytest.mark.parametrize("alternative", ["two-sided", "greater"])
 def test_level_in_small_raw_samples(alternative):
     rng, scale = np.random.default_rng(0), np.array([1, 3, 9, 1])

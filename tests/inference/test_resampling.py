@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import expcensor as ec
 from expcensor.inference.resampling import tail_count
-from tests.support import covers, raw_model
+from tests.support import covers, many_samples, raw_model
 
 PAPER = pd.read_csv(Path(__file__).parents[1] / "data/paper_intervals.csv")
 PROCEDURES = PAPER.groupby(["dataset", "method", "estimator", "variance"])
@@ -72,6 +72,7 @@ def test_agrees_with_a_plain_implementation(unequal, method, alternative):
     )
 
 
+@many_samples
 def test_bootstrap_resamples_with_v_over_m():
     """With the paper's v in place of v / m, this design covers 0.88."""
     rng, hits = np.random.default_rng(0), 0

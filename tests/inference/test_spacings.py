@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from tests.support import Model, replicated_model
+import expcensor as ec
+from tests.support import Model, raw_model, replicated_model
 
 
 def test_remission_check_values(remission):
@@ -42,3 +43,40 @@ def test_two_failures_leave_nothing_to_test():
     fit = Model([1, 2]).fit()
     assert fit.test_fit().isna().all(axis=None)
     assert "too few to test the fit" in str(fit.summary())
+    assert fit.test_fit(pooled=True).isna().all(axis=None)
+
+
+def test_pooled_check_values(jute, remission):
+    complete = Model.from_formula("strength ~ gauge", ec.datasets.load_jute())
+    ours = [m.fit().test_fit(pooled=True).iloc[0] for m in (jute, complete, remission)]
+    expected = [(1.17684, 0.29980), (2.72692, 0.0078154), (-1.75839, 0.098328)]
+    assert_allclose(ours, expected, rtol=2e-5)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("largest", [30, 2000])
+def test_pooled_agrees_with_a_plain_computation(seed, largest):
+    rng = np.random.default_rng(seed)
+    shapes = rng.choice([0.7, 1, 1, 3], 5)
+    samples = {
+        i: np.sort(rng.weibull(shape, n)) * 1e30**i
+        for i, (shape, n) in enumerate(zip(shapes, [2, 5, 9, 9, largest], strict=True))
+    }
+    shares = []
+    for x in list(samples.values())[1:]:
+        total = (np.diff(x) * (np.arange(len(x) - 1, 0, -1) + 3)).cumsum()
+        shares.append(total[:-1] / total[-1])
+    u = np.concatenate(shares)
+    z = (u.mean() - 0.5) * np.sqrt(12 * len(u))
+    trend = 2 * stats.irwinhall.cdf(min(u.sum(), len(u) - u.sum()), len(u))
+    least = min(stats.kstest(own, "uniform").pvalue for own in shares)
+    worst = stats.beta.cdf(least, 1, 4)
+    ours = Model.from_samples(samples, n_right=3).fit().test_fit(pooled=True).iloc[0]
+    assert ours["statistic"] == pytest.approx(z)
+    assert ours["pvalue"] == pytest.approx(min(1, trend / 0.8, worst / 0.2), abs=1e-4)
+
+
+def test_sound_tests_of_eight_groups_are_seldom_called_rejected():
+    rng = np.random.default_rng(0)
+    fits = [raw_model(rng, n=range(6, 22, 2), right=2).fit() for _ in range(500)]
+    assert 0.02 < np.mean([bool(fit.notes) for fit in fits]) < 0.07

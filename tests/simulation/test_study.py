@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import expcensor as ec
-from tests.support import Model, covers, raw_model, true_value
+from tests.support import Model, covers, many_samples, raw_model, true_value
 
 METHODS = ["bootstrap", "fiducial", "profile", "sidak"]
 HARD_DESIGNS = [
@@ -29,6 +29,7 @@ def test_hard_designs(design, expected):
     assert coverage[3] > 0.95
 
 
+@many_samples
 @pytest.mark.parametrize(
     ("parameter", "family"),
     [

@@ -1,0 +1,115 @@
+"""What a reader must know before trusting a summary."""
+
+from collections.abc import Sequence
+
+from expcensor._types import Label
+from expcensor.inference.estimators import Parameter
+from expcensor.inference.spacings import PooledTest
+from expcensor.samples.messages import FitWarning, named, quoted, warn
+from expcensor.samples.sample import LifeTest
+
+_NOTED_BELOW = 0.05
+_WARNED_BELOW = 0.001
+_CLEAR_TREND = 2
+# From here on the bootstrap keeps within a point of its level; see docs/study.md.
+_FEWEST_FOR_ASYMPTOTICS = 30
+# The coefficient c of the lower quartile, rounded up.
+_LOW_QUANTILE = 0.29
+
+
+def data_notes(test: LifeTest) -> list[str]:
+    """Say what a reader of any summary must know about the data."""
+    notes = []
+    groups = list(zip(test.labels, test.samples, strict=True))
+    if inexact := [label for label, sample in groups if not sample.is_type_ii]:
+        notes.append(
+            f"These results are approximate: in {named('group', inexact)}, units were "
+            "suspended at times other than failures, so no interval is exact."
+        )
+    if early := sum(sample.n_early for sample in test.samples):
+        notes.append(
+            "Units suspended before their group's first failure take no part: "
+            f"{early:,}."
+        )
+    # Left-censored units given the status 0 would look just like this.
+    if only_at_first := [
+        label
+        for label, sample in groups
+        if not sample.n_left
+        and list(sample.withdrawal_times) == [sample.failures.times[0]]
+    ]:
+        notes.append(
+            f"Units censored at the first failure in {named('group', only_at_first)} "
+            "count as still working; if they had failed, give them the status 'left'."
+        )
+    if test.n_dropped:
+        rows = "row was" if test.n_dropped == 1 else "rows were"
+        notes.append(
+            f"{test.n_dropped:,} {rows} dropped for a missing or infinite entry."
+        )
+    return notes
+
+
+def misfit_line(check: PooledTest, labels: Sequence[Label]) -> str:
+    """Say in one line that the model is rejected, or nothing."""
+    if not check.pvalue < _NOTED_BELOW:
+        return ""
+    if check.group is not None:
+        cause = f"group {quoted(labels[check.group])} departs from it"
+    else:
+        cause = "wear-out" if check.trend > 0 else "early failures"
+    p = f"= {check.pvalue:.2g}" if check.pvalue > 1e-10 else "< 1e-10"
+    return f"The exponential model is rejected (p {p}): {cause}"
+
+
+def misfit_notes(check: PooledTest, labels: Sequence[Label]) -> list[str]:
+    """Say which way the data depart from the model, and what that puts in doubt."""
+    line = misfit_line(check, labels)
+    if not line:
+        return []
+    if check.group is not None:
+        doubt = "Its intervals, and every comparison with it, are in doubt."
+        if abs(check.trend) > _CLEAR_TREND:
+            way = "rises" if check.trend > 0 else "falls"
+            doubt = f"Its failure rate {way} with age. {doubt}"
+    elif check.trend > 0:
+        doubt = (
+            "The failure rate rises with age, so results for locations and low "
+            "quantiles may be false, and every interval is in doubt."
+        )
+    else:
+        doubt = (
+            "The failure rate falls with age, or the tail is long, so intervals for "
+            "means and scales may be too short, and differences in them false."
+        )
+    ties = " Ties from coarse rounding can cause this too." if check.tied else ""
+    return [f"{line}. {doubt}{ties} See the fit's plot()."]
+
+
+def warn_of_misfit(check: PooledTest, labels: Sequence[Label]) -> None:
+    if check.pvalue < _WARNED_BELOW:
+        warn(misfit_notes(check, labels)[0], FitWarning)
+
+
+def untested_notes(labels: Sequence[Label]) -> list[str]:
+    if not labels:
+        return []
+    return [f"The failures are too few to test the fit in {named('group', labels)}."]
+
+
+def threshold_notes(parameter: Parameter, fewest_observed: int) -> list[str]:
+    rests_on_it = parameter.a and parameter.c < _LOW_QUANTILE
+    if not rests_on_it or fewest_observed >= _FEWEST_FOR_ASYMPTOTICS:
+        return []
+    return [
+        "A test this small cannot confirm the threshold that these results rest on."
+    ]
+
+
+def small_sample_notes(method: str, fewest_observed: int) -> list[str]:
+    if fewest_observed >= _FEWEST_FOR_ASYMPTOTICS:
+        return []
+    return [
+        f"With only {fewest_observed} failures in a group, the {method} method's "
+        'level may be off; method="profile" holds it.'
+    ]
