@@ -15,6 +15,7 @@ from expcensor.samples.options import check_flag, check_rng, check_whole
 from expcensor.samples.plans import check_finite, spread_over_groups
 
 _MOST_SAMPLED_UNITS = 100_000_000
+_MOST_UNITS_AS_TEXT = 5_000_000
 
 
 @dataclass(frozen=True, init=False)
@@ -109,26 +110,28 @@ class Design:
         -------
         DataFrame
             A row a unit: ``group``, ``time`` and ``status`` ("left", "failed" or
-            "right"). A censored unit carries the nearest observed time.
+            "right"). A censored unit carries the nearest observed time. To save
+            memory, ``group`` and ``status`` are Categoricals past 5 million units.
         """
         check_whole(
             "The number of units to sample", sum(self.n), 2, _MOST_SAMPLED_UNITS
         )
         generator, _ = check_rng(rng)
-        times, status = [], []
-        for n, location, scale, left, right in zip(
-            self.n, self.location, self.scale, self.left, self.right, strict=True
-        ):
-            lives = np.sort(location + generator.exponential(scale, n))
-            times.append(lives.clip(lives[left], lives[n - right - 1]))
-            status.append(
-                np.repeat(["left", "failed", "right"], [left, n - left - right, right])
+        n, left, right = np.array([self.n, self.left, self.right])
+        times = generator.standard_exponential(n.sum())
+        for i, lives in enumerate(np.split(times, n.cumsum()[:-1])):
+            lives *= self.scale[i]
+            lives += self.location[i]
+            lives.sort()
+            lives.clip(lives[left[i]], lives[-1 - right[i]], out=lives)
+        groups = pd.Index(list(self.labels), tupleize_cols=False)
+        words = pd.Index(["left", "failed", "right"])
+        if len(times) > _MOST_UNITS_AS_TEXT:
+            groups, words = (
+                pd.CategoricalIndex(groups, groups),
+                words.astype("category"),
             )
-        groups = pd.Index(list(self.labels), tupleize_cols=False).repeat(self.n)
-        return pd.DataFrame(
-            {
-                "group": groups,
-                "time": np.concatenate(times),
-                "status": np.concatenate(status),
-            }
-        )
+        sizes = np.column_stack([left, n - left - right, right]).ravel()
+        status = words[np.tile(range(3), len(n))].repeat(sizes)
+        columns = {"group": groups.repeat(n), "time": times, "status": status}
+        return pd.DataFrame(columns, copy=False)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_list_like
 from scipy import stats
 
 from expcensor._types import (
@@ -193,7 +194,11 @@ class DoublyCensoredExponentialResults(Summarised):
         level = check_optional_level(alpha, alternative)
         limits = level and exact_limits(self._statistics, parameters, *level)
         return by_group_and_point(
-            self._test.index, points, np.ndim(q) == 0, np.transpose(estimates), limits
+            self._test.index,
+            points,
+            not is_list_like(q),
+            np.transpose(estimates),
+            limits,
         )
 
     def sf(
@@ -226,7 +231,7 @@ class DoublyCensoredExponentialResults(Summarised):
         limits = level and survival_limits(self._statistics, times, *level)
         estimates = stats.expon.sf(times, location, scale)
         return by_group_and_point(
-            self._test.index, points, np.ndim(t) == 0, estimates, limits
+            self._test.index, points, not is_list_like(t), estimates, limits
         )
 
     def test_fit(self, *, pooled: bool = False) -> pd.DataFrame:

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -46,3 +48,12 @@ def test_samples_fit_back_to_the_design():
 def test_bad_designs_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         ec.Design(*arguments)
+
+
+def test_a_large_sample_takes_little_more_memory_than_its_times():
+    tracemalloc.start()
+    data = ec.Design([3_000_000] * 2, 0, 1, 0.1, 0.1, labels=["b", "a"]).sample(rng=0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert max(peak, data.memory_usage(deep=True).sum()) < 20 * len(data)
+    assert data.iloc[[0, -1], [0, 2]].values.tolist() == [["b", "left"], ["a", "right"]]

@@ -55,3 +55,11 @@ def test_only_small_samples_by_the_papers_methods_get_the_note():
     assert str(small.fit(n_draws=99).summary()).count(advice) == 1
     assert advice not in str(small.fit("profile").summary())
     assert advice not in str(large.fit(n_draws=99).summary())
+
+
+def test_iterators_and_views_give_every_point(jute):
+    fit = jute.fit()
+    for call, points in ((fit.sf, [200, 400]), (fit.quantile, [0.1, 0.5])):
+        for alpha in (None, 0.05):
+            for given in (iter(points), dict(enumerate(points)).values()):
+                assert_frame_equal(call(given, alpha), call(points, alpha))

@@ -5,6 +5,8 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,14 +25,27 @@ def block_runner(
     with _mapper(workers) as mapper, _progress_bar(progress, total) as bar:
 
         def run(blocks: list[Block]) -> list[Floats]:
-            totals = []
-            for block, result in zip(blocks, mapper(run_block, blocks), strict=True):
+            done = {}
+            for result in mapper(_run_numbered, list(enumerate(blocks))):
                 # Dask's map returns futures.
-                totals.append(result.result() if hasattr(result, "result") else result)
-                bar.update(block.size)
-            return totals
+                number, totals = (
+                    result.result() if hasattr(result, "result") else result
+                )
+                done[number] = totals
+                bar.update(blocks[number].size)
+            if len(done) < len(blocks):
+                raise RuntimeError(
+                    f"workers returned {len(done):,} of {len(blocks):,} results. Pass "
+                    "a callable that returns one for each item, as map does."
+                )
+            return [done[number] for number in range(len(blocks))]
 
         yield run
+
+
+def _run_numbered(task: tuple[int, Block]) -> tuple[int, Floats]:
+    """Keep each result with its number, as a mapper may return them in any order."""
+    return task[0], run_block(task[1])
 
 
 @contextmanager
@@ -41,11 +56,35 @@ def _mapper(workers: Workers) -> Iterator[MapLike]:
     elif checked == 1:
         yield map
     else:
-        # Only the parent takes Ctrl-C, so that no worker prints a traceback.
-        with multiprocessing.Pool(
-            checked, signal.signal, (signal.SIGINT, signal.SIG_IGN)
-        ) as pool:
-            yield pool.imap
+        yield from _processes(checked)
+
+
+def _processes(count: int) -> Iterator[MapLike]:
+    others, ours = set(multiprocessing.active_children()), set()
+    # Only the parent takes Ctrl-C, so that no worker prints a traceback.
+    executor = ProcessPoolExecutor(
+        count, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+    )
+
+    def mapper(function: Callable[[Any], Any], tasks: list[Any]) -> list[Any]:
+        futures = [executor.submit(function, task) for task in tasks]
+        ours.update(set(multiprocessing.active_children()) - others)
+        return futures
+
+    try:
+        yield mapper
+    except BrokenProcessPool as error:
+        raise RuntimeError(
+            "A worker process died. In a script, put the call under "
+            "if __name__ == '__main__':. If memory ran out, use fewer workers."
+        ) from error
+    except BaseException:
+        # The executor itself would wait for the blocks that are running.
+        for process in ours:
+            process.terminate()
+        raise
+    finally:
+        executor.shutdown(cancel_futures=True)
 
 
 def _progress_bar(progress: bool | None, total: int | None) -> Any:
