@@ -11,6 +11,8 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 
 Label: TypeAlias = Hashable
+# Any of several libraries' tables, none of which need be installed.
+Table: TypeAlias = Any
 PerGroup: TypeAlias = float | Mapping[Any, float]
 OneAGroup: TypeAlias = PerGroup | Iterable[float]
 Control: TypeAlias = Label | Iterable[Label] | None

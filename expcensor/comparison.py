@@ -80,9 +80,9 @@ class PairwiseComparison:
                 "fit_or_model must be a DoublyCensoredExponential or its fit; got "
                 f"{type(fit_or_model).__name__}. Build the model from your data first."
             )
-        self._fit = fit_or_model
+        self._fit, test = fit_or_model, fit_or_model._test
         self._parameter = Parameter.named(*check_parameter(parameter, q))
-        self._family = read_family(fit_or_model._test.labels, control, pairs)
+        self._family = read_family(test.labels, control, pairs, any(test.orders))
 
     def fit(
         self,

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 from pandas.api.types import is_hashable
 
-from expcensor._types import Estimator, Missing, PerGroup
+from expcensor._types import Estimator, Missing, PerGroup, Table
 from expcensor.fit import DoublyCensoredExponentialResults
-from expcensor.samples.columns import check_frame, column
-from expcensor.samples.formula import read_formula
+from expcensor.samples.columns import as_frame, column, is_table
+from expcensor.samples.formula import Variables, read_formula
 from expcensor.samples.options import check_choice, check_keywords
 from expcensor.samples.reading import read_life_test
 from expcensor.samples.sample import LifeTest
@@ -44,14 +44,15 @@ class DoublyCensoredExponential:
         1, True or a word such as "failed" for an observed failure; 0, False,
         "suspended" or "right" for a unit still working; "left" for one that failed
         unseen. A censored row carries the time of the failure at which it left, or
-        a blank, meaning beyond that end.
+        a blank or an infinity, meaning beyond that end.
     counts : array_like, optional
         The number of units that each row stands for.
     removed : array_like, optional
         The units withdrawn at each row's failure (progressive censoring).
     missing : {"raise", "drop"}
         Whether to refuse rows with a missing or infinite entry, or to leave them
-        out and say so in the summaries.
+        out and say so in the summaries. Never drop units that had not failed: count
+        them with `status` or `n_right`.
     approximate : bool
         Accept suspensions at times other than failures, as in a test stopped by the
         clock. No interval is then exact, and every summary says so.
@@ -84,8 +85,8 @@ class DoublyCensoredExponential:
         approximate: bool = False,
         unit: str | None = None,
     ) -> None:
-        if isinstance(groups, pd.DataFrame):
-            factors = [values for _, values in groups.items()]
+        if is_table(groups):
+            factors = [values for _, values in as_frame(groups).items()]
         else:
             factors = [] if groups is None else [groups]
         self._test = read_life_test(
@@ -104,7 +105,7 @@ class DoublyCensoredExponential:
     @classmethod
     def from_frame(
         cls,
-        data: pd.DataFrame,
+        data: Table,
         value: Hashable,
         group: Hashable | list[Hashable] | None = None,
         **options: Any,
@@ -113,8 +114,9 @@ class DoublyCensoredExponential:
 
         Parameters
         ----------
-        data : DataFrame
-            The table. Wholly empty rows are ignored.
+        data : table
+            A pandas, polars or Arrow table, a dict of columns or a structured
+            array. Wholly empty rows are ignored.
         value : column name
             The lifetimes.
         group : column name or list of them, optional
@@ -127,14 +129,16 @@ class DoublyCensoredExponential:
         -------
         DoublyCensoredExponential
         """
-        check_frame(data)
+        data = as_frame(data)
         names = group if isinstance(group, list) else [] if group is None else [group]
         factors = [column(data, name, "group") for name in names]
-        return cls._from_columns(data, column(data, value, "value"), factors, options)
+        return cls._from_columns(
+            data, Variables(column(data, value, "value"), factors), options
+        )
 
     @classmethod
     def from_formula(
-        cls, formula: str, data: pd.DataFrame, **options: Any
+        cls, formula: str, data: Table, **options: Any
     ) -> DoublyCensoredExponential:
         """Build the model from a formula such as ``"time ~ temp + volt"``.
 
@@ -145,9 +149,7 @@ class DoublyCensoredExponential:
             grouping columns, or ``1`` for a single group. Put awkward names in
             backticks or ``Q("...")``. As in statsmodels, a formula is evaluated
             as code, so never take one from an untrusted source.
-        data : DataFrame
-            The table. Wholly empty rows are ignored.
-        **options
+        data, **options
             As for `from_frame`.
 
         Returns
@@ -158,20 +160,20 @@ class DoublyCensoredExponential:
         caller = frame and frame.f_back
         scope = {**caller.f_globals, **caller.f_locals} if caller else {}
         censored = any(options.get(name) is not None for name in ("status", "removed"))
-        response, factors = read_formula(formula, check_frame(data), scope, censored)
-        return cls._from_columns(data, response, factors, options)
+        data = as_frame(data)
+        variables = read_formula(formula, data, scope, censored)
+        return cls._from_columns(data, variables, options)
 
     @classmethod
-    def from_samples(
-        cls, samples: Mapping[Any, ArrayLike] | pd.DataFrame, **options: Any
-    ) -> DoublyCensoredExponential:
+    def from_samples(cls, samples: Table, **options: Any) -> DoublyCensoredExponential:
         """Build the model from one sample for each group.
 
         Parameters
         ----------
-        samples : mapping or DataFrame
-            Labels and their observed lifetimes, or a wide table with a column for
-            each group. In a table, a column's trailing blanks are padding.
+        samples : mapping, table or grouped Series
+            Labels and their observed lifetimes, a wide table with a column for each
+            group, or ``data.groupby("lot")["hours"]``. In a table, a column's
+            trailing blanks are padding.
         **options
             The constructor's keyword arguments, except those with one value a row.
 
@@ -233,15 +235,14 @@ class DoublyCensoredExponential:
     def _from_columns(
         cls,
         data: pd.DataFrame,
-        response: pd.Series,
-        factors: list[pd.Series],
+        variables: Variables,
         options: dict[str, Any],
     ) -> DoublyCensoredExponential:
         check_keywords(options, _GROUP_OPTIONS + _ROW_OPTIONS)
         for name in _ROW_OPTIONS:
             if options.get(name) is not None and is_hashable(options[name]):
                 options[name] = column(data, options[name], name)
-        return cls._from_test(read_life_test(response, factors, source=data, **options))
+        return cls._from_test(read_life_test(*variables, source=data, **options))
 
     @classmethod
     def _from_test(cls, test: LifeTest) -> DoublyCensoredExponential:

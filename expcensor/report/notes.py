@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from expcensor._types import Label
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.spacings import PooledTest
+from expcensor.samples.hints import COUNT_SURVIVORS
 from expcensor.samples.messages import FitWarning, named, quoted, warn
 from expcensor.samples.sample import LifeTest
 
@@ -45,7 +46,14 @@ def data_notes(test: LifeTest) -> list[str]:
     if test.n_dropped:
         rows = "row was" if test.n_dropped == 1 else "rows were"
         notes.append(
-            f"{test.n_dropped:,} {rows} dropped for a missing or infinite entry."
+            f"{test.n_dropped:,} {rows} dropped for a missing or infinite entry. "
+            + COUNT_SURVIVORS
+        )
+    if test.n_untimed:
+        notes.append(
+            f"Units with no time ({test.n_untimed:,}) are taken to outlast their "
+            "group's last failure. If they started later than the rest, give their "
+            "times."
         )
     return notes
 

@@ -1,15 +1,19 @@
 """From rows to censored samples, refusing schemes that the methods do not cover."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Ints, Label
-from expcensor.samples.labels import ID_HINT
-from expcensor.samples.messages import DataWarning, named, warn
+from expcensor._types import Bools, Ints, Label
+from expcensor.samples.hints import ID_COLUMN, REVERSED_STATUS
+from expcensor.samples.messages import DataWarning, named, quoted, sentences, warn
 from expcensor.samples.rows import Rows
 from expcensor.samples.sample import Sample, Tally, check_spread
-from expcensor.samples.status import FAILED, LEFT, REVERSED_HINT, RIGHT
+from expcensor.samples.status import FAILED, LEFT, RIGHT
 
+# Times this close, as a share of their size and spread, differ by rounding alone.
+_SAME_TIME = 1e-9
 _NO_UNITS = Tally(np.empty(0), np.empty(0, int))
 
 
@@ -26,6 +30,7 @@ def build_samples(
     failures = _failures(rows, labels)
     left_rows = _rows_by_group(rows, LEFT, len(labels))
     right_rows = _rows_by_group(rows, RIGHT, len(labels))
+    rows = _without_rounding_noise(rows, failures, left_rows, right_rows)
     unseen = [
         n + int(rows.units(own).sum()) for n, own in zip(n_left, left_rows, strict=True)
     ]
@@ -45,7 +50,7 @@ def build_samples(
         early = times < failed.times[0]
         suspensions = Tally.of(times[~early], units[~early])
         samples.append(Sample(left, failed, suspensions, int(units[early].sum())))
-    _check_type_ii(rows, labels, np.concatenate(off_failures), approximate)
+    _check_type_ii(rows, labels, failures, np.concatenate(off_failures), approximate)
     return samples
 
 
@@ -84,12 +89,16 @@ def _failures(rows: Rows, labels: list[Label]) -> list[Tally]:
     units = None if rows.counts is None else rows.counts[failed]
     few = np.flatnonzero(np.bincount(rows.groups[failed], units, len(labels)) < 2)
     if len(few):
-        id_hint = f" {ID_HINT}" if 2 * len(few) > len(labels) > 4 else ""
+        id_hint = ID_COLUMN if 2 * len(few) > len(labels) > 4 else ""
         raise ValueError(
-            "There are fewer than two observed failures in "
-            f"{named('group', [labels[i] for i in few])}, too few to estimate a scale. "
-            "Leave such a group out by filtering its rows first, as in "
-            f"data[~data[group].isin(labels)].{id_hint}{_reversed_hint(rows)}"
+            sentences(
+                "There are fewer than two observed failures in "
+                f"{named('group', [labels[i] for i in few])}, too few to estimate a "
+                "scale. Leave such a group out by filtering its rows first, as in "
+                "data[~data[group].isin(labels)].",
+                id_hint,
+                _reversed_hint(rows),
+            )
         )
     failures = [
         Tally.of(rows.times[own], None if rows.counts is None else rows.counts[own])
@@ -97,6 +106,34 @@ def _failures(rows: Rows, labels: list[Label]) -> list[Tally]:
     ]
     check_spread(labels, failures, lambda: _reversed_hint(rows))
     return failures
+
+
+def _without_rounding_noise(
+    rows: Rows, failures: list[Tally], left_rows: list[Ints], right_rows: list[Ints]
+) -> Rows:
+    """Move each censored row to the failure that it misses by rounding alone."""
+    times = rows.times.copy()
+    for (failed, _), left, right in zip(failures, left_rows, right_rows, strict=True):
+        for own, side in ((left, -1), (right, 1)):
+            if len(own):
+                size = np.nan_to_num(np.abs(times[own]))
+                noise = _SAME_TIME * size.clip(max=np.ptp(failed)) + 4 * np.spacing(
+                    size
+                )
+                # Of several such failures, take the one nearest the censored end.
+                reach = np.searchsorted(failed, times[own] + side * noise) - (side > 0)
+                found = failed.take(reach, mode="clip")
+                times[own] = np.where(
+                    abs(found - times[own]) <= noise, found, times[own]
+                )
+    return replace(rows, times=times)
+
+
+def _nearest_failure(rows: Rows, faulty: Bools | Ints, failures: list[Tally]) -> str:
+    """Show the first faulty row's time beside the failure that it should share."""
+    time, failed = rows.times[faulty][0], failures[rows.groups[faulty][0]].times
+    nearest = failed[np.abs(failed - time).argmin()]
+    return f"One is at {quoted(time)}, and the nearest failure at {quoted(nearest)}."
 
 
 def _check_left_rows(
@@ -110,12 +147,16 @@ def _check_left_rows(
     if misplaced.any():
         swapped = (rows.times >= last[rows.groups])[misplaced].all()
         raise ValueError(
-            "Left-censored rows must carry the group's first observed failure time, or "
-            f"a blank, and do not in {rows.named(misplaced, labels)}. A detection "
-            "limit or inspection time is not Type-II censoring, and no method here "
-            "covers it."
-            + " Left and right look reversed: 'left' means failed earlier."
-            * bool(swapped)
+            sentences(
+                "Left-censored rows must carry the group's first observed failure "
+                f"time, or a blank, and do not in {rows.named(misplaced, labels)}. A "
+                "detection limit or inspection time is not Type-II censoring, and no "
+                "method here covers it.",
+                _nearest_failure(rows, misplaced, failures),
+                "Left and right look reversed: 'left' means failed earlier."
+                if swapped
+                else "",
+            )
         )
     early = (rows.status == RIGHT) & (rows.times < first[rows.groups])
     early &= np.array(unseen)[rows.groups] > 0
@@ -128,20 +169,29 @@ def _check_left_rows(
 
 
 def _check_type_ii(
-    rows: Rows, labels: list[Label], off_failures: Ints, approximate: bool
+    rows: Rows,
+    labels: list[Label],
+    failures: list[Tally],
+    off_failures: Ints,
+    approximate: bool,
 ) -> None:
     if len(off_failures) == 0:
         return
     hint = _reversed_hint(rows)
     if not approximate:
         raise ValueError(
-            "The censoring is not Type-II: units were suspended at times other than "
-            f"failures in {rows.named(off_failures, labels)}, as in a test stopped by "
-            "the clock. No exact method covers that; pass approximate=True to use an "
-            f"approximation.{hint}"
+            sentences(
+                "The censoring is not Type-II: units were suspended at times other "
+                f"than failures in {rows.named(off_failures, labels)}, as in a test "
+                "stopped by the clock.",
+                _nearest_failure(rows, off_failures, failures),
+                "No exact method covers that; pass approximate=True to use an "
+                "approximation.",
+                hint,
+            )
         )
     if hint:
-        warn(hint.strip(), DataWarning)
+        warn(hint, DataWarning)
 
 
 def _reversed_hint(rows: Rows) -> str:
@@ -155,4 +205,5 @@ def _reversed_hint(rows: Rows) -> str:
         pd.MultiIndex.from_frame(suspensions)
     )
     none_failed = len(suspensions) > 0 and FAILED not in rows.status
-    return REVERSED_HINT * bool(none_failed or (len(failures) and (late | tied).all()))
+    misplaced = len(failures) > 0 and (late | tied).all()
+    return REVERSED_STATUS if none_failed or misplaced else ""

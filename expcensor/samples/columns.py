@@ -8,16 +8,37 @@ import pandas as pd
 from pandas.api.types import is_hashable, is_list_like, is_string_dtype
 
 from expcensor._types import Bools
-from expcensor.samples.messages import listed, quoted
+from expcensor.samples.hints import header_hint
+from expcensor.samples.messages import listed, quoted, sentences
 
 
-def check_frame(data: Any) -> pd.DataFrame:
-    if not isinstance(data, pd.DataFrame):
+def is_table(data: Any) -> bool:
+    return (
+        isinstance(data, pd.DataFrame | Mapping)
+        or (isinstance(data, np.ndarray) and data.dtype.names is not None)
+        or (_library(data) == "polars" and hasattr(data, "get_columns"))
+        or (_library(data) == "pyarrow" and hasattr(data, "schema"))
+    )
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """Read a table of any kind, without importing its library."""
+    if isinstance(data, pd.DataFrame):
+        return data
+    if not is_table(data):
         raise TypeError(
-            f"data must be a pandas DataFrame; got {type(data).__name__}. "
-            "Convert it with pandas.DataFrame(data)."
+            "data must be a pandas, polars or Arrow table, a dict of columns or a "
+            f"structured array; got {_library(data)}.{type(data).__name__}. Convert "
+            "it with pandas.DataFrame(data), or collect() a lazy one."
         )
-    return data
+    if _library(data) == "pyarrow":
+        return data.to_pandas()
+    if isinstance(data, Mapping):
+        names = list(data)
+    else:
+        names = data.dtype.names if isinstance(data, np.ndarray) else data.columns
+    columns = aligned({f"Column {name!r}": data[name] for name in names} or {"": []})
+    return pd.DataFrame(dict(zip(names, columns.values(), strict=False)))
 
 
 def column(data: pd.DataFrame, name: Hashable, argument: str) -> pd.Series:
@@ -29,8 +50,11 @@ def column(data: pd.DataFrame, name: Hashable, argument: str) -> pd.Series:
         )
     if name not in data.columns:
         raise ValueError(
-            f"{argument}: there is no column {quoted(name)}. The columns are "
-            f"{listed(data.columns, most=30)}.{_reading_hint(data, name)}"
+            sentences(
+                f"{argument}: there is no column {quoted(name)}.",
+                f"The columns are {listed(data.columns, most=30)}.",
+                header_hint(data, name),
+            )
         )
     found = data[name]
     if isinstance(found, pd.DataFrame):
@@ -39,21 +63,6 @@ def column(data: pd.DataFrame, name: Hashable, argument: str) -> pd.Series:
             "Rename all but one."
         )
     return found
-
-
-def _reading_hint(data: pd.DataFrame, name: Hashable) -> str:
-    """Name the likely cause when a file was not read into the expected columns."""
-    headers = [str(header) for header in data.columns]
-    wanted = str(name).strip().casefold()
-    for header in headers:
-        if header.strip().casefold() == wanted:
-            return f" Did you mean {header!r}?"
-    for separator in ";\t|":
-        if any(separator in header for header in headers):
-            return f" Read the file with sep={separator!r}."
-    if len(headers) == 1 or any(header.startswith("Unnamed:") for header in headers):
-        return " If the file has lines above its header, read it with skiprows=."
-    return ""
 
 
 def aligned(arguments: Mapping[str, Any]) -> dict[str, pd.Series]:
@@ -88,6 +97,8 @@ def reusable(values: Any) -> Any:
 def as_series(values: Any, name: str) -> pd.Series:
     if isinstance(values, pd.Series):
         return values
+    if _library(values) in ("polars", "pyarrow") and not hasattr(values, "schema"):
+        return _foreign_series(values)
     values = reusable(values)
     if (
         not is_list_like(values, allow_sets=False)
@@ -103,7 +114,23 @@ def as_series(values: Any, name: str) -> pd.Series:
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
         # pandas handles neither half precision nor a foreign byte order.
         values = values.astype(float, copy=False)
+    if isinstance(values, np.ndarray) and values.dtype.kind == "S":
+        values = np.char.decode(values)
     return pd.Series(values, copy=False)
+
+
+def _library(values: Any) -> str:
+    return type(values).__module__.partition(".")[0]
+
+
+def _foreign_series(values: Any) -> pd.Series:
+    if _library(values) == "pyarrow":
+        return values.to_pandas()
+    # The conversion that polars offers would need pyarrow.
+    series = pd.Series(values.to_numpy(), name=values.name or None)
+    if type(values.dtype).__name__ == "Enum":
+        return series.astype(pd.CategoricalDtype(list(values.dtype.categories)))
+    return series
 
 
 def is_blank(values: pd.Series) -> Bools:

@@ -8,8 +8,9 @@ import numpy as np
 from pandas.api.types import is_list_like
 
 from expcensor._types import Alternative, Ints, Label
-from expcensor.samples.labels import ID_HINT, find_groups, select_groups
-from expcensor.samples.messages import quoted
+from expcensor.samples.hints import ID_COLUMN
+from expcensor.samples.labels import find_groups, select_groups
+from expcensor.samples.messages import DataWarning, listed, quoted, warn
 
 MAX_PAIRS = 50_000
 
@@ -23,7 +24,9 @@ class Family:
     second: Ints
 
 
-def read_family(labels: Sequence[Label], control: Any, pairs: Any) -> Family:
+def read_family(
+    labels: Sequence[Label], control: Any, pairs: Any, ordered: bool = False
+) -> Family:
     k = len(labels)
     if k < 2:
         raise ValueError(
@@ -39,6 +42,8 @@ def read_family(labels: Sequence[Label], control: Any, pairs: Any) -> Family:
         return Family("all pairs", *np.triu_indices(k, 1))
     if isinstance(pairs, str) and pairs == "successive":
         _check_pair_count(k - 1, k)
+        if not ordered:
+            _warn_of_disorder(labels)
         return Family("successive groups", np.arange(k - 1), np.arange(1, k))
     return _chosen_pairs(labels, pairs)
 
@@ -51,6 +56,24 @@ def check_all_pairs(family: Family, n_groups: int, alternative: Alternative) -> 
             "letters() needs a two-sided comparison of all pairs. Fit one without "
             "control, pairs or alternative."
         )
+
+
+def _warn_of_disorder(labels: Sequence[Label]) -> None:
+    """Warn where numbers or dates follow each other in neither direction."""
+    rows = [label if isinstance(label, tuple) else (label,) for label in labels]
+    for levels in map(dict.fromkeys, zip(*rows, strict=False)):
+        try:
+            keys = [float(x) if isinstance(x, str) else x for x in levels]
+            in_order = sorted(keys) in (keys, keys[::-1])
+        except (TypeError, ValueError):
+            continue
+        if not in_order:
+            warn(
+                "pairs='successive' follows the order in which the groups first "
+                f"appear, which is {listed(levels)}. Sort the rows, set the order with "
+                "a Categorical, or list the pairs.",
+                DataWarning,
+            )
 
 
 def _against_controls(labels: Sequence[Label], control: Any) -> Family:
@@ -91,5 +114,5 @@ def _check_pair_count(n_pairs: int, n_groups: int) -> None:
     if n_pairs > MAX_PAIRS:
         raise ValueError(
             f"{n_groups:,} groups give {n_pairs:,} pairs; the limit is {MAX_PAIRS:,}. "
-            f"Choose fewer with control= or pairs=. {ID_HINT}"
+            f"Choose fewer with control= or pairs=. {ID_COLUMN}"
         )

@@ -1,63 +1,59 @@
-"""Formulas such as ``np.log(time) ~ temp + `Stress (MPa)```."""
+"""Evaluating formulas such as ``np.log(time) ~ temp + `Stress (MPa)```."""
 
 import ast
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
-from expcensor.samples.columns import as_series, column
+from expcensor._types import Bools
+from expcensor.samples.columns import as_series, column, is_blank
 from expcensor.samples.durations import holds_durations
 from expcensor.samples.messages import listed, quoted
 from expcensor.samples.numeric import read_numbers
+from expcensor.samples.terms import TOKEN, split_formula
 
-_TOKEN = re.compile(r"""`[^`]*`|"[^"]*"|'[^']*'|.""", re.DOTALL)
-_FORMULA_FUNCTIONS = {"I": lambda values: values, "C": lambda values: values}
-_FUNCTIONS = {
-    "np": np,
-    "pd": pd,
-    "log": np.log,
-    "exp": np.exp,
-    "sqrt": np.sqrt,
-}
+_FUNCTIONS = {"np": np, "pd": pd, "log": np.log, "exp": np.exp, "sqrt": np.sqrt}
+# A regression's coding of a factor does not change its groups.
+_CODINGS = dict.fromkeys(
+    ["Treatment", "Sum", "Diff", "Helmert", "Poly"], lambda *_, **__: None
+)
+_BITWISE = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.LShift, ast.RShift, ast.Invert)
+
+
+class Variables(NamedTuple):
+    response: pd.Series
+    factors: list[pd.Series]
+    undefined: Bools | None = None
+    """Rows whose time a transformation turned into NaN or infinity."""
 
 
 def read_formula(
     formula: Any, data: pd.DataFrame, scope: Mapping[str, Any], censored: bool
-) -> tuple[pd.Series, list[pd.Series]]:
-    """Return the response and the grouping columns."""
-    sides = _split(formula, "~") if isinstance(formula, str) else []
-    if len(sides) != 2 or not all(sides):
-        raise ValueError(
-            "formula must look like 'time ~ group', 'time ~ temp + volt' or, for one "
-            f"group, 'time ~ 1'; got {quoted(formula)}."
-        )
-    response, grouping = sides
-    if grouping in data.columns:
-        terms = [grouping]
-    else:
-        # "- 1" drops a regression's intercept, which means nothing for groups.
-        terms = _split(re.sub(r"-\s*1$", "", grouping), "+*:")
+) -> Variables:
+    response, terms = split_formula(formula, data.columns)
     values, inputs = _evaluate(response, data, scope, as_numbers=True)
-    return _checked_response(values, inputs, censored), [
-        _evaluate(term, data, scope, as_numbers=False)[0]
-        for term in dict.fromkeys(terms)
-        if term not in ("0", "1")
-    ]
+    factors = [_evaluate(term, data, scope, as_numbers=False)[0] for term in terms]
+    if not inputs or values.dtype.kind not in "iufm":
+        return Variables(values, factors)
+    given = np.logical_and.reduce([_is_finite(each) for each in inputs])
+    if censored and len(inputs) == 1:
+        ordered = values[given].iloc[np.argsort(inputs[0][given].to_numpy())]
+        if not ordered.dropna().is_monotonic_increasing:
+            raise ValueError(
+                f"formula: {values.name!r} changes the order of the lifetimes, which "
+                "would swap the censored ends. Use an increasing transformation."
+            )
+    return Variables(values, factors, given & ~_is_finite(values))
 
 
-def _split(text: str, separators: str) -> list[str]:
-    """Split at the separators that stand outside quotes and brackets."""
-    parts, depth = [""], 0
-    for token in _TOKEN.findall(text):
-        depth += (token in "([") - (token in ")]")
-        if depth == 0 and token in separators:
-            parts.append("")
-        else:
-            parts[-1] += token
-    return [part.strip() for part in parts]
+def _is_finite(values: pd.Series) -> Bools:
+    if values.dtype.kind == "f":
+        return np.isfinite(values.to_numpy(float, na_value=np.nan))
+    return values.notna().to_numpy()
 
 
 def _evaluate(
@@ -68,24 +64,28 @@ def _evaluate(
         return column(data, term, "formula"), []
     tree = _parse(term)
     names = _column_names(tree, data)
-    if isinstance(tree.body, ast.Call) and ast.unparse(tree.body.func) == "Q":
+    if isinstance(tree, ast.Call) and ast.unparse(tree.func) == "Q":
         return column(data, names[0], "formula"), []
     inputs = {name: column(data, name, "formula") for name in names}
     if as_numbers:
         inputs = {name: _operand(values) for name, values in inputs.items()}
-    try:
-        with np.errstate(all="ignore"):
-            result = eval(
-                compile(tree, "<formula>", "eval"),
-                {**_FUNCTIONS, **scope, **_FORMULA_FUNCTIONS}
-                | {**inputs, "Q": inputs.__getitem__},
-            )
-    except Exception as error:
-        raise ValueError(
-            f"formula: cannot work out {term!r} ({error}). Its names must be "
-            f"functions or columns: {listed(data.columns, most=30)}."
-        ) from error
-    values = as_series(result, f"The formula's term {term!r}").rename(term)
+    variables = {**_FUNCTIONS, **_CODINGS, **scope, "I": lambda x: x, "C": _factor}
+    variables |= {**inputs, "Q": inputs.__getitem__}
+
+    def value_of(node: ast.expr) -> Any:
+        try:
+            with np.errstate(all="ignore"):
+                code = compile(ast.Expression(node), "<formula>", "eval")
+                return eval(code, variables)
+        except Exception as error:
+            raise ValueError(
+                f"formula: cannot work out {term!r} ({error}). The columns are "
+                f"{listed(data.columns, most=30)}."
+            ) from error
+
+    _check_logic(term, tree, value_of)
+    result = value_of(tree)
+    values = as_series(result, f"The formula's term {term!r}").rename(_name(term, tree))
     if len(values) == len(data) and not isinstance(result, pd.Series):
         values = values.set_axis(data.index)
     if not values.index.equals(data.index):
@@ -93,33 +93,58 @@ def _evaluate(
     return values, list(inputs.values())
 
 
-def _checked_response(
-    values: pd.Series, inputs: list[pd.Series], censored: bool
-) -> pd.Series:
-    """Keep a transformation from changing what a censored row means."""
-    if not inputs or values.dtype.kind not in "iufm":
+def _name(term: str, tree: ast.expr) -> str:
+    """Leave the levels and the coding out of a factor's name."""
+    match tree:
+        case ast.Call(ast.Name("C"), [first, *rest], options) if rest or options:
+            return f"C({ast.unparse(first)})"
+    return term
+
+
+def _factor(values: pd.Series, contrast: Any = None, levels: Any = None) -> pd.Series:
+    """Stand in for patsy's C, whose `levels` set the groups' order."""
+    if isinstance(contrast, list | tuple):
+        raise TypeError("give the order as levels=[...]")
+    if levels is None:
         return values
-    given = np.logical_and.reduce([each.notna().to_numpy() for each in inputs])
-    if censored and len(inputs) == 1:
-        ordered = values[given].iloc[np.argsort(inputs[0][given].to_numpy())]
-        if not ordered.dropna().is_monotonic_increasing:
+    levels = list(levels)
+    unlisted = values[~values.isin(levels) & ~is_blank(values)].unique()
+    if len(unlisted):
+        raise ValueError(f"levels lacks {listed(unlisted)}; list every group")
+    known = values.astype(object).where(values.isin(levels))
+    return known.astype(pd.CategoricalDtype(levels))
+
+
+def _check_logic(
+    term: str, tree: ast.expr, value_of: Callable[[ast.expr], Any]
+) -> None:
+    """Allow & | ^ and ~ on conditions alone: on numbers they merge groups."""
+    for operand in _bitwise_operands(tree):
+        if infer_dtype(np.ravel(value_of(operand))) != "boolean":
             raise ValueError(
-                f"formula: {values.name!r} changes the order of the lifetimes, which "
-                "would swap the censored ends. Use an increasing transformation."
+                f"formula: {term!r} would be bitwise arithmetic. Join grouping "
+                "columns with +, or conditions as in (temp > 175) & (volt > 200)."
             )
-    if values.dtype.kind != "f":
-        return values
-    # The log of a negative time is a fault, where a blank could mean "beyond the end".
-    return values.mask(given & values.isna().to_numpy(), np.inf)
 
 
-def _parse(term: str) -> ast.Expression:
+def _bitwise_operands(node: ast.AST) -> Iterator[ast.expr]:
+    """Yield those that stand outside every function call."""
+    if isinstance(node, ast.BinOp) and isinstance(node.op, _BITWISE):
+        yield from (node.left, node.right)
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, _BITWISE):
+        yield node.operand
+    inside = [node.func] if isinstance(node, ast.Call) else ast.iter_child_nodes(node)
+    for child in inside:
+        yield from _bitwise_operands(child)
+
+
+def _parse(term: str) -> ast.expr:
     source = "".join(
         f"Q({token[1:-1]!r})" if len(token) > 1 and token[0] == "`" else token
-        for token in _TOKEN.findall(term)
+        for token in TOKEN.findall(term)
     )
     try:
-        return ast.parse(source, mode="eval")
+        return ast.parse(source, mode="eval").body
     except SyntaxError:
         raise ValueError(
             f"formula: {term!r} is neither a column nor an expression. Put names with "
@@ -127,15 +152,16 @@ def _parse(term: str) -> ast.Expression:
         ) from None
 
 
-def _column_names(tree: ast.Expression, data: pd.DataFrame) -> list[Any]:
+def _column_names(tree: ast.expr, data: pd.DataFrame) -> list[Any]:
     """List the columns that an expression reads, by bare name or through Q."""
+    called = {node.func for node in ast.walk(tree) if isinstance(node, ast.Call)}
     names = []
     for node in ast.walk(tree):
         match node:
             case ast.Call(func=ast.Name(id="Q"), args=[ast.Constant(value=name)]):
                 names.append(name)
-            case ast.Name(id=identifier) if identifier in data.columns:
-                names.append(identifier)
+            case ast.Name(id=name) if name in data.columns and node not in called:
+                names.append(name)
     if not names:
         # A term without any column would read the caller's variables instead.
         column(data, ast.unparse(tree), "formula")
@@ -144,6 +170,8 @@ def _column_names(tree: ast.Expression, data: pd.DataFrame) -> list[Any]:
 
 def _operand(values: pd.Series) -> pd.Series:
     """Make arithmetic safe: text would repeat, and small integers overflow."""
+    if values.dtype == object and infer_dtype(values) in ("date", "datetime"):
+        return pd.to_datetime(values)
     if values.dtype.kind in "Mb" or holds_durations(values):
         return values
     numbers = read_numbers(values, f"Column {quoted(values.name)}")

@@ -10,11 +10,11 @@ from pandas.api.types import is_hashable, is_list_like
 
 from expcensor._types import Ints, Label, PlotKind
 from expcensor.samples.columns import is_blank
+from expcensor.samples.hints import ID_COLUMN
 from expcensor.samples.messages import DataWarning, label_text, listed, quoted, warn
 
 MAX_GROUPS = 100_000
 _MOST_PANELS = 64
-ID_HINT = "If the groups come from an ID column, group by another."
 
 
 def read_groups(columns: list[pd.Series], n_rows: int) -> tuple[Ints, list[Label]]:
@@ -66,6 +66,13 @@ def _read_one(values: pd.Series) -> tuple[Ints, list[Label]]:
     return codes, labels
 
 
+def category_order(values: pd.Series) -> tuple[Label, ...]:
+    """Return the order that a Categorical sets, or else nothing."""
+    if not isinstance(values.dtype, pd.CategoricalDtype):
+        return ()
+    return tuple(values.cat.categories.tolist())
+
+
 def _is_complete(label: Label) -> bool:
     return not (isinstance(label, tuple) and any(map(pd.isna, label)))
 
@@ -74,7 +81,7 @@ def _check_group_count(count: int) -> None:
     if count > MAX_GROUPS:
         raise ValueError(
             f"groups has {count:,} different labels; the limit is {MAX_GROUPS:,}. "
-            f"{ID_HINT}"
+            f"{ID_COLUMN}"
         )
 
 

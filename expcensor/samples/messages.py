@@ -34,6 +34,11 @@ def warn(message: str, category: type[Warning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+def sentences(*parts: str) -> str:
+    """Join those that are not empty."""
+    return " ".join(filter(None, parts))
+
+
 def label_text(label: Any) -> str:
     """Write a label as a reader expects it, on one line."""
     if isinstance(label, tuple):

@@ -4,13 +4,15 @@ from typing import Any
 
 import pandas as pd
 
-from expcensor._types import Missing, PerGroup
+from expcensor._types import Bools, Missing, PerGroup
 from expcensor.samples.censoring import build_samples
 from expcensor.samples.columns import aligned, wholly_empty
 from expcensor.samples.counts import read_unseen
+from expcensor.samples.doubts import table_doubts
 from expcensor.samples.durations import read_lifetimes
-from expcensor.samples.labels import read_groups
-from expcensor.samples.messages import label_text
+from expcensor.samples.hints import LABEL_READ_AS_BLANK, shift_hint
+from expcensor.samples.labels import category_order, read_groups
+from expcensor.samples.messages import DataWarning, label_text, sentences, warn
 from expcensor.samples.options import check_choice, check_flag
 from expcensor.samples.rows import Rows
 from expcensor.samples.sample import LifeTest
@@ -19,6 +21,7 @@ from expcensor.samples.sample import LifeTest
 def read_life_test(
     endog: Any,
     groups: list[Any],
+    undefined: Bools | None = None,
     *,
     source: pd.DataFrame | None = None,
     n_left: PerGroup = 0,
@@ -36,28 +39,44 @@ def read_life_test(
     grouping = {f"groups[{i}]" if i else "groups": g for i, g in enumerate(groups)}
     optional = {"status": status, "counts": counts, "removed": removed}
     given = {name: values for name, values in optional.items() if values is not None}
-    columns = _without_empty_rows(aligned({"endog": endog} | grouping | given), source)
+    columns = aligned({"endog": endog} | grouping | given)
+    filled = ~_empty_rows(columns, source)
+    if not filled.all():
+        columns = {name: values[filled] for name, values in columns.items()}
+        undefined = None if undefined is None else undefined[filled]
 
     values, factors = columns["endog"], [columns[name] for name in grouping]
     name = "endog" if values.name is None else label_text(values.name)
-    times, unit = read_lifetimes(values, name, unit)
-    if len(times) == 0:
+    if len(values) == 0:
         raise ValueError(
             "There are no values to fit. Check how the data were filtered."
         )
-    codes, labels = read_groups(factors, len(times))
-    rows = Rows.read(columns, times, codes).without_missing(name, missing)
-    if not labels:
-        raise ValueError(
-            "Every group label is missing. Choose another grouping column."
+    doubts = []
+    try:
+        times, unit = read_lifetimes(values, name, unit)
+        doubts = list(table_doubts(columns, factors, source, times))
+        codes, labels = read_groups(factors, len(times))
+        rows = Rows.read(columns, times, codes)
+        rows = rows.without_missing(name, missing, undefined)
+        if not labels:
+            raise ValueError(
+                "Every group label is missing. Choose another grouping column. "
+                + LABEL_READ_AS_BLANK
+            )
+        samples = build_samples(
+            rows,
+            labels,
+            read_unseen(n_left, labels, "n_left"),
+            read_unseen(n_right, labels, "n_right"),
+            approximate,
         )
-    samples = build_samples(
-        rows,
-        labels,
-        read_unseen(n_left, labels, "n_left"),
-        read_unseen(n_right, labels, "n_right"),
-        approximate,
-    )
+    except ValueError as error:
+        # What looked doubtful may be the real cause.
+        shifted = "" if source is None else shift_hint(source)
+        error.args = (sentences(str(error), shifted, *doubts),)
+        raise
+    for doubt in doubts:
+        warn(doubt, DataWarning)
     response = "lifetime" if values.name is None else name
     return LifeTest(
         labels=tuple(labels),
@@ -66,14 +85,13 @@ def read_life_test(
         factors=tuple("group" if f.name is None else f.name for f in factors),
         n_dropped=len(times) - len(rows.times),
         unit=unit,
+        n_untimed=rows.untimed_survivors(),
+        orders=tuple(map(category_order, factors)),
     )
 
 
-def _without_empty_rows(
-    columns: dict[str, pd.Series], source: pd.DataFrame | None
-) -> dict[str, pd.Series]:
+def _empty_rows(columns: dict[str, pd.Series], source: pd.DataFrame | None) -> Bools:
     whole = list(columns.values())
     if source is not None and source.shape[1] > 1:
         whole += [values for _, values in source.items()]
-    empty = wholly_empty(whole)
-    return {name: x[~empty] for name, x in columns.items()} if empty.any() else columns
+    return wholly_empty(whole)

@@ -9,13 +9,18 @@ import pandas as pd
 
 from expcensor._types import Bools, Floats, Ints, Label, Missing
 from expcensor.samples.counts import read_counts
-from expcensor.samples.messages import named, quoted
-from expcensor.samples.status import BLANK, FAILED, REVERSED_HINT, RIGHT, read_status
+from expcensor.samples.hints import (
+    COUNT_SURVIVORS,
+    LABEL_READ_AS_BLANK,
+    REVERSED_STATUS,
+)
+from expcensor.samples.messages import named, quoted, sentences
+from expcensor.samples.status import BLANK, FAILED, LEFT, RIGHT, read_status
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """The table's rows. A censored row's time is NaN where it was left blank."""
+    """The table's rows. A censored row's time is NaN if beyond its end."""
 
     index: pd.Index
     times: Floats
@@ -32,6 +37,9 @@ class Rows:
         )
         if "status" in columns:
             status = read_status(columns["status"])
+            beyond = (status == RIGHT) & (times == np.inf)
+            beyond |= (status == LEFT) & (times == -np.inf)
+            times = np.where(beyond, np.nan, times)
         else:
             status = np.full(len(times), FAILED, dtype=np.int8)
         return cls(columns["endog"].index, times, groups, status, counts, removed)
@@ -51,29 +59,44 @@ class Rows:
             np.ones_like(self.times[rows]) if self.counts is None else self.counts[rows]
         )
 
-    def without_missing(self, response: str, missing: Missing) -> Rows:
+    def without_missing(
+        self, response: str, missing: Missing, undefined: Bools | None
+    ) -> Rows:
         """Refuse or drop the rows that lack an entry."""
         failed = self.status == FAILED
-        faults = {
-            "The group label is missing": self.groups < 0,
-            "The status is missing": self.status == BLANK,
-            f"{response} is NaN or infinite": np.isinf(self.times)
-            | (np.isnan(self.times) & failed),
-        }
+        untimed = np.isinf(self.times) | (np.isnan(self.times) & failed)
+        if undefined is not None:
+            untimed |= undefined
+        # Only censored rows may lack a time.
+        swapped = RIGHT in self.status and np.isnan(self.times[failed]).all()
+        faults = [
+            ("The group label is missing", self.groups < 0, LABEL_READ_AS_BLANK),
+            ("The status is missing", self.status == BLANK, ""),
+            (
+                f"{response} is NaN or infinite",
+                untimed,
+                REVERSED_STATUS if swapped else "",
+            ),
+        ]
         for name, values in (("counts", self.counts), ("removed", self.removed)):
             if values is not None:
-                faults[f"{name} is blank (write 0 for none)"] = np.isnan(values)
-        for fault, rows in faults.items():
-            if missing == "raise" and rows.any():
-                # Only censored rows may lack a time.
-                swapped = RIGHT in self.status and np.isnan(self.times[failed]).all()
-                raise ValueError(
-                    f"{fault} in {named('row', self.index[rows])}. Fill in the right "
-                    "value, or pass missing='drop' to leave such rows out."
-                    + REVERSED_HINT
-                    * bool(swapped)
+                faults.append(
+                    (f"{name} is blank (write 0 for none)", np.isnan(values), "")
                 )
-        return self.take(~np.logical_or.reduce(list(faults.values())))
+        for fault, rows, hint in faults:
+            if missing == "raise" and rows.any():
+                raise ValueError(
+                    sentences(
+                        f"{fault} in {named('row', self.index[rows])}.",
+                        hint,
+                        "Fill in the right value, or pass missing='drop' to leave such "
+                        f"rows out. {COUNT_SURVIVORS}",
+                    )
+                )
+        return self.take(~np.logical_or.reduce([rows for _, rows, _ in faults]))
+
+    def untimed_survivors(self) -> int:
+        return int(self.units((self.status == RIGHT) & np.isnan(self.times)).sum())
 
     def named(self, rows: Bools | Ints, labels: list[Label]) -> str:
         """Name the groups of `rows`, each with its own rows."""

@@ -12,7 +12,10 @@ import pandas as pd
 from expcensor._types import Bools, Floats, Ints, Label, PerGroup
 from expcensor.samples.counts import hidden_counts
 from expcensor.samples.labels import by_group
-from expcensor.samples.messages import named, quoted
+from expcensor.samples.messages import named, quoted, sentences
+
+# What subtracting two clock readings can leave, as a share of the difference.
+_NOISE = 1e-13
 
 
 class Tally(NamedTuple):
@@ -78,6 +81,10 @@ class LifeTest:
     factors: tuple[Label, ...]
     n_dropped: int
     unit: str | None
+    n_untimed: int = 0
+    """Units still working whose rows gave no time."""
+    orders: tuple[tuple[Label, ...], ...] = ()
+    """Each factor's categories; empty where the user set no order."""
 
     @property
     def approximate(self) -> bool:
@@ -143,11 +150,16 @@ def check_spread(
 ) -> None:
     """Refuse groups whose failures are all at one time."""
     constant = [
-        x for x, own in zip(labels, failures, strict=True) if len(own.times) < 2
+        x
+        for x, own in zip(labels, failures, strict=True)
+        if np.ptp(own.times) <= _NOISE * abs(own.times[0])
     ]
     if constant:
         raise ValueError(
-            f"All observed values are equal in {named('group', constant)}, so the "
-            "scale cannot be estimated. Give unrounded values, or leave the group "
-            f"out.{hint()}"
+            sentences(
+                f"All observed values are equal in {named('group', constant)}, so the "
+                "scale cannot be estimated. Give unrounded values, or leave the group "
+                "out.",
+                hint(),
+            )
         )

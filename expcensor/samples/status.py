@@ -8,12 +8,7 @@ import pandas as pd
 from expcensor._types import Ints
 from expcensor.samples.messages import listed
 
-FAILED, RIGHT, LEFT, BLANK, _UNKNOWN = range(5)
-
-REVERSED_HINT = (
-    " The status looks reversed: 1 or True must mean an observed failure, so pass "
-    "the opposite of a column that marks censored units."
-)
+FAILED, RIGHT, LEFT, BLANK, UNKNOWN = range(5)
 
 _WORDS = {
     FAILED: "1, 1.0, true, f, fail, failed, failure, event, dead, observed",
@@ -28,19 +23,19 @@ _CODES = {word: code for code, words in _WORDS.items() for word in words.split("
 def read_status(values: pd.Series) -> Ints:
     """Return FAILED, RIGHT, LEFT or BLANK for each row."""
     position, found = pd.factorize(values)
-    codes = [_code(value) for value in found]
-    if _UNKNOWN in codes:
+    codes = [status_code(value) for value in found]
+    if UNKNOWN in codes:
         raise ValueError(
             f"status has the values {listed(found)}, and the meaning of "
-            f"{listed(found[np.equal(codes, _UNKNOWN)])} would be a guess. Map each "
+            f"{listed(found[np.equal(codes, UNKNOWN)])} would be a guess. Map each "
             "value to 'failed', 'right' (still working) or 'left' (failed unseen, "
             "earlier) with Series.map, or use 1 for a failure and 0 for a suspension."
         )
     return np.array([*codes, BLANK], dtype=np.int8)[position]
 
 
-def _code(value: Any) -> int:
+def status_code(value: Any) -> int:
     word = " ".join(str(value).casefold().split())
     for joined in ("-censored", "_censored"):
         word = word.replace(joined, " censored")
-    return _CODES.get(word, _UNKNOWN)
+    return _CODES.get(word, UNKNOWN)

@@ -6,17 +6,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from expcensor.samples.columns import as_series, is_blank, wholly_empty
+from expcensor.samples.columns import (
+    as_frame,
+    as_series,
+    is_blank,
+    is_table,
+    wholly_empty,
+)
 from expcensor.samples.messages import named, quoted
 
 
-def stack_samples(samples: Any) -> tuple[pd.Series, pd.Series]:
+def stack_samples(samples: Any) -> tuple[pd.Series, pd.Series | pd.DataFrame]:
     """Return the values and their groups, each keeping its own row labels."""
-    if not isinstance(samples, Mapping | pd.DataFrame):
+    if type(samples).__name__ == "SeriesGroupBy":
+        return _ungrouped(samples)
+    if not is_table(samples):
         raise TypeError(
-            "samples must be a mapping from label to values, or a DataFrame with a "
-            f"column for each group; got {type(samples).__name__}."
+            "samples must be a mapping from label to values, a table with a column for "
+            "each group, or a grouped Series such as data.groupby('lot')['hours']; got "
+            f"{type(samples).__name__}."
         )
+    if not isinstance(samples, Mapping):
+        samples = as_frame(samples)
     labels = pd.Index(list(samples), dtype=object, tupleize_cols=False)
     if len(labels) == 0:
         raise ValueError("samples is empty. Give at least one group.")
@@ -38,6 +49,24 @@ def stack_samples(samples: Any) -> tuple[pd.Series, pd.Series]:
         columns = [values.astype(object) for values in columns]
     values = pd.concat(columns).rename(None)
     return values, pd.Series(labels.repeat(lengths), index=values.index, dtype=object)
+
+
+def _ungrouped(grouped: Any) -> tuple[pd.Series, pd.DataFrame]:
+    names = grouped.size().index.names
+    parts = [(key if len(names) > 1 else _only(key), own) for key, own in grouped]
+    # pandas leaves out the rows with a missing label, which are ours to report.
+    unlabelled = grouped.obj[grouped.ngroup().isna().to_numpy()]
+    parts.append(((None,) * len(names), unlabelled))
+    keys, columns = zip(*parts, strict=True)
+    values = pd.concat([own for own in columns if len(own)] or [unlabelled])
+    labels = pd.DataFrame(list(keys), columns=names, dtype=object)
+    rows = np.repeat(range(len(keys)), list(map(len, columns)))
+    return values, labels.iloc[rows].set_axis(values.index)
+
+
+def _only(key: Any) -> tuple[Any]:
+    """Grouping by a list of one column gives tuples, and by its name does not."""
+    return key if isinstance(key, tuple) and len(key) == 1 else (key,)
 
 
 def _without_padding(values: pd.Series) -> pd.Series:

@@ -188,3 +188,35 @@ def test_grouping_by_an_id_gives_a_short_message():
         with pytest.raises(ValueError, match="ID column") as error:
             Model(np.arange(size), np.arange(size))
         assert len(str(error.value)) < 400
+
+
+def test_an_infinite_time_on_a_censored_row_lies_beyond_that_end():
+    fit = Model([3, 7, 9, np.inf, np.inf], status=[1, 1, 1, 0, 0]).fit()
+    assert fit.params["mean"].item() == pytest.approx(11.8)
+    assert "no time (2) are taken to outlast" in fit.notes[0]
+    assert Model([3, 7, 9], n_right=2).fit().notes == ()
+    left = Model([-np.inf, 3, 7], status=["left", 1, 1], missing="drop")
+    assert left.sizes["n_left"].item() == 1
+    for time, status in ((-np.inf, 0), (np.inf, "left"), (np.inf, 1)):
+        with pytest.raises(ValueError, match="infinite in row 2.*must be counted"):
+            Model([3, 7, time], status=[1, 1, status])
+
+
+def test_times_that_differ_by_rounding_are_one_time():
+    low, high = 38.3 - 17.7, 420.8 - 400.2
+    for times, status, scheme in [
+        ([3.2, 7.5, low, high], [1, 1, 1, 0], "right"),
+        ([3.2, 7.5, high, low], [1, 1, 1, 0], "right"),
+        ([3.2, low, high, low], [1, 1, 1, 0], "right"),
+        ([high, low, 30, 40], ["left", 1, 1, 1], "left"),
+    ]:
+        assert f"censoring {scheme} Type-II" in repr(Model(times, status=status))
+    with pytest.raises(ValueError, match="values are equal"):
+        Model([low, high])
+
+
+@pytest.mark.parametrize("origin", [0, 1e9])
+def test_a_real_gap_shows_both_times(origin):
+    times = origin + np.array([10, 9104, 9104.25])
+    with pytest.raises(ValueError, match="9104.25, and the nearest failure at .*9104"):
+        Model(times, status=[1, 1, 0])

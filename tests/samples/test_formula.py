@@ -62,3 +62,92 @@ def test_one_group():
 def test_bad_formulas_are_explained(formula, message):
     with pytest.raises(ValueError, match=message):
         Model.from_formula(formula, DATA, status=[0, 1, 1, 1, 1, 1])
+
+
+CODED = pd.DataFrame(
+    [(a, b, c) for a in (1, 2) for b in (1, 2) for c in (1, 2)] * 2, columns=list("abc")
+).assign(h=np.arange(16.0) ** 2, **{"km/h": lambda d: d.b, "Treatment": lambda d: d.a})
+
+
+def partition(formula):
+    return Model.from_formula(formula, CODED).fit().params["mean"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("terms", "keys"),
+    [
+        ("a / b", ["a", "b"]),
+        ("(a + b)", ["a", "b"]),
+        ("((a + b))", ["a", "b"]),
+        ("(a + b):c", ["a", "b", "c"]),
+        ("(a + b + c)**2", ["a", "b", "c"]),
+        ("a*b - a:b", ["a", "b"]),
+        ("-1 + a", ["a"]),
+        ("a + km/h", ["a", "b"]),
+        ("C(a, Treatment(reference=2))", ["a"]),
+        ("C(Treatment, Sum)", ["a"]),
+        ("a > 1", ["a"]),
+        ("a - 1 + (b > 1)", ["a", "b"]),
+        ("a // 2", ["a"]),
+        ("(a + 1) // 3", ["a"]),
+        ("I(-a) > -1.5e+0 + b", ["a", "b"]),
+        ("(a > 1) | (b > 1)", [(CODED.a > 1) | (CODED.b > 1)]),
+        ("I(a / b)", [CODED.a / CODED.b]),
+    ],
+)
+def test_operators_have_their_formula_meaning(terms, keys):
+    expected = CODED.groupby(keys, sort=False).h.mean()
+    assert_allclose(partition(f"h ~ {terms}"), expected)
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        "a|b",
+        "a&b",
+        "a^b",
+        "(a|b)",
+        "c+(a|b)",
+        "a<<b",
+        "(~a)",
+        "(a+b)^2",
+        "a-b",
+        "a/2",
+        "a*2",
+        "-a",
+        "a+",
+        "(a|b).abs()",
+    ],
+)
+def test_arithmetic_that_would_merge_groups_is_refused(terms):
+    with pytest.raises(ValueError, match=r"bitwise|inside I\(...\)"):
+        partition(f"h ~ {terms}")
+
+
+def test_levels_set_the_order_and_must_be_complete():
+    sizes = Model.from_formula("h ~ C(a, levels=[2, 1])", CODED).sizes
+    assert (sizes.index.name, sizes.index.tolist()) == ("C(a)", [2, 1])
+    with pytest.raises(ValueError, match="levels lacks 2"):
+        partition("h ~ C(a, levels=[1, 3])")
+
+
+def test_dates_subtract_and_dates_as_text_name_the_fix():
+    start = pd.Timestamp("2020-01-01")
+    days = pd.DataFrame(
+        {"start": start, "end": start + pd.to_timedelta([1, 2, 6], "D")}
+    )
+    dates = days.apply(lambda x: x.dt.date)
+    fit = Model.from_formula("end - start ~ 1", dates, unit="days").fit()
+    assert fit.params["mean"].item() == pytest.approx(3)
+    for style in ("%Y-%m-%d", "%d/%m/%Y", "%d.%m.%y %H:%M", "%b %d, %Y", "%Y-%m-%dT%H"):
+        text = days.apply(lambda x, style=style: x.dt.strftime(style))
+        with pytest.raises(ValueError, match="to_datetime"):
+            Model.from_formula("end - start ~ 1", text)
+
+
+def test_an_infinity_made_by_a_transformation_is_not_a_survivor():
+    data = pd.DataFrame({"t": [1, 2, 3, 1000, np.inf], "s": [1, 1, 1, 0, 0]})
+    with pytest.raises(ValueError, match="infinite in row 3\\."):
+        Model.from_formula("np.exp(t) ~ 1", data, status="s")
+    model = Model.from_formula("np.exp(t) ~ 1", data.drop(3), status="s")
+    assert model.sizes["n_right"].item() == 1
