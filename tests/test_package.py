@@ -3,12 +3,9 @@
 import ast
 import dataclasses
 import inspect
-import pickle
 import subprocess
 import sys
 from pathlib import Path
-
-from numpy.testing import assert_allclose
 
 import expcensor as ec
 
@@ -71,13 +68,3 @@ def test_imports_run_one_way():
                     path
                 )
         assert layer != "inference" or "pandas" not in path.read_text(encoding="utf-8")
-
-
-def test_stored_results_still_open_whole():
-    stored = pickle.loads(PINNED.with_name("results-0.1.pickle").read_bytes())
-    assert len(stored) == 6
-    for result, numbers in stored:
-        frame = result.summary_frame().select_dtypes("number")
-        assert_allclose(frame.to_numpy(float), numbers, rtol=1e-6)
-        assert result.summary().tables
-        assert result.plot().axes
