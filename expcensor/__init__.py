@@ -5,13 +5,14 @@ from expcensor.comparison import PairwiseComparison
 from expcensor.comparison_results import PairwiseComparisonResults
 from expcensor.design import Design
 from expcensor.fit import DoublyCensoredExponentialResults
+from expcensor.messages import DataWarning, FitWarning, LevelWarning
 from expcensor.model import DoublyCensoredExponential
-from expcensor.samples.messages import DataWarning, FitWarning, LevelWarning
 from expcensor.side_by_side import SideBySide
 from expcensor.simulation.planning import sample_size
 from expcensor.simulation.planning_results import SampleSizeResults
 from expcensor.simulation.results import SimulationResults
 from expcensor.simulation.study import simulate
+from expcensor.storage import format1 as _format1
 
 __version__ = "0.1.0"
 
@@ -31,3 +32,8 @@ __all__ = [
     "sample_size",
     "simulate",
 ]
+
+# Pickles then name the classes as users do, wherever their files may move.
+for _name in set(__all__) - {"datasets", "sample_size", "simulate"}:
+    globals()[_name].__module__ = __name__
+_format1.install_retired_names()

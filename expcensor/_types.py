@@ -16,14 +16,13 @@ Table: TypeAlias = Any
 PerGroup: TypeAlias = float | Mapping[Any, float]
 OneAGroup: TypeAlias = PerGroup | Iterable[float]
 Control: TypeAlias = Label | Iterable[Label] | None
-Pairs: TypeAlias = Literal["successive"] | Iterable[tuple[Label, Label]] | None
+PairList: TypeAlias = Literal["successive"] | Iterable[tuple[Label, Label]] | None
 MapLike: TypeAlias = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 Workers: TypeAlias = int | MapLike
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
 Estimator: TypeAlias = Literal["unbiased", "mle"]
-Method: TypeAlias = Literal["bootstrap", "fiducial", "profile", "sidak"]
 Missing: TypeAlias = Literal["raise", "drop"]
 ParameterName: TypeAlias = Literal["mean", "location", "scale", "median", "quantile"]
 PlotKind: TypeAlias = Literal[

@@ -1,36 +1,34 @@
 """Setting up a family of comparisons, and choosing its method."""
 
-from __future__ import annotations
-
 from expcensor._types import (
     Alternative,
     Control,
-    Method,
-    Pairs,
+    PairList,
     ParameterName,
     Seed,
     Variance,
 )
-from expcensor.comparison_results import PairwiseComparisonResults
-from expcensor.fit import DoublyCensoredExponentialResults
-from expcensor.inference.contrasts import Contrasts, involved_groups
-from expcensor.inference.estimators import Parameter
-from expcensor.inference.regions import RegionIntervals
-from expcensor.inference.resampling import RESAMPLING_METHODS, resample
-from expcensor.model import DoublyCensoredExponential
-from expcensor.report.notes import warn_of_misfit
-from expcensor.samples.families import read_family
-from expcensor.samples.options import (
+from expcensor.arguments.families import read_family
+from expcensor.arguments.options import (
     check_alpha,
     check_alternative,
-    check_choice,
     check_draws,
     check_parameter,
     check_rng,
 )
+from expcensor.checks import check_choice
+from expcensor.comparison_results import PairwiseComparisonResults, apply_method
+from expcensor.fit import DoublyCensoredExponentialResults, analysis_of
+from expcensor.inference.estimators import Parameter
+from expcensor.inference.methods import METHODS
+from expcensor.inference.methods.base import DrawingMethod
+from expcensor.inference.question import Question
+from expcensor.model import DoublyCensoredExponential
+from expcensor.report.notes import warn_of_misfit
+from expcensor.storage import Stored
 
 
-class PairwiseComparison:
+class PairwiseComparison(Stored):
     """Simultaneous comparison of a parameter between pairs of groups.
 
     A difference is always ``group1 - group2``: earlier minus later, or treatment
@@ -71,7 +69,7 @@ class PairwiseComparison:
         *,
         q: float | None = None,
         control: Control = None,
-        pairs: Pairs = None,
+        pairs: PairList = None,
     ) -> None:
         if isinstance(fit_or_model, DoublyCensoredExponential):
             fit_or_model = fit_or_model.fit()
@@ -80,13 +78,14 @@ class PairwiseComparison:
                 "fit_or_model must be a DoublyCensoredExponential or its fit; got "
                 f"{type(fit_or_model).__name__}. Build the model from your data first."
             )
-        self._fit, test = fit_or_model, fit_or_model._test
+        self._analysis = analysis_of(fit_or_model)
         self._parameter = Parameter.named(*check_parameter(parameter, q))
-        self._family = read_family(test.labels, control, pairs, any(test.orders))
+        data = self._analysis.life_test
+        self._family = read_family(data.labels, control, pairs, any(data.orders))
 
     def fit(
         self,
-        method: Method = "bootstrap",
+        method: str = "bootstrap",
         *,
         variance: Variance = "sum",
         alternative: Alternative = "two-sided",
@@ -120,36 +119,22 @@ class PairwiseComparison:
         -------
         PairwiseComparisonResults
         """
-        check_choice("method", method, Method)
-        alpha = check_alpha(alpha)
-        groups, first, second = involved_groups(self._family.first, self._family.second)
-        contrasts = Contrasts(
-            self._fit._statistics.take(groups),
-            first,
-            second,
-            self._parameter,
-            self._fit.estimator,
-            check_choice("variance", variance, Variance),
-            check_alternative(alternative),
-        )
-        test, family = self._fit._test, self._family
-        generator, seed = check_rng(rng)
-        check = self._fit._spacings.pooled
-        warn_of_misfit(check, test.labels)
-        if method not in RESAMPLING_METHODS:
-            regions = RegionIntervals(contrasts, method)
-            return PairwiseComparisonResults(
-                method, alpha, None, None, test, family, regions, check
-            )
-        n_draws = check_draws(n_draws, alpha, len(first))
-        intervals = resample(contrasts, method, n_draws, generator)
-        return PairwiseComparisonResults(
-            method, alpha, n_draws, seed, test, family, intervals, check
-        )
+        check_choice("method", method, METHODS)
+        check_choice("variance", variance, Variance)
+        alpha, (generator, seed) = check_alpha(alpha), check_rng(rng)
+        question = Question(self._parameter, check_alternative(alternative))
+        asked = self._analysis, self._family, question, variance
+        applied = apply_method(method, *asked)
+        warn_of_misfit(self._analysis.spacings.pooled, self._analysis.life_test.labels)
+        if not isinstance(applied, DrawingMethod):
+            return PairwiseComparisonResults(method, alpha, None, None, *asked, None)
+        n_draws = check_draws(n_draws, alpha, len(self._family.first))
+        maxima = applied.draw(n_draws, generator)
+        return PairwiseComparisonResults(method, alpha, n_draws, seed, *asked, maxima)
 
     def __repr__(self) -> str:
         return (
             f"{type(self).__name__}: {self._parameter.name} of "
-            f"{self._fit._test.response}, {self._family.name} "
+            f"{self._analysis.life_test.response}, {self._family.name} "
             f"({len(self._family.first):,})"
         )

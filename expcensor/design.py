@@ -1,7 +1,5 @@
 """The design of a life test, with its true parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,17 +7,21 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Label, OneAGroup, Seed
-from expcensor.samples.counts import MAX_TOTAL_UNITS, hidden_counts
-from expcensor.samples.messages import quoted
-from expcensor.samples.options import check_flag, check_rng, check_whole
-from expcensor.samples.plans import check_finite, spread_over_groups
+from expcensor.arguments.options import check_rng
+from expcensor.arguments.plans import spread_over_groups
+from expcensor.arguments.shares import hidden_counts
+from expcensor.checks import check_finite, check_flag, check_whole
+from expcensor.messages import quoted
+from expcensor.samples.counts import MAX_TOTAL_UNITS
+from expcensor.storage import Stored
 
+_BY_GROUP = ("n", "location", "scale", "left", "right")
 _MOST_SAMPLED_UNITS = 100_000_000
 _MOST_UNITS_AS_TEXT = 5_000_000
 
 
 @dataclass(frozen=True, init=False)
-class Design:
+class Design(Stored):
     """Group sizes, true parameters and censoring: a test to simulate.
 
     Each argument is one number for all groups, a sequence with one a group, or a
@@ -75,13 +77,7 @@ class Design:
         labels: Iterable[Label] | None = None,
         approximate: bool = False,
     ) -> None:
-        given = {
-            "n": n,
-            "location": location,
-            "scale": scale,
-            "left": left,
-            "right": right,
-        }
+        given = dict(zip(_BY_GROUP, (n, location, scale, left, right), strict=True))
         labels, spread = spread_over_groups(given, labels)
         groups = []
         for label, size, mu, sigma, low, high in zip(

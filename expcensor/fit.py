@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,45 +16,38 @@ from expcensor._types import (
     Alternative,
     Estimator,
     Floats,
-    Ints,
     Label,
     ParameterName,
     PlotKind,
 )
-from expcensor.design import Design
-from expcensor.inference.estimators import Parameter, estimate, log_likelihood
-from expcensor.inference.exact import exact_limits, survival_limits
-from expcensor.inference.life_table import LifeTable
-from expcensor.inference.scheme import Scheme, Statistics, time_on_test
-from expcensor.inference.spacings import Spacings
-from expcensor.report.display import Summarised
-from expcensor.report.facts import data_facts, fit_test_text, percent
-from expcensor.report.names import by_group_and_point
-from expcensor.report.notes import data_notes, misfit_notes, untested_notes
-from expcensor.samples.labels import read_shown_groups
-from expcensor.samples.options import (
+from expcensor.arguments.options import (
     check_alpha,
     check_alternative,
-    check_choice,
-    check_flag,
     check_optional_level,
     check_parameter,
 )
-from expcensor.samples.points import read_probabilities, read_times
-from expcensor.samples.sample import LifeTest, Sample, Tally
+from expcensor.arguments.points import read_probabilities, read_shown_groups, read_times
+from expcensor.checks import check_choice, check_flag
+from expcensor.design import Design
+from expcensor.inference.analysis import Analysis
+from expcensor.inference.estimators import Parameter, log_likelihood
+from expcensor.inference.exact import exact_limits, survival_limits
+from expcensor.report.facts import data_facts, exact_level_text, fit_test_text
+from expcensor.report.names import by_group_and_point
+from expcensor.report.notes import data_notes, misfit_notes, untested_notes
+from expcensor.report.record import Report, Summarised
+from expcensor.storage import Stored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
-    from expcensor.model import DoublyCensoredExponential
-
 _REPORTED: tuple[ParameterName, ...] = ("location", "scale", "mean")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DoublyCensoredExponentialResults(Summarised):
+class DoublyCensoredExponentialResults(Stored, Summarised):
     """A fitted model, as `DoublyCensoredExponential.fit` returns it.
 
     Its intervals are exact at any sample size, whichever the estimator. Each
@@ -69,8 +61,9 @@ class DoublyCensoredExponentialResults(Summarised):
         The estimator behind the point estimates.
     """
 
-    model: DoublyCensoredExponential
+    model: Any  # Its class imports this one.
     estimator: Estimator
+    _analysis: Analysis
 
     @property
     def params(self) -> pd.DataFrame:
@@ -85,7 +78,7 @@ class DoublyCensoredExponentialResults(Summarised):
     @property
     def llf(self) -> float:
         """The log-likelihood at `params`, less the constant that counts orderings."""
-        return float(log_likelihood(self._statistics, self.estimator).sum())
+        return float(log_likelihood(self._analysis.statistics, self.estimator).sum())
 
     @property
     def design(self) -> Design:
@@ -101,18 +94,18 @@ class DoublyCensoredExponentialResults(Summarised):
             params["scale"].tolist(),
             sizes["n_left"].tolist(),
             sizes["n_right"].tolist(),
-            labels=self._test.labels,
-            approximate=self._test.approximate,
+            labels=self._analysis.life_test.labels,
+            approximate=self._analysis.life_test.approximate,
         )
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The summary's notes: what a reader must know before trusting it."""
-        labels, spacings = self._test.labels, self._spacings
+        life_test, spacings = self._analysis.life_test, self._analysis.spacings
         return (
-            *misfit_notes(spacings.pooled, labels),
-            *data_notes(self._test),
-            *untested_notes([labels[i] for i in np.flatnonzero(spacings.sizes == 0)]),
+            *misfit_notes(spacings.pooled, life_test.labels),
+            *data_notes(life_test),
+            *untested_notes(life_test, spacings.sizes == 0),
         )
 
     def conf_int(
@@ -154,7 +147,7 @@ class DoublyCensoredExponentialResults(Summarised):
         all     98.8    inf
         """
         lower, upper = exact_limits(
-            self._statistics,
+            self._analysis.statistics,
             [Parameter.named(*check_parameter(parameter, q))],
             check_alpha(alpha),
             check_alternative(alternative),
@@ -188,13 +181,11 @@ class DoublyCensoredExponentialResults(Summarised):
         """
         points = read_probabilities(q)
         parameters = [Parameter.named("quantile", each) for each in points]
-        estimates = [
-            estimate(self._statistics, p, self.estimator)[0] for p in parameters
-        ]
+        estimates = [self._analysis.estimate(each)[0] for each in parameters]
         level = check_optional_level(alpha, alternative)
-        limits = level and exact_limits(self._statistics, parameters, *level)
+        limits = level and exact_limits(self._analysis.statistics, parameters, *level)
         return by_group_and_point(
-            self._test.index,
+            self._analysis.life_test.index,
             points,
             not is_list_like(q),
             np.transpose(estimates),
@@ -224,14 +215,18 @@ class DoublyCensoredExponentialResults(Summarised):
         Series or DataFrame
             Laid out as by `quantile`. The estimate is the fitted law's.
         """
-        points = read_times(t, self._test.unit)
+        points = read_times(t, self._analysis.life_test.unit)
         times = points.to_numpy()
         location, scale, _ = self.params.to_numpy().T[..., None]
         level = check_optional_level(alpha, alternative)
-        limits = level and survival_limits(self._statistics, times, *level)
+        limits = level and survival_limits(self._analysis.statistics, times, *level)
         estimates = stats.expon.sf(times, location, scale)
         return by_group_and_point(
-            self._test.index, points, not is_list_like(t), estimates, limits
+            self._analysis.life_test.index,
+            points,
+            not is_list_like(t),
+            estimates,
+            limits,
         )
 
     def test_fit(self, *, pooled: bool = False) -> pd.DataFrame:
@@ -254,7 +249,7 @@ class DoublyCensoredExponentialResults(Summarised):
             adjusted for the others. The one pooled row holds the z of the trend in
             the failure rate: positive for wear-out, negative for early failures.
         """
-        spacings = self._spacings
+        spacings = self._analysis.spacings
         if check_flag("pooled", pooled):
             test = spacings.pooled
             columns = {"statistic": test.statistic, "pvalue": test.pvalue}
@@ -296,21 +291,7 @@ class DoublyCensoredExponentialResults(Summarised):
         statsmodels.iolib.summary.Summary
             Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
         """
-        from expcensor.report.summary import build_summary
-
-        frame = self.summary_frame(alpha)
-        return build_summary(
-            "Two-parameter exponential fit",
-            data_facts(self._test),
-            {
-                "Estimator": self.estimator,
-                "Log-likelihood": self.llf,
-                "Intervals": self._level_text(alpha, "per group"),
-                "Test of fit": fit_test_text(self._spacings.pooled.pvalue),
-            },
-            [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *_REPORTED)],
-            self.notes,
-        )
+        return self._report(alpha).summary()
 
     def plot(
         self,
@@ -346,52 +327,32 @@ class DoublyCensoredExponentialResults(Summarised):
         from expcensor.fit_plots import plot_data, plot_estimates
 
         check_choice("kind", kind, PlotKind)
-        shown = read_shown_groups(groups, self._test.labels, kind)
+        shown = read_shown_groups(groups, self._analysis.life_test.labels, kind)
         if kind == "estimates":
-            return plot_estimates(self, shown, parameter, q, alpha, ax)
-        return plot_data(self, shown, kind, check_alpha(alpha), ax)
+            limits = self.conf_int(alpha, parameter=parameter, q=q).iloc[shown]
+            target = Parameter.named(parameter, q)
+            return plot_estimates(self._analysis, shown, target, limits, alpha, ax)
+        return plot_data(self._analysis, shown, kind, check_alpha(alpha), ax)
 
-    @property
-    def _test(self) -> LifeTest:
-        return self.model._test
-
-    @cached_property
-    def _statistics(self) -> Statistics:
-        samples = self._test.samples
-        n, n_left, n_obs, _ = self.model.sizes.to_numpy().T
-        x = [sample.failures.times[0] for sample in samples]
-        v = [
-            time_on_test(first, *sample.failures)
-            + time_on_test(first, *sample.suspensions)
-            for first, sample in zip(x, samples, strict=True)
-        ]
-        return Statistics(
-            Scheme.from_counts(n, n_left, n_obs), np.array(x), np.array(v)
-        )
-
-    @cached_property
-    def _spacings(self) -> Spacings:
-        def joined(tallies: list[Tally]) -> tuple[Ints, Floats, Ints]:
-            times, counts = zip(*tallies, strict=True)
-            groups = np.repeat(range(len(times)), list(map(len, times)))
-            return groups, np.concatenate(times), np.concatenate(counts)
-
-        samples = self._test.samples
-        return Spacings.of(
-            joined([sample.failures for sample in samples]),
-            joined([sample.suspensions for sample in samples]),
-        )
-
-    @staticmethod
-    def _life_table(sample: Sample) -> LifeTable:
-        return LifeTable.of(sample.n_left, *sample.failures, *sample.suspensions)
+    def _report(self, alpha: float = 0.05) -> Report:
+        frame, life_test = self.summary_frame(alpha), self._analysis.life_test
+        facts = {
+            "Estimator": self.estimator,
+            "Log-likelihood": self.llf,
+            "Intervals": exact_level_text(life_test, alpha, "per group"),
+            "Test of fit": fit_test_text(self._analysis.spacings.pooled.pvalue),
+        }
+        tables = [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *_REPORTED)]
+        title = "Two-parameter exponential fit"
+        return Report(title, data_facts(life_test), facts, tables, self.notes)
 
     def _estimate(self, name: ParameterName) -> tuple[Floats, Floats]:
-        return estimate(self._statistics, Parameter.named(name), self.estimator)
-
-    def _level_text(self, alpha: float, scope: str) -> str:
-        kind = "approximate" if self._test.approximate else "exact"
-        return f"{percent(alpha)} {kind}, {scope}"
+        return self._analysis.estimate(Parameter.named(name))
 
     def _by_group(self, columns: dict[str, Floats]) -> pd.DataFrame:
-        return pd.DataFrame(columns, index=self._test.index)
+        return pd.DataFrame(columns, index=self._analysis.life_test.index)
+
+
+def analysis_of(fit: DoublyCensoredExponentialResults) -> Analysis:
+    """Hand a fit's record to the rest of the package, without making it public."""
+    return fit._analysis

@@ -1,67 +1,57 @@
 """Gathering from a fit what each kind of plot needs."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from expcensor._types import Ints, ParameterName, PlotKind
-from expcensor.inference.estimators import Parameter, estimate
+from expcensor._types import Ints, PlotKind
+from expcensor.inference.analysis import Analysis
+from expcensor.inference.estimators import Parameter
 from expcensor.inference.exact import survival_limits
+from expcensor.messages import label_text
 from expcensor.report import panels
+from expcensor.report.facts import exact_level_text
 from expcensor.report.forest import forest_plot
-from expcensor.samples.messages import label_text
-
-if TYPE_CHECKING:
-    from expcensor.fit import DoublyCensoredExponentialResults
+from expcensor.report.record import Forest
 
 
 def plot_estimates(
-    fit: DoublyCensoredExponentialResults,
+    analysis: Analysis,
     shown: Ints,
-    parameter: ParameterName,
-    q: float | None,
+    parameter: Parameter,
+    limits: pd.DataFrame,
     alpha: float,
     ax: Axes | None,
 ) -> Figure:
-    frame = fit.conf_int(alpha, parameter=parameter, q=q)
-    target = Parameter.named(parameter, q)
-    frame["estimate"], _ = estimate(fit._statistics, target, fit.estimator)
-    label = f"{target.name.capitalize()} of {fit._test.response}"
-    intervals = f"intervals: {fit._level_text(alpha, 'per group')}"
-    return forest_plot({"": frame.iloc[shown]}, f"{label}\n{intervals}", ax)
+    forest = Forest(
+        limits.assign(estimate=analysis.estimate(parameter)[0][shown]),
+        f"{parameter.name.capitalize()} of {analysis.life_test.response}",
+        f"intervals: {exact_level_text(analysis.life_test, alpha, 'per group')}",
+    )
+    return forest_plot({"": forest}, ax)
 
 
 def plot_data(
-    fit: DoublyCensoredExponentialResults,
-    shown: Ints,
-    kind: PlotKind,
-    alpha: float,
-    ax: Axes | None,
+    analysis: Analysis, shown: Ints, kind: PlotKind, alpha: float, ax: Axes | None
 ) -> Figure:
-    test = fit._test
-    location, scale, _ = fit.params.to_numpy().T
+    life_test = analysis.life_test
+    location, _ = analysis.estimate(Parameter.named("location"))
+    scale, _ = analysis.estimate(Parameter.named("scale"))
     groups = [
         panels.FittedGroup(
-            label_text(test.labels[i]),
-            fit._life_table(test.samples[i]),
+            label_text(life_test.labels[i]),
+            analysis.life_table(i),
             location[i],
             scale[i],
         )
         for i in shown
     ]
-    if kind == "probability":
-        return panels.probability_plot(groups, test.response, ax)
-    if kind == "histogram":
-        return panels.histogram_plot(groups, test.response, ax)
-    if kind == "box":
-        return panels.box_plot(groups, test.response, ax)
+    if kind != "survival":
+        return getattr(panels, f"{kind}_plot")(groups, life_test.response, ax)
     bands = []
     for position, group in zip(shown[:, None], groups, strict=True):
-        times, statistics = group.time_grid(), fit._statistics.take(position)
+        times, statistics = group.time_grid(), analysis.statistics.take(position)
         (lower,), (upper,) = survival_limits(statistics, times, alpha, "two-sided")
         bands.append((times, lower, upper))
-    level = fit._level_text(alpha, "pointwise")
-    return panels.survival_plot(groups, bands, test.response, level, ax)
+    level = exact_level_text(life_test, alpha, "pointwise")
+    return panels.survival_plot(groups, bands, life_test.response, level, ax)

@@ -6,24 +6,29 @@ import inspect
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from pandas.api.types import is_hashable
 
 from expcensor._types import Estimator, Missing, PerGroup, Table
+from expcensor.arguments.shares import hidden_counts
+from expcensor.checks import check_choice, check_keywords
 from expcensor.fit import DoublyCensoredExponentialResults
+from expcensor.inference.analysis import Analysis
 from expcensor.samples.columns import as_frame, column, is_table
 from expcensor.samples.formula import Variables, read_formula
-from expcensor.samples.options import check_choice, check_keywords
+from expcensor.samples.labels import by_group
+from expcensor.samples.life_data import LifeTest
 from expcensor.samples.reading import read_life_test
-from expcensor.samples.sample import LifeTest
 from expcensor.samples.wide import stack_samples
+from expcensor.storage import Stored
 
 _GROUP_OPTIONS = ("n_left", "n_right", "missing", "approximate", "unit")
 _ROW_OPTIONS = ("status", "counts", "removed")
 
 
-class DoublyCensoredExponential:
+class DoublyCensoredExponential(Stored):
     """Two-parameter exponential lifetimes under doubly Type-II censoring.
 
     Each group's lifetimes are ``location + scale * Exp(1)``, and the groups are
@@ -89,7 +94,7 @@ class DoublyCensoredExponential:
             factors = [values for _, values in as_frame(groups).items()]
         else:
             factors = [] if groups is None else [groups]
-        self._test = read_life_test(
+        self._life_test = read_life_test(
             endog,
             factors,
             n_left=n_left,
@@ -187,7 +192,7 @@ class DoublyCensoredExponential:
     @property
     def sizes(self) -> pd.DataFrame:
         """Each group's units: ``n`` = ``n_left`` + ``n_obs`` + ``n_right``."""
-        return self._test.sizes()
+        return pd.DataFrame(self._life_test.sizes, index=self._life_test.index)
 
     def censor(
         self, left: PerGroup = 0, right: PerGroup = 0
@@ -205,7 +210,10 @@ class DoublyCensoredExponential:
         DoublyCensoredExponential
             A new model.
         """
-        return self._from_test(self._test.censor(left, right))
+        labels, sizes = self._life_test.labels, self._life_test.sizes["n"].tolist()
+        ends = by_group(left, labels, "left"), by_group(right, labels, "right")
+        hidden = np.array(list(map(hidden_counts, sizes, *ends, labels)))
+        return self._holding(self._life_test.censor(*hidden.T))
 
     def fit(
         self, estimator: Estimator = "unbiased"
@@ -222,14 +230,13 @@ class DoublyCensoredExponential:
         DoublyCensoredExponentialResults
         """
         check_choice("estimator", estimator, Estimator)
-        return DoublyCensoredExponentialResults(self, estimator)
+        return DoublyCensoredExponentialResults(
+            self, estimator, Analysis(self._life_test, estimator)
+        )
 
     def __repr__(self) -> str:
-        test = self._test
-        return (
-            f"{type(self).__name__}: {test.response}, censoring {test.censoring}\n"
-            f"{self.sizes}"
-        )
+        response, censoring = self._life_test.response, self._life_test.censoring
+        return f"{type(self).__name__}: {response}, censoring {censoring}\n{self.sizes}"
 
     @classmethod
     def _from_columns(
@@ -242,10 +249,10 @@ class DoublyCensoredExponential:
         for name in _ROW_OPTIONS:
             if options.get(name) is not None and is_hashable(options[name]):
                 options[name] = column(data, options[name], name)
-        return cls._from_test(read_life_test(*variables, source=data, **options))
+        return cls._holding(read_life_test(*variables, source=data, **options))
 
     @classmethod
-    def _from_test(cls, test: LifeTest) -> DoublyCensoredExponential:
+    def _holding(cls, life_test: LifeTest) -> DoublyCensoredExponential:
         model = cls.__new__(cls)
-        model._test = test
+        vars(model).update(_life_test=life_test)
         return model

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from expcensor.comparison_results import PairwiseComparisonResults
-from expcensor.report.display import Summarised
+from expcensor.comparison_results import PairwiseComparisonResults, describe
+from expcensor.messages import label_text, quoted
 from expcensor.report.names import with_printed_pairs
-from expcensor.samples.messages import label_text, quoted
+from expcensor.report.record import Report, Summarised
+from expcensor.storage import Stored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from statsmodels.iolib.summary import Summary
 
 
-class SideBySide(Summarised):
+class SideBySide(Stored, Summarised):
     """Results for the same pairs, set side by side.
 
     Parameters
@@ -75,22 +75,16 @@ class SideBySide(Summarised):
             {name: r.summary_frame() for name, r in self._results.items()}, axis=1
         )
 
-    def summary(self) -> Summary:
-        """Report how each result was computed, then the limits side by side."""
-        from expcensor.report.summary import build_summary
+    def plot(self, ax: Axes | None = None) -> Figure:
+        """Draw all the results in one forest plot, on `ax` or a new figure."""
+        from expcensor.report.forest import forest_plot
 
+        return forest_plot({x: describe(r)[1] for x, r in self._results.items()}, ax)
+
+    def _report(self) -> Report:
         results = self._results
         facts = pd.DataFrame(
-            {
-                name: {
-                    "Parameter": r._parameter_name,
-                    "Level": r._level,
-                    **r._data_facts(),
-                    **r._procedure_facts(),
-                }
-                for name, r in results.items()
-            },
-            dtype=object,
+            {x: describe(r)[0] for x, r in results.items()}, dtype=object
         )
         if list(facts.loc["Method"]) == list(results):
             facts = facts.drop("Method")
@@ -99,37 +93,13 @@ class SideBySide(Summarised):
         half = (len(shared) + 1) // 2
         limits = pd.concat({name: r.conf_int() for name, r in results.items()}, axis=1)
         differing = [] if common.all() else [facts[~common].rename_axis("")]
-        return build_summary(
+        return Report(
             "Simultaneous intervals, side by side",
             dict(shared[:half]),
             dict(shared[half:]),
             [*differing, with_printed_pairs(limits)],
             list(dict.fromkeys(note for r in results.values() for note in r.notes)),
         )
-
-    def plot(self, ax: Axes | None = None) -> Figure:
-        """Draw one forest plot, with a marker and a colour for each result.
-
-        Parameters
-        ----------
-        ax : Axes, optional
-            Where to draw; by default a new figure.
-
-        Returns
-        -------
-        Figure
-        """
-        from expcensor.report.forest import forest_plot
-
-        results = self._results.values()
-        quantities, levels = {r._quantity for r in results}, {r._level for r in results}
-        lines = [
-            quantities.pop() if len(quantities) == 1 else "Difference",
-            levels.pop() if len(levels) == 1 else "simultaneous intervals",
-        ]
-        frames = {name: r._plotted_frame() for name, r in self._results.items()}
-        caution = next((r._caution for r in results if r._caution), "")
-        return forest_plot(frames, "\n".join(lines), ax, caution)
 
 
 def _numbered(names: list[str]) -> list[str]:

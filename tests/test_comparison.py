@@ -1,5 +1,4 @@
 import pickle
-from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -8,10 +7,10 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import expcensor as ec
-from expcensor._types import Method
+from expcensor.inference.methods import METHODS
 from tests.support import PARAMETERS, Model, raw_model
 
-every_method = pytest.mark.parametrize("method", get_args(Method))
+every_method = pytest.mark.parametrize("method", METHODS)
 FAMILIES = [
     {},
     {"control": ["g0", "g2"]},

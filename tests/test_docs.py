@@ -1,4 +1,4 @@
-"""Every example in the README and the manual runs, and prints what it shows."""
+"""Every example in the README, the manual and the docstrings prints what it shows."""
 
 import doctest
 import re
@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+import expcensor as ec
+
+SPACING = doctest.NORMALIZE_WHITESPACE
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -35,9 +38,7 @@ def test_page_shows_real_output(page, capsys, monkeypatch, tmp_path):
             test = doctest.DocTestParser().get_doctest(
                 block, namespace, page.name, "", 0
             )
-            runner = doctest.DocTestRunner(
-                verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE
-            )
+            runner = doctest.DocTestRunner(verbose=False, optionflags=SPACING)
             report = []
             assert not runner.run(test, out=report.append, clear_globs=False).failed, (
                 "".join(report)
@@ -51,3 +52,18 @@ def test_example_script_prints_the_readme_output(capsys, monkeypatch, tmp_path):
     runpy.run_path(str(ROOT / "docs/examples/jute.py"))
     assert ("text", capsys.readouterr().out) in code_blocks(ROOT / "README.md")
     assert (tmp_path / "jute.png").stat().st_size > 0
+
+
+EXAMPLES = [
+    test
+    for name in ec.__all__
+    for test in doctest.DocTestFinder().find(getattr(ec, name), name, module=False)
+    if test.examples
+]
+
+
+@pytest.mark.parametrize("test", EXAMPLES, ids=lambda test: test.name)
+def test_docstring_shows_real_output(test):
+    assert (
+        not doctest.DocTestRunner(verbose=False, optionflags=SPACING).run(test).failed
+    )

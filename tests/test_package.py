@@ -3,18 +3,33 @@
 import ast
 import dataclasses
 import inspect
+import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
+from numpy.testing import assert_allclose
+from scipy import stats
+
 import expcensor as ec
+from expcensor.inference.methods import METHODS
+from expcensor.inference.methods.base import Method
+from expcensor.inference.multiplicity import BoxRule
 
 PINNED = Path(__file__).parent / "data/public_interface.txt"
 # A layer may import itself and those after it.
 LAYERS = """
-    simulation side_by_side comparison comparison_results model fit fit_plots
-    design report inference samples datasets _types
+    simulation side_by_side comparison comparison_results model fit fit_plots design
+    storage report inference arguments samples datasets checks messages _types
 """
+ROOT = Path(ec.__file__).parent
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): (
+        ast.parse(path.read_text(encoding="utf-8"))
+    )
+    for path in set(ROOT.rglob("*.py")) - {ROOT / "__init__.py"}
+}
 
 
 def signature(function):
@@ -56,15 +71,66 @@ def test_import_loads_neither_matplotlib_nor_statsmodels():
     assert not {"matplotlib", "statsmodels"} & set(loaded.split())
 
 
-def test_imports_run_one_way():
-    root, layers = Path(ec.__file__).parent, LAYERS.split()
-    for path in set(root.rglob("*.py")) - {root / "__init__.py"}:
-        layer = path.relative_to(root).parts[0].removesuffix(".py")
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.module.startswith(
-                "expcensor."
-            ):
-                assert layers.index(node.module.split(".")[1]) >= layers.index(layer), (
-                    path
+def imports(tree):
+    """Yield what a module imports, for types and inside functions too."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                full = f"{node.module}.{alias.name}"
+                yield (
+                    full if full.removeprefix("expcensor.") in MODULES else node.module
                 )
-        assert layer != "inference" or "pandas" not in path.read_text(encoding="utf-8")
+
+
+def test_imports_run_one_way_without_circles():
+    layers, graph = LAYERS.split(), {}
+    for name, tree in MODULES.items():
+        used = set(imports(tree))
+        graph[name] = {x.partition(".")[2] for x in used if x.startswith("expcensor")}
+        own, *others = (layers.index(x.split(".")[0]) for x in (name, *graph[name]))
+        assert all(other >= own for other in others), name
+        assert layers[own] != "inference" or "pandas" not in used
+    TopologicalSorter(graph).prepare()
+
+
+def test_no_object_reads_anothers_private_attributes():
+    """The two exceptions are functions in the owner's own module."""
+    found = {
+        (name, ast.unparse(node))
+        for name, tree in MODULES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute)
+        and re.fullmatch(r"_[a-z].*", node.attr)
+        and ast.unparse(node.value) not in ("self", "cls")
+        and node.attr != "_fields"
+    }
+    assert {name for name, _ in found} == {"fit", "comparison_results"}
+    assert len(found) == 2
+
+
+def test_only_the_table_knows_the_methods_by_name():
+    for name, tree in MODULES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Compare):
+                constants = {getattr(x, "value", None) for x in ast.walk(node)}
+                assert not constants & set(METHODS), name
+
+
+def test_a_method_is_one_class_and_one_row(monkeypatch, jute):
+    class Normal(Method):
+        def upper_limits(self, first, second, radius):
+            difference, se = self.estimates(first, second)
+            return difference + radius * se
+
+        def rule(self, maxima):
+            return BoxRule(len(self.pairs.first), 0)
+
+    monkeypatch.setitem(METHODS, "normal", Normal)
+    result = ec.PairwiseComparison(jute).fit("normal")
+    z = stats.norm.isf((1 - 0.95 ** (1 / 3)) / 2)
+    assert_allclose(result.conf_int()["upper"], result.params + z * result.bse)
+    assert "normal" in str(result)
+    study = ec.simulate(ec.Design(500, 0, [1, 2]), method="normal", n_sim=2000, rng=0)
+    assert abs(study.summary_frame()["coverage"].item() - 0.95) < 0.015

@@ -8,9 +8,9 @@ from scipy import special
 from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Alternative, Floats, Ints
-from expcensor.inference.contrasts import open_ends
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.pivot import PivotAxis, pivot_score
+from expcensor.inference.question import open_ends
 from expcensor.inference.scheme import Scheme, Statistics
 
 _ROOTS_PER_BATCH = 4096
@@ -96,9 +96,8 @@ def _solve(
     """Find where each row's increasing `score_at(x, rows)` meets its target."""
 
     def gap(x: Floats, rows: Ints) -> Floats:
-        return np.arcsinh(score_at(x, rows.astype(int))) - np.arcsinh(
-            target[rows.astype(int)]
-        )
+        rows = rows.astype(int)
+        return np.arcsinh(score_at(x, rows)) - np.arcsinh(target[rows])
 
     roots = []
     for start in range(0, len(target), _ROOTS_PER_BATCH):

@@ -1,7 +1,5 @@
 """The units at risk at each failure: survival estimates and plotting positions."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,15 +16,6 @@ class LifeTable:
     times: Floats
     failed: Ints
     at_risk: Ints
-
-    @classmethod
-    def of(
-        cls, n_left: int, times: Floats, failed: Ints, exits: Floats, leaving: Ints
-    ) -> LifeTable:
-        """Tabulate failures and suspensions; at a tie the failures come first."""
-        gone = np.append(0, leaving.cumsum())[np.searchsorted(exits, times)]
-        at_risk = failed[::-1].cumsum()[::-1] + leaving.sum() - gone
-        return cls(n_left, times, failed, at_risk)
 
     def survival(self) -> Floats:
         """Return Kaplan-Meier survival before the first time, then after each."""

@@ -1,7 +1,9 @@
-"""How far normal scores may stray before a whole family's level is spent."""
+"""Rules that tie a radius to the level of a whole family."""
 
 from __future__ import annotations
 
+import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -15,8 +17,32 @@ _STEP = 0.1
 _OFFSETS = np.arange(-9, 9, _STEP)
 
 
+class Rule(ABC):
+    @abstractmethod
+    def alpha(self, radius: Floats) -> Floats:
+        """Return the chance that some interval of this radius misses."""
+
+    def radius(self, alpha: float) -> float:
+        return radius_for(self, alpha)
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnRule(Rule):
+    """One set of draws serves every level, so intervals and p-values agree."""
+
+    sorted_maxima: Floats
+
+    def alpha(self, radius: Floats) -> Floats:
+        n_draws = len(self.sorted_maxima)
+        as_extreme = n_draws - np.searchsorted(self.sorted_maxima, radius)
+        return (1 + as_extreme) / (n_draws + 1)
+
+    def radius(self, alpha: float) -> float:
+        return float(self.sorted_maxima[-tail_count(alpha, len(self.sorted_maxima))])
+
+
 @dataclass(frozen=True)
-class DiscRule:
+class DiscRule(Rule):
     """The profile method's: the least of Tukey's, Sidak's and Bonferroni's values."""
 
     n_groups: int
@@ -35,7 +61,7 @@ class DiscRule:
 
 
 @dataclass(frozen=True)
-class BoxRule:
+class BoxRule(Rule):
     """The Sidak method's: every group's score stays within one common limit."""
 
     n_two_sided: int
@@ -49,11 +75,23 @@ class BoxRule:
 
 
 @lru_cache(maxsize=256)
-def radius_for(rule: DiscRule | BoxRule, alpha: float) -> float:
+def radius_for(rule: Rule, alpha: float) -> float:
     def gap(radius: float) -> float:
         return np.log(rule.alpha(np.array([radius]))[0] / alpha)
 
     return optimize.brentq(gap, -SCORE_LIMIT, SCORE_LIMIT, xtol=1e-13)
+
+
+def tail_count(alpha: float, n_draws: int) -> int:
+    """Return j such that the j-th largest draw is the critical value.
+
+    It is the largest j with j / (n_draws + 1) <= alpha in floating point, so
+    that no rounding can set a p-value against its interval.
+    """
+    count = math.floor(alpha * (n_draws + 1)) + 1
+    while count / (n_draws + 1) > alpha:
+        count -= 1
+    return count
 
 
 def _log_within(radius: Floats) -> Floats:
@@ -72,7 +110,6 @@ def _range_tail(width: Floats, k: int) -> Floats:
         log_above = special.log_ndtr(-smallest)
         beyond = np.exp(np.minimum(special.log_ndtr(-smallest - width) - log_above, 0))
         any_beyond = -np.expm1((k - 1) * special.log1p(-beyond))
-        total += (np.exp((k - 1) * log_above - smallest**2 / 2) * any_beyond).sum(
-            axis=0
-        )
+        density = np.exp((k - 1) * log_above - smallest**2 / 2)
+        total += (density * any_beyond).sum(axis=0)
     return np.where(width > 0, np.minimum(k * _STEP / np.sqrt(2 * np.pi) * total, 1), 1)

@@ -36,9 +36,6 @@ def log_integral(
         start = _EDGES[hump.argmax(axis=1)]
         share = _EDGES[-1 - hump[:, ::-1].argmax(axis=1)] - start
         zoom = share < 0.5
-        rows, low, width = (
-            rows[zoom],
-            (low + start * width)[zoom],
-            (share * width)[zoom],
-        )
+        low, width = (low + start * width)[zoom], (share * width)[zoom]
+        rows = rows[zoom]
     return result

@@ -87,8 +87,3 @@ def harmonic_sum(top: Floats, terms: Floats) -> Floats:
     series = np.log1p(terms / low) - (low**-2 - high**-2) / 24
     exact = special.digamma(top + 1) - special.digamma(top - terms + 1)
     return np.where(low > _SERIES_FROM, series, exact)
-
-
-def time_on_test(start: float, times: Floats, counts: Ints) -> float:
-    """Return the time lived after `start` by `counts` units that left at `times`."""
-    return float((counts * (times - start)).sum())

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import special, stats
 
 from expcensor._types import Bools, Floats, Ints
+from expcensor.samples.tally import Tally
 
 # SciPy's exact laws are slow beyond these sizes, where their limits serve.
 _LARGEST_EXACT_TEST = 20_000
@@ -46,17 +47,10 @@ class Spacings:
     tied: Bools
 
     @classmethod
-    def of(
-        cls,
-        failures: tuple[Ints, Floats, Ints],
-        suspensions: tuple[Ints, Floats, Ints],
-    ) -> Spacings:
-        """Take each as (groups, times, counts), sorted by group and then by time."""
+    def of(cls, failures: Tally, suspensions: Tally) -> Spacings:
         (groups, times, failed), (owners, exits, leaving) = failures, suspensions
-        starts = np.flatnonzero(np.diff(groups, prepend=-1))
-        ends = np.append(starts[1:], len(groups)) - 1
-        # Complex numbers sort by their real part first.
-        rows = np.searchsorted(groups + 1j * times, owners + 1j * exits, "right") - 1
+        edges = failures.edges(groups[-1] + 1)
+        starts, ends, rows = edges[:-1], edges[1:] - 1, failures.latest(owners, exits)
         gone = failed.copy()
         np.add.at(gone, rows, leaving)
         gone = gone.cumsum()

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 import pandas as pd
 
-from expcensor.samples.messages import label_text
+from expcensor.messages import label_text
 
 _DIGITS = 5
 _SHARE_DIGITS = {

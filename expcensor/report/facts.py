@@ -2,19 +2,19 @@
 
 import pandas as pd
 
-from expcensor._types import Alternative
+from expcensor._types import Alternative, Ints
+from expcensor.messages import label_text
 from expcensor.report.digits import values_text
-from expcensor.samples.messages import label_text
-from expcensor.samples.sample import LifeTest
+from expcensor.samples.life_data import LifeTest
 
 
-def data_facts(test: LifeTest) -> dict[str, object]:
-    sizes = test.sizes()
-    factors = f" ({label_text(test.factors)})" if test.factors else ""
+def data_facts(life_test: LifeTest) -> dict[str, object]:
+    sizes = life_test.sizes
+    factors = f" ({label_text(life_test.factors)})" if life_test.factors else ""
     return {
-        "Response": test.response,
-        "Groups": f"{len(sizes):,}{factors}",
-        "Censoring": test.censoring,
+        "Response": life_test.response,
+        "Groups": f"{len(life_test.labels):,}{factors}",
+        "Censoring": life_test.censoring,
         "Units": _counts_text(sizes["n"]),
         "Left-censored": _counts_text(sizes["n_left"]),
         "Right-censored": _counts_text(sizes["n_right"]),
@@ -33,6 +33,11 @@ def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.12g}%"
 
 
+def exact_level_text(life_test: LifeTest, alpha: float, scope: str) -> str:
+    kind = "approximate" if life_test.approximate else "exact"
+    return f"{percent(alpha)} {kind}, {scope}"
+
+
 def level_text(alpha: float, alternative: Alternative) -> str:
     """Write "95% simultaneous intervals" and its like."""
     limits = {
@@ -43,6 +48,6 @@ def level_text(alpha: float, alternative: Alternative) -> str:
     return f"{percent(alpha)} simultaneous {limits[alternative]}"
 
 
-def _counts_text(counts: pd.Series) -> str:
-    shared = len(counts) > 1 and counts.nunique() == 1 and counts.any()
-    return values_text(counts.tolist()) + " in each group" * bool(shared)
+def _counts_text(counts: Ints) -> str:
+    shared = len(counts) > 1 and counts.min() == counts.max() > 0
+    return f"{counts[0]} in each group" if shared else values_text(counts.tolist())

@@ -10,35 +10,40 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from expcensor._types import Floats
+from expcensor.messages import label_text
 from expcensor.report import canvas
-from expcensor.samples.messages import label_text
+from expcensor.report.record import Forest
 
 
-def forest_plot(
-    series: Mapping[str, pd.DataFrame], xlabel: str, ax: Axes | None, caution: str = ""
-) -> Figure:
-    """Draw frames of estimate, lower and upper that share one index.
-
-    Frames with a `reject` column are differences, and get a zero line.
-    """
-    frames = list(series.values())
-    differences = "reject" in frames[0]
+def forest_plot(series: Mapping[str, Forest], ax: Axes | None) -> Figure:
+    """Draw named series of intervals whose rows are the same."""
+    forests = list(series.values())
+    frames = [forest.frame for forest in forests]
+    nulls = sorted({value for forest in forests for value in forest.null_values})
     labels = [label_text(label) for label in frames[0].index]
     ax = canvas.row_axes(labels, ax, 0.9 * len(frames), len(frames))
-    ends = _view_limits(frames, differences)
+    ends = _view_limits(frames, nulls)
     for i, frame in enumerate(frames):
         y = canvas.dodged(len(frame), i, len(frames))
-        bold = frame["reject"].to_numpy() if differences else np.ones(len(frame), bool)
+        bold = frame["reject"].to_numpy() if nulls else np.ones(len(frame), bool)
         for is_bold in set(bold):
             rows = bold == is_bold
             style = _style(canvas.colour(i), canvas.marker(i), is_bold)
             _draw_intervals(ax, frame[rows], y[rows], ends, style)
     ax.set_xlim(*ends)
-    canvas.label_axes(ax, xlabel)
-    if differences:
-        ax.axvline(0, color="0.35", linewidth=0.8, linestyle="--", zorder=1)
+    quantity = _shared({forest.quantity for forest in forests}, "Difference")
+    level = _shared({forest.level for forest in forests}, "simultaneous intervals")
+    canvas.label_axes(ax, f"{quantity}\n{level}")
+    for value in nulls:
+        ax.axvline(value, color="0.35", linewidth=0.8, linestyle="--", zorder=1)
+    if nulls:
+        caution = max(forest.caution for forest in forests)
         canvas.legend_above(ax, _legend(list(series)), caution)
     return canvas.figure_of(ax)
+
+
+def _shared(texts: set[str], otherwise: str) -> str:
+    return texts.pop() if len(texts) == 1 else otherwise
 
 
 def _style(colour: str, marker: str, bold: bool) -> dict[str, Any]:
@@ -51,11 +56,11 @@ def _style(colour: str, marker: str, bold: bool) -> dict[str, Any]:
     }
 
 
-def _view_limits(frames: list[pd.DataFrame], with_zero: bool) -> tuple[float, float]:
+def _view_limits(frames: list[pd.DataFrame], nulls: list[float]) -> tuple[float, float]:
     values = np.concatenate(
         [f[["estimate", "lower", "upper"]].to_numpy() for f in frames]
     )
-    shown = np.append(values[np.isfinite(values)], [0.0] * with_zero)
+    shown = np.append(values[np.isfinite(values)], nulls)
     open_low, open_high = np.isneginf(values).any(), np.isposinf(values).any()
     span = np.ptp(shown)
     return (

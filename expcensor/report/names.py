@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Floats, Ints, Label
-from expcensor.samples.messages import label_text
+from expcensor.messages import label_text
 
 
 def pair_index(labels: Sequence[Label], first: Ints, second: Ints) -> pd.MultiIndex:

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
-from expcensor._types import Label
+import numpy as np
+
+from expcensor._types import Bools, Label
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.spacings import PooledTest
+from expcensor.messages import FitWarning, quoted, warn
 from expcensor.samples.hints import COUNT_SURVIVORS
-from expcensor.samples.messages import FitWarning, named, quoted, warn
-from expcensor.samples.sample import LifeTest
+from expcensor.samples.life_data import LifeTest
 
 _NOTED_BELOW = 0.05
 _WARNED_BELOW = 0.001
@@ -18,40 +20,40 @@ _FEWEST_FOR_ASYMPTOTICS = 30
 _LOW_QUANTILE = 0.29
 
 
-def data_notes(test: LifeTest) -> list[str]:
+def data_notes(life_test: LifeTest) -> list[str]:
     """Say what a reader of any summary must know about the data."""
     notes = []
-    groups = list(zip(test.labels, test.samples, strict=True))
-    if inexact := [label for label, sample in groups if not sample.is_type_ii]:
+    if life_test.approximate:
         notes.append(
-            f"These results are approximate: in {named('group', inexact)}, units were "
-            "suspended at times other than failures, so no interval is exact."
+            f"These results are approximate: in {life_test.named(life_test.inexact)}, "
+            "units were suspended at times other than failures, so no interval is "
+            "exact."
         )
-    if early := sum(sample.n_early for sample in test.samples):
+    if early := life_test.n_early.sum():
         notes.append(
             "Units suspended before their group's first failure take no part: "
             f"{early:,}."
         )
     # Left-censored units given the status 0 would look just like this.
-    if only_at_first := [
-        label
-        for label, sample in groups
-        if not sample.n_left
-        and list(sample.withdrawal_times) == [sample.failures.times[0]]
-    ]:
+    (groups, times, _), (first, _) = life_test.withdrawals, life_test.failures.ends()
+    only_at_first = (np.bincount(groups, minlength=len(first)) == 1) & (
+        life_test.n_left == 0
+    )
+    only_at_first &= np.bincount(groups, times == first[groups], len(first)) == 1
+    if only_at_first.any():
         notes.append(
-            f"Units censored at the first failure in {named('group', only_at_first)} "
+            f"Units censored at the first failure in {life_test.named(only_at_first)} "
             "count as still working; if they had failed, give them the status 'left'."
         )
-    if test.n_dropped:
-        rows = "row was" if test.n_dropped == 1 else "rows were"
+    if life_test.n_dropped:
+        rows = "row was" if life_test.n_dropped == 1 else "rows were"
         notes.append(
-            f"{test.n_dropped:,} {rows} dropped for a missing or infinite entry. "
+            f"{life_test.n_dropped:,} {rows} dropped for a missing or infinite entry. "
             + COUNT_SURVIVORS
         )
-    if test.n_untimed:
+    if life_test.n_untimed:
         notes.append(
-            f"Units with no time ({test.n_untimed:,}) are taken to outlast their "
+            f"Units with no time ({life_test.n_untimed:,}) are taken to outlast their "
             "group's last failure. If they started later than the rest, give their "
             "times."
         )
@@ -99,10 +101,10 @@ def warn_of_misfit(check: PooledTest, labels: Sequence[Label]) -> None:
         warn(misfit_notes(check, labels)[0], FitWarning)
 
 
-def untested_notes(labels: Sequence[Label]) -> list[str]:
-    if not labels:
+def untested_notes(life_test: LifeTest, untested: Bools) -> list[str]:
+    if not untested.any():
         return []
-    return [f"The failures are too few to test the fit in {named('group', labels)}."]
+    return [f"The failures are too few to test the fit in {life_test.named(untested)}."]
 
 
 def threshold_notes(parameter: Parameter, fewest_observed: int) -> list[str]:

@@ -48,7 +48,7 @@ def probability_plot(
 
 def survival_plot(
     groups: Sequence[FittedGroup],
-    bands: Sequence[tuple[Floats, Floats, Floats]],
+    bands: Sequence[tuple[Floats, ...]],
     response: str,
     band_name: str,
     ax: Axes | None,
@@ -56,17 +56,12 @@ def survival_plot(
     overlaid = ax is not None and len(groups) > 1
 
     def draw(ax: Axes, i: int, series: int) -> None:
-        group, colour, (times, lower, upper) = (
-            groups[i],
-            canvas.colour(series),
-            bands[i],
-        )
+        group, colour = groups[i], canvas.colour(series)
+        times, lower, upper = bands[i]
         ax.fill_between(times, lower, upper, color=colour, alpha=0.18, linewidth=0)
         ax.plot(times, stats.expon.sf(times, group.location, group.scale), color=colour)
         steps = np.append(group.table.times[0], group.table.times)
-        shown = np.linspace(0, len(steps) - 1, min(len(steps), _MOST_POINTS)).astype(
-            int
-        )
+        shown = np.linspace(0, len(steps) - 1, min(len(steps), _MOST_POINTS), dtype=int)
         ax.step(
             steps[shown],
             group.table.survival()[shown],

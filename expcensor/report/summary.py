@@ -2,16 +2,17 @@
 
 import html
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import zip_longest
+from typing import Any
 
 import pandas as pd
 from statsmodels.iolib.summary import Summary
 
+from expcensor.messages import label_text
 from expcensor.report.digits import cell_text, row_text
 from expcensor.report.escaping import latex_text
 from expcensor.report.table import NO_MATHJAX, Table, csv_text
-from expcensor.samples.messages import label_text
 
 _WIDTH = 78
 
@@ -44,8 +45,8 @@ class EscapedSummary(Summary):  # type: ignore[misc]
         return "\n\n".join([table.as_latex_tabular() for table in self.tables] + notes)
 
     def as_csv(self) -> str:
-        notes = [csv_text([note] for note in self._notes())] * bool(self._notes())
-        return "\n\n".join([table.as_csv() for table in self.tables] + notes)
+        notes = csv_text([note] for note in self._notes())
+        return "\n\n".join([*(table.as_csv() for table in self.tables), notes]).rstrip()
 
     def __repr__(self) -> str:
         return self.as_text()
@@ -54,18 +55,13 @@ class EscapedSummary(Summary):  # type: ignore[misc]
         return self.extra_txt.split("\n") if self.extra_txt else []
 
 
-def build_summary(
-    title: str,
-    left: Mapping[str, object],
-    right: Mapping[str, object],
-    frames: Sequence[pd.DataFrame],
-    notes: Sequence[str],
-) -> Summary:
-    """Put two columns of facts above the frames, and numbered notes below."""
+def build_summary(report: Any) -> Summary:
+    """Lay out a Report, with its notes numbered."""
     summary = EscapedSummary()
-    summary.tables = [_facts_table(title, left, right), *map(_frame_table, frames)]
-    if notes:
-        summary.add_extra_txt([f"[{i}] {note}" for i, note in enumerate(notes, 1)])
+    summary.tables = [_facts_table(report.title, report.left, report.right)]
+    summary.tables += map(_frame_table, report.frames)
+    if report.notes:
+        summary.add_extra_txt([f"[{i}] {x}" for i, x in enumerate(report.notes, 1)])
     return summary
 
 

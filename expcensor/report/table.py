@@ -64,7 +64,7 @@ class Table(SimpleTable):  # type: ignore[misc]
         return "\n".join(
             [
                 f'<table class="simpletable {NO_MATHJAX}">',
-                *[f"<caption>{html.escape(self.title)}</caption>"] * bool(self.title),
+                f"<caption>{html.escape(self.title)}</caption>" if self.title else "",
                 *(f"<tr>{line(cells, 'th')}</tr>" for cells in self._header),
                 *(f"<tr>{line(cells, 'td')}</tr>" for cells in self._body),
                 "</table>",
@@ -78,10 +78,10 @@ class Table(SimpleTable):  # type: ignore[misc]
         title = rf"\multicolumn{{{len(self._aligns)}}}{{c}}{{{latex_text(self.title)}}}"
         lines = [
             rf"\begin{{tabular}}{{{self._aligns}}}",
-            *[line([title])] * bool(self.title),
+            line([title]) if self.title else "%",
             r"\toprule",
             *(line(map(latex_text, cells)) for cells in self._header),
-            *[r"\midrule"] * bool(self._header),
+            r"\midrule" if self._header else "%",
             *(
                 line(map(_latex_cell, cells, values))
                 for cells, values in zip(self._body, self._values, strict=True)
@@ -94,7 +94,7 @@ class Table(SimpleTable):  # type: ignore[misc]
         )
 
     def as_csv(self, **fmt_dict: Any) -> str:
-        title = [[self.title]] * bool(self.title)
+        title = [[self.title]] if self.title else []
         return csv_text([*title, *self._header, *self._values])
 
 

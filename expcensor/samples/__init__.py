@@ -1,1 +1,1 @@
-"""From what users pass to validated samples and options: every input check."""
+"""From users' tables to a validated life test."""

@@ -5,89 +5,74 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Bools, Ints, Label
-from expcensor.samples.hints import ID_COLUMN, REVERSED_STATUS
-from expcensor.samples.messages import DataWarning, named, quoted, sentences, warn
+from expcensor._types import Ints, Label
+from expcensor.messages import DataWarning, named, quoted, sentences, warn
+from expcensor.samples.hints import ID_COLUMN, REVERSED_ENDS, REVERSED_STATUS
+from expcensor.samples.life_data import check_spread
 from expcensor.samples.rows import Rows
-from expcensor.samples.sample import Sample, Tally, check_spread
 from expcensor.samples.status import FAILED, LEFT, RIGHT
+from expcensor.samples.tally import Tally
 
 # Times this close, as a share of their size and spread, differ by rounding alone.
 _SAME_TIME = 1e-9
-_NO_UNITS = Tally(np.empty(0), np.empty(0, int))
 
 
-def build_samples(
-    rows: Rows,
-    labels: list[Label],
-    n_left: list[int],
-    n_right: list[int],
-    approximate: bool,
-) -> list[Sample]:
+def tally_rows(
+    rows: Rows, labels: list[Label], n_left: Ints, n_right: Ints, approximate: bool
+) -> tuple[Ints, Tally, Tally, Ints]:
+    """Return a life test's `n_left`, `failures`, `suspensions` and `n_early`."""
     rows = _with_removals_as_rows(rows, labels)
     if rows.counts is not None:
         rows = rows.take(rows.counts > 0)
     failures = _failures(rows, labels)
-    left_rows = _rows_by_group(rows, LEFT, len(labels))
-    right_rows = _rows_by_group(rows, RIGHT, len(labels))
-    rows = _without_rounding_noise(rows, failures, left_rows, right_rows)
-    unseen = [
-        n + int(rows.units(own).sum()) for n, own in zip(n_left, left_rows, strict=True)
-    ]
-    _check_left_rows(rows, labels, failures, unseen)
-    samples, off_failures = [], [np.empty(0, int)]
-    for failed, own, left, right in zip(
-        failures, right_rows, unseen, n_right, strict=True
-    ):
-        if len(own) == 0 and right == 0:
-            samples.append(Sample(left, failed, _NO_UNITS))
-            continue
-        times = np.append(rows.times[own], np.nan)
-        units = np.append(rows.units(own), right)
-        # Units without a time lie beyond the group's last recorded one.
-        times[np.isnan(times)] = np.nanmax(np.append(times, failed.times[-1]))
-        off_failures.append(own[~failed.has(times[:-1])])
-        early = times < failed.times[0]
-        suspensions = Tally.of(times[~early], units[~early])
-        samples.append(Sample(left, failed, suspensions, int(units[early].sum())))
-    _check_type_ii(rows, labels, failures, np.concatenate(off_failures), approximate)
-    return samples
+    first, last = failures.ends()
+    left = _without_rounding_noise(
+        rows.take(rows.status == LEFT), failures, right=False
+    )
+    right = _without_rounding_noise(
+        rows.take(rows.status == RIGHT), failures, right=True
+    )
+    n_left = n_left + left.totals(len(labels))
+    _check_left_rows(left, right, labels, failures, n_left)
+
+    # Units without a time lie beyond the group's last recorded one.
+    np.fmax.at(last, right.groups, right.times)
+    right = replace(right, times=np.fmin(right.times, last[right.groups]))
+    _check_type_ii(rows, right, labels, failures, approximate)
+    early = right.times < first[right.groups]
+    kept = right.take(~early)
+    suspensions = Tally.of(
+        np.append(kept.groups, range(len(labels))),
+        np.append(kept.times, last),
+        np.append(kept.units, n_right.astype(float)),
+    )
+    return n_left, failures, suspensions, right.take(early).totals(len(labels))
 
 
 def _with_removals_as_rows(rows: Rows, labels: list[Label]) -> Rows:
     if rows.removed is None:
         return rows
     withdrawing = np.flatnonzero(rows.removed)
-    misplaced = withdrawing[rows.status[withdrawing] != FAILED]
-    if len(misplaced):
+    misplaced = rows.take((rows.removed > 0) & (rows.status != FAILED))
+    if len(misplaced.times):
         raise ValueError(
             "removed counts the units withdrawn at a failure, but is not 0 on censored "
-            f"rows of {rows.named(misplaced, labels)}. Use counts= for those units."
+            f"rows of {misplaced.named(labels)}. Use counts= for those units."
         )
-    original = np.arange(len(rows.times))
-    both = np.append(original, withdrawing)
+    both = np.append(range(len(rows.times)), withdrawing)
     return Rows(
         rows.index[both],
         rows.times[both],
         rows.groups[both],
         np.append(rows.status, np.full(len(withdrawing), RIGHT)),
-        np.append(rows.units(original), rows.removed[withdrawing]),
+        np.append(rows.units, rows.removed[withdrawing]),
         None,
     )
 
 
-def _rows_by_group(rows: Rows, status: int, n_groups: int) -> list[Ints]:
-    chosen = np.flatnonzero(rows.status == status)
-    # NumPy sorts 16-bit and smaller integers in linear time.
-    groups = rows.groups[chosen].astype(np.min_scalar_type(n_groups))
-    ends = np.bincount(groups, minlength=n_groups).cumsum()
-    return np.split(chosen[np.argsort(groups, kind="stable")], ends[:-1])
-
-
-def _failures(rows: Rows, labels: list[Label]) -> list[Tally]:
-    failed = rows.status == FAILED
-    units = None if rows.counts is None else rows.counts[failed]
-    few = np.flatnonzero(np.bincount(rows.groups[failed], units, len(labels)) < 2)
+def _failures(rows: Rows, labels: list[Label]) -> Tally:
+    failed = rows.take(rows.status == FAILED)
+    few = np.flatnonzero(failed.totals(len(labels)) < 2)
     if len(few):
         id_hint = ID_COLUMN if 2 * len(few) > len(labels) > 4 else ""
         raise ValueError(
@@ -100,91 +85,75 @@ def _failures(rows: Rows, labels: list[Label]) -> list[Tally]:
                 _reversed_hint(rows),
             )
         )
-    failures = [
-        Tally.of(rows.times[own], None if rows.counts is None else rows.counts[own])
-        for own in _rows_by_group(rows, FAILED, len(labels))
-    ]
+    failures = Tally.of(failed.groups, failed.times, failed.counts)
     check_spread(labels, failures, lambda: _reversed_hint(rows))
     return failures
 
 
-def _without_rounding_noise(
-    rows: Rows, failures: list[Tally], left_rows: list[Ints], right_rows: list[Ints]
-) -> Rows:
+def _without_rounding_noise(rows: Rows, failures: Tally, *, right: bool) -> Rows:
     """Move each censored row to the failure that it misses by rounding alone."""
-    times = rows.times.copy()
-    for (failed, _), left, right in zip(failures, left_rows, right_rows, strict=True):
-        for own, side in ((left, -1), (right, 1)):
-            if len(own):
-                size = np.nan_to_num(np.abs(times[own]))
-                noise = _SAME_TIME * size.clip(max=np.ptp(failed)) + 4 * np.spacing(
-                    size
-                )
-                # Of several such failures, take the one nearest the censored end.
-                reach = np.searchsorted(failed, times[own] + side * noise) - (side > 0)
-                found = failed.take(reach, mode="clip")
-                times[own] = np.where(
-                    abs(found - times[own]) <= noise, found, times[own]
-                )
-    return replace(rows, times=times)
+    first, last = (end[rows.groups] for end in failures.ends())
+    times = np.where(np.isnan(rows.times), first, rows.times)
+    noise = _SAME_TIME * np.minimum(abs(times), last - first) + 4 * abs(
+        np.spacing(times)
+    )
+    # Of several such failures, take the one nearest the censored end.
+    near = (
+        failures.times[failures.latest(rows.groups, times + noise)] if right else first
+    )
+    return replace(
+        rows, times=np.where(abs(near - rows.times) <= noise, near, rows.times)
+    )
 
 
-def _nearest_failure(rows: Rows, faulty: Bools | Ints, failures: list[Tally]) -> str:
+def _nearest_failure(faulty: Rows, failures: Tally) -> str:
     """Show the first faulty row's time beside the failure that it should share."""
-    time, failed = rows.times[faulty][0], failures[rows.groups[faulty][0]].times
+    time, (failed, _) = faulty.times[0], failures.of_group(faulty.groups[0])
     nearest = failed[np.abs(failed - time).argmin()]
     return f"One is at {quoted(time)}, and the nearest failure at {quoted(nearest)}."
 
 
 def _check_left_rows(
-    rows: Rows, labels: list[Label], failures: list[Tally], unseen: list[int]
+    left: Rows, right: Rows, labels: list[Label], failures: Tally, n_left: Ints
 ) -> None:
-    if not any(unseen):
-        return
-    first, last = np.array([tally.times[[0, -1]] for tally in failures]).T
-    left = (rows.status == LEFT) & ~np.isnan(rows.times)
-    misplaced = left & (rows.times != first[rows.groups])
-    if misplaced.any():
-        swapped = (rows.times >= last[rows.groups])[misplaced].all()
+    first, last = failures.ends()
+    misplaced = left.take(abs(left.times - first[left.groups]) > 0)
+    if len(misplaced.times):
+        swapped = (misplaced.times >= last[misplaced.groups]).all()
         raise ValueError(
             sentences(
                 "Left-censored rows must carry the group's first observed failure "
-                f"time, or a blank, and do not in {rows.named(misplaced, labels)}. A "
-                "detection limit or inspection time is not Type-II censoring, and no "
+                f"time, or a blank, and do not in {misplaced.named(labels)}.",
+                _nearest_failure(misplaced, failures),
+                "A detection limit or inspection time is not Type-II censoring, and no "
                 "method here covers it.",
-                _nearest_failure(rows, misplaced, failures),
-                "Left and right look reversed: 'left' means failed earlier."
-                if swapped
-                else "",
+                REVERSED_ENDS if swapped else "",
             )
         )
-    early = (rows.status == RIGHT) & (rows.times < first[rows.groups])
-    early &= np.array(unseen)[rows.groups] > 0
-    if early.any():
+    early = right.take((right.times < first[right.groups]) & (n_left[right.groups] > 0))
+    if len(early.times):
         raise ValueError(
             "Units were suspended among the unseen early failures in "
-            f"{rows.named(early, labels)}, and no method here covers that. Check "
-            "those rows' times and status."
+            f"{early.named(labels)}, and no method here covers that. Check those rows' "
+            "times and status."
         )
 
 
 def _check_type_ii(
-    rows: Rows,
-    labels: list[Label],
-    failures: list[Tally],
-    off_failures: Ints,
-    approximate: bool,
+    rows: Rows, right: Rows, labels: list[Label], failures: Tally, approximate: bool
 ) -> None:
-    if len(off_failures) == 0:
+    latest = failures.times[failures.latest(right.groups, right.times)]
+    off = right.take(latest != right.times)
+    if len(off.times) == 0:
         return
     hint = _reversed_hint(rows)
     if not approximate:
         raise ValueError(
             sentences(
                 "The censoring is not Type-II: units were suspended at times other "
-                f"than failures in {rows.named(off_failures, labels)}, as in a test "
-                "stopped by the clock.",
-                _nearest_failure(rows, off_failures, failures),
+                f"than failures in {off.named(labels)}, as in a test stopped by the "
+                "clock.",
+                _nearest_failure(off, failures),
                 "No exact method covers that; pass approximate=True to use an "
                 "approximation.",
                 hint,

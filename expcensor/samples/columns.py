@@ -8,8 +8,8 @@ import pandas as pd
 from pandas.api.types import is_hashable, is_list_like, is_string_dtype
 
 from expcensor._types import Bools
+from expcensor.messages import listed, quoted, sentences
 from expcensor.samples.hints import header_hint
-from expcensor.samples.messages import listed, quoted, sentences
 
 
 def is_table(data: Any) -> bool:

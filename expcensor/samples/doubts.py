@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Floats
+from expcensor.messages import quoted
 from expcensor.samples.hints import TOTAL, TOTAL_ROW
-from expcensor.samples.messages import quoted
 from expcensor.samples.status import BLANK, FAILED, RIGHT, UNKNOWN, status_code
 
 _MARKS_CENSORING = re.compile(

@@ -5,7 +5,7 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from expcensor._types import Floats
-from expcensor.samples.messages import listed, quoted
+from expcensor.messages import listed, quoted
 from expcensor.samples.numeric import read_numbers
 
 _DEFAULT_UNIT = "hours"

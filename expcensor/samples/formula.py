@@ -10,9 +10,9 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from expcensor._types import Bools
+from expcensor.messages import listed, quoted
 from expcensor.samples.columns import as_series, column, is_blank
 from expcensor.samples.durations import holds_durations
-from expcensor.samples.messages import listed, quoted
 from expcensor.samples.numeric import read_numbers
 from expcensor.samples.terms import TOKEN, split_formula
 

@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_hashable, is_list_like
 
-from expcensor._types import Ints, Label, PlotKind
+from expcensor._types import Ints, Label
+from expcensor.messages import DataWarning, label_text, listed, quoted, warn
 from expcensor.samples.columns import is_blank
 from expcensor.samples.hints import ID_COLUMN
-from expcensor.samples.messages import DataWarning, label_text, listed, quoted, warn
 
 MAX_GROUPS = 100_000
-_MOST_PANELS = 64
 
 
 def read_groups(columns: list[pd.Series], n_rows: int) -> tuple[Ints, list[Label]]:
@@ -125,18 +124,6 @@ def select_groups(wanted: Any, labels: Sequence[Label], name: str) -> Ints:
     if len(found) == 0 or len(set(found)) < len(found):
         raise ValueError(f"{name} must name at least one group, and none twice.")
     return found
-
-
-def read_shown_groups(wanted: Any, labels: Sequence[Label], kind: PlotKind) -> Ints:
-    """Return the positions of the groups to plot."""
-    everything = np.arange(len(labels))
-    shown = everything if wanted is None else select_groups(wanted, labels, "groups")
-    if len(shown) > _MOST_PANELS and kind not in ("estimates", "box"):
-        raise ValueError(
-            f"A {kind} plot holds at most {_MOST_PANELS} groups, and there are "
-            f"{len(shown):,}. Choose some with groups=, or use kind='estimates'."
-        )
-    return shown
 
 
 def by_group(value: Any, labels: Sequence[Label], name: str) -> list[Any]:

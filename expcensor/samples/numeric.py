@@ -9,10 +9,10 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from expcensor._types import Floats
+from expcensor.checks import is_real
+from expcensor.messages import cells
 from expcensor.samples.columns import is_blank
 from expcensor.samples.hints import cell_hint
-from expcensor.samples.messages import cells
-from expcensor.samples.options import is_real
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 

@@ -5,17 +5,17 @@ from typing import Any
 import pandas as pd
 
 from expcensor._types import Bools, Missing, PerGroup
-from expcensor.samples.censoring import build_samples
+from expcensor.checks import check_choice, check_flag
+from expcensor.messages import DataWarning, label_text, sentences, warn
+from expcensor.samples.censoring import tally_rows
 from expcensor.samples.columns import aligned, wholly_empty
 from expcensor.samples.counts import read_unseen
 from expcensor.samples.doubts import table_doubts
 from expcensor.samples.durations import read_lifetimes
 from expcensor.samples.hints import LABEL_READ_AS_BLANK, shift_hint
 from expcensor.samples.labels import category_order, read_groups
-from expcensor.samples.messages import DataWarning, label_text, sentences, warn
-from expcensor.samples.options import check_choice, check_flag
+from expcensor.samples.life_data import LifeTest
 from expcensor.samples.rows import Rows
-from expcensor.samples.sample import LifeTest
 
 
 def read_life_test(
@@ -63,7 +63,7 @@ def read_life_test(
                 "Every group label is missing. Choose another grouping column. "
                 + LABEL_READ_AS_BLANK
             )
-        samples = build_samples(
+        units = tally_rows(
             rows,
             labels,
             read_unseen(n_left, labels, "n_left"),
@@ -79,8 +79,8 @@ def read_life_test(
         warn(doubt, DataWarning)
     response = "lifetime" if values.name is None else name
     return LifeTest(
-        labels=tuple(labels),
-        samples=tuple(samples),
+        tuple(labels),
+        *units,
         response=f"{response} ({unit})" if unit else response,
         factors=tuple("group" if f.name is None else f.name for f in factors),
         n_dropped=len(times) - len(rows.times),

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Bools, Floats, Ints, Label, Missing
+from expcensor.messages import named, quoted, sentences
 from expcensor.samples.counts import read_counts
 from expcensor.samples.hints import (
     COUNT_SURVIVORS,
     LABEL_READ_AS_BLANK,
     REVERSED_STATUS,
 )
-from expcensor.samples.messages import named, quoted, sentences
 from expcensor.samples.status import BLANK, FAILED, LEFT, RIGHT, read_status
 
 
@@ -47,17 +47,15 @@ class Rows:
     def take(self, rows: Bools) -> Rows:
         if rows.all():
             return self
-        counts, removed = (
-            x if x is None else x[rows] for x in (self.counts, self.removed)
-        )
-        index, times, groups = self.index[rows], self.times[rows], self.groups[rows]
-        return Rows(index, times, groups, self.status[rows], counts, removed)
+        return Rows(*(x if x is None else x[rows] for x in vars(self).values()))  # type: ignore[arg-type]
 
-    def units(self, rows: Bools | Ints) -> Floats:
-        """Return the number of units that each of `rows` stands for."""
-        return (
-            np.ones_like(self.times[rows]) if self.counts is None else self.counts[rows]
-        )
+    @property
+    def units(self) -> Floats:
+        """The number of units that each row stands for."""
+        return np.ones_like(self.times) if self.counts is None else self.counts
+
+    def totals(self, n_groups: int) -> Ints:
+        return np.bincount(self.groups, self.counts, n_groups).astype(np.int64)
 
     def without_missing(
         self, response: str, missing: Missing, undefined: Bools | None
@@ -96,11 +94,11 @@ class Rows:
         return self.take(~np.logical_or.reduce([rows for _, rows, _ in faults]))
 
     def untimed_survivors(self) -> int:
-        return int(self.units((self.status == RIGHT) & np.isnan(self.times)).sum())
+        return int(self.take((self.status == RIGHT) & np.isnan(self.times)).units.sum())
 
-    def named(self, rows: Bools | Ints, labels: list[Label]) -> str:
-        """Name the groups of `rows`, each with its own rows."""
-        groups, index = self.groups[rows], self.index[rows]
+    def named(self, labels: list[Label]) -> str:
+        """Name the groups, each with its own rows."""
+        groups, index = self.groups, self.index
         return named(
             "group",
             pd.unique(groups),

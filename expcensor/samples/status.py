@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Ints
-from expcensor.samples.messages import listed
+from expcensor.messages import listed
 
 FAILED, RIGHT, LEFT, BLANK, UNKNOWN = range(5)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from expcensor.samples.messages import quoted
+from expcensor.messages import quoted
 
 TOKEN = re.compile(
     r"""`[^`]*` | "[^"]*" | '[^']*'

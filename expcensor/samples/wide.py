@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from expcensor.messages import named, quoted
 from expcensor.samples.columns import (
     as_frame,
     as_series,
@@ -13,7 +14,6 @@ from expcensor.samples.columns import (
     is_table,
     wholly_empty,
 )
-from expcensor.samples.messages import named, quoted
 
 
 def stack_samples(samples: Any) -> tuple[pd.Series, pd.Series | pd.DataFrame]:

@@ -1,31 +1,31 @@
 """Choosing the group size for a test."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
-import pandas as pd
+import numpy as np
 
 from expcensor._types import (
     Alternative,
     Control,
     Estimator,
-    Method,
     OneAGroup,
-    Pairs,
+    PairList,
     ParameterName,
     Seed,
     Variance,
     Workers,
 )
+from expcensor.arguments.options import check_rng
+from expcensor.arguments.plans import check_goal, spread_over_groups
+from expcensor.arguments.shares import smallest_size
+from expcensor.checks import check_choice, check_whole
 from expcensor.design import Design
+from expcensor.inference.methods import METHODS
+from expcensor.inference.question import Question
 from expcensor.samples.columns import reusable
-from expcensor.samples.counts import smallest_size
-from expcensor.samples.options import check_choice, check_rng, check_whole
-from expcensor.samples.plans import check_goal, spread_over_groups
 from expcensor.simulation.planning_results import SampleSizeResults
-from expcensor.simulation.replicates import Settings, detectable, true_differences
-from expcensor.simulation.study import Cell, measure, read_settings
+from expcensor.simulation.replicates import Cell
+from expcensor.simulation.study import measure, read_cell, read_settings
 from expcensor.simulation.workers import block_runner
 
 # Shares are rounded down, so one more unit can mean one more censored, and less
@@ -45,8 +45,8 @@ def sample_size(
     parameter: ParameterName = "mean",
     q: float | None = None,
     control: Control = None,
-    pairs: Pairs = None,
-    method: Method = "bootstrap",
+    pairs: PairList = None,
+    method: str = "bootstrap",
     estimator: Estimator = "unbiased",
     variance: Variance = "sum",
     alternative: Alternative = "two-sided",
@@ -89,7 +89,7 @@ def sample_size(
     42
     """
     goal, target = check_goal(power, length)
-    check_choice("method", method, Method)
+    check_choice("method", method, METHODS)
     check_choice("estimator", estimator, Estimator)
     check_choice("variance", variance, Variance)
     settings = read_settings(
@@ -103,25 +103,23 @@ def sample_size(
     control, pairs = reusable(control), reusable(pairs)
 
     def cell(n: int) -> Cell:
-        return Cell.of(
+        return read_cell(
             Design(n, *given.values(), labels=labels), control, pairs, settings
         )
 
-    _check_reachable(goal, cell(least), settings)
+    _check_reachable(goal, cell(least), settings.question)
     generator, seed = check_rng(rng)
     # One entropy for all sizes: common random numbers keep the curve smooth.
     entropy = int(generator.integers(2**63))
-    tried: dict[int, pd.Series] = {}
+    tried: dict[int, dict[str, float]] = {}
     with block_runner(workers, progress, None) as run:
 
         def reaches(n: int) -> bool:
             if n not in tried:
-                tried[n] = measure([cell(n)], settings, entropy, run)[_COLUMNS].iloc[0]
-            return (
-                tried[n][goal] >= target
-                if goal == "power"
-                else tried[n][goal] <= target
-            )
+                columns = measure([cell(n)], settings, entropy, run)
+                tried[n] = {name: columns[name][0] for name in _COLUMNS}
+            found = tried[n][goal]
+            return found >= target if goal == "power" else found <= target
 
         n = _search(reaches, least, max_n)
     if n is None:
@@ -129,21 +127,21 @@ def sample_size(
             f"Even {max_n:,} units a group give a {goal} of only "
             f"{tried[max_n][goal]:.4g}. Relax the target, or raise max_n."
         )
-    curve = pd.DataFrame(tried).T.sort_index().rename_axis("n")
+    curve = {"n": np.array(sorted(tried))}
+    curve |= {name: np.array([tried[n][name] for n in curve["n"]]) for name in _COLUMNS}
     found = cell(n)
     return SampleSizeResults(
         n, found.design, seed, goal, target, found.family.name, settings, curve
     )
 
 
-def _check_reachable(goal: str, cell: Cell, settings: Settings) -> None:
-    truth = true_differences(cell.design, cell.family, settings.parameter)
-    if goal == "power" and not detectable(truth, settings.alternative).any():
+def _check_reachable(goal: str, cell: Cell, question: Question) -> None:
+    if goal == "power" and not question.is_false(cell.truth(question)).any():
         raise ValueError(
-            f"These groups have no difference in the {settings.parameter.name} for a "
-            f"{settings.alternative!r} comparison to detect. Change location or scale."
+            f"These groups have no difference in the {question.parameter.name} for a "
+            f"{question.alternative!r} comparison to detect. Change location or scale."
         )
-    if goal == "length" and settings.alternative != "two-sided":
+    if goal == "length" and question.alternative != "two-sided":
         raise ValueError("One-sided bounds have no length. Plan for power instead.")
 
 

@@ -1,51 +1,41 @@
 """Running one block of a study's replicates."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from expcensor._types import Alternative, Bools, Estimator, Floats, Method, Variance
+from expcensor._types import Floats
+from expcensor.arguments.families import Family
 from expcensor.design import Design
-from expcensor.inference.contrasts import Contrasts, involved_groups, oriented
-from expcensor.inference.estimators import Parameter
-from expcensor.inference.regions import RegionIntervals
-from expcensor.inference.resampling import RESAMPLING_METHODS, studentized_limits
+from expcensor.inference.methods import METHODS
+from expcensor.inference.methods.base import DrawingMethod, Method
+from expcensor.inference.procedures import Settings
+from expcensor.inference.question import Pairs, Question
 from expcensor.inference.scheme import Scheme, Statistics
-from expcensor.inference.screening import critical_values
-from expcensor.samples.families import Family
 
 BLOCK_SIZE = 200
 # At this rate, sharing draws adds about 2% to the variance of a coverage.
 _DRAWS_PER_SHARING_REPLICATE = 50
 
 
-class Procedure(NamedTuple):
-    """A method, with the estimator and variance if its limits depend on them."""
-
-    method: Method
-    estimator: Estimator | None = None
-    variance: Variance | None = None
-
-    @property
-    def name(self) -> str:
-        return ", ".join(filter(None, self))
-
-
 @dataclass(frozen=True, eq=False)
-class Settings:
-    """What all the designs of a study share."""
+class Cell:
+    """One design of a study, with its pairs."""
 
-    parameter: Parameter
-    procedures: list[Procedure]
-    alternative: Alternative
-    alpha: float
-    n_sim: int
-    n_draws: int
+    design: Design
+    family: Family
 
-    @property
-    def resamples(self) -> bool:
-        return any(each.method in RESAMPLING_METHODS for each in self.procedures)
+    def truth(self, question: Question) -> Floats:
+        """Return the pairs' true values, those off by rounding set to the null's."""
+        design, family, parameter = self.design, self.family, question.parameter
+        terms = np.array([design.location, design.scale]) * [
+            [parameter.a],
+            [parameter.c],
+        ]
+        values, sizes = terms.sum(axis=0), np.abs(terms).sum(axis=0)
+        truth = question.contrast(values[family.first], values[family.second])
+        noise = 1e-15 * (sizes[family.first] + sizes[family.second])
+        return np.where(abs(truth - question.value) > noise, truth, question.value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,103 +43,69 @@ class Block:
     """A unit of work whose seed does not depend on who runs it."""
 
     settings: Settings
-    design: Design
-    family: Family
+    cell: Cell
     size: int
     seed: tuple[int, ...]
 
 
 def run_block(block: Block) -> Floats:
     """Return, for each procedure, the block's totals as `_totals` lists them."""
-    settings, design = block.settings, block.design
-    groups, first, second = involved_groups(block.family.first, block.family.second)
-    n, left, right, location, scale = (
-        np.array(values)[groups]
-        for values in (
-            design.n,
-            design.left,
-            design.right,
-            design.location,
-            design.scale,
-        )
-    )
+    settings, design, family = block.settings, block.cell.design, block.cell.family
+    question, pairs = settings.question, Pairs.of(family.first, family.second)
+    columns = design.n, design.left, design.right, design.location, design.scale
+    n, left, right, location, scale = (np.array(x)[pairs.groups] for x in columns)
     scheme = Scheme.from_counts(n, left, n - left - right)
     rng = np.random.default_rng(block.seed)
     z, g = scheme.draw(block.size, rng)
     statistics = Statistics(scheme, location + scale * z, scale * g)
-    families = [
-        Contrasts(
-            statistics,
-            first,
-            second,
-            settings.parameter,
-            estimator or "unbiased",
-            variance or "sum",
-            settings.alternative,
+    methods = [
+        METHODS[name](
+            statistics, pairs, question, estimator or "unbiased", variance or "sum"
         )
-        for _, estimator, variance in settings.procedures
+        for name, estimator, variance in settings.procedures
     ]
-    critical = _critical_values(settings, families, rng)
-    truth = true_differences(design, block.family, settings.parameter)
-    real = detectable(truth, settings.alternative)
+    drawn, truth = _drawn_radii(settings, methods, rng), block.cell.truth(question)
     totals = []
-    for i, (procedure, contrasts) in enumerate(
-        zip(settings.procedures, families, strict=True)
-    ):
-        if i in critical:
-            limits = studentized_limits(contrasts, critical[i])
-        else:
-            limits = RegionIntervals(contrasts, procedure.method).limits(settings.alpha)
-        totals.append(_totals(*limits, truth, real))
+    for method in methods:
+        radius = (
+            drawn[method]
+            if method in drawn
+            else method.rule(None).radius(settings.alpha)
+        )
+        totals.append(_totals(question, *method.limits(radius), truth))
     return np.array(totals)
 
 
-def true_differences(design: Design, family: Family, parameter: Parameter) -> Floats:
-    """Return the family's true differences, with rounding errors set to zero."""
-    terms = np.array([design.location, design.scale]) * [[parameter.a], [parameter.c]]
-    values, sizes = terms.sum(axis=0), np.abs(terms).sum(axis=0)
-    difference = values[family.first] - values[family.second]
-    noise = 1e-15 * (sizes[family.first] + sizes[family.second])
-    return np.where(np.abs(difference) > noise, difference, 0)
-
-
-def detectable(truth: Floats, alternative: Alternative) -> Bools:
-    """Mark the true differences that lie where the alternative looks."""
-    return oriented(truth, alternative) > 0
-
-
-def _critical_values(
-    settings: Settings, families: list[Contrasts], rng: np.random.Generator
-) -> dict[int, Floats]:
-    """Return each resampling procedure's critical values, by its position."""
-    statistics = families[0].statistics
-    critical: dict[int, Floats] = {
-        i: np.empty(len(statistics.x))
-        for i, procedure in enumerate(settings.procedures)
-        if procedure.method in RESAMPLING_METHODS
+def _drawn_radii(
+    settings: Settings, methods: list[Method], rng: np.random.Generator
+) -> dict[Method, Floats]:
+    """Return the radius in each replicate, for the methods that draw."""
+    statistics = methods[0].statistics
+    drawing = [method for method in methods if isinstance(method, DrawingMethod)]
+    radii: dict[Method, Floats] = {
+        each: np.empty(len(statistics.v)) for each in drawing
     }
     sharing = max(1, settings.n_draws // _DRAWS_PER_SHARING_REPLICATE)
-    for start in range(0, len(statistics.x) if critical else 0, sharing):
+    for start in range(0, len(statistics.v) if drawing else 0, sharing):
         rows = slice(start, start + sharing)
         part = replace(statistics, x=statistics.x[rows], v=statistics.v[rows])
         z, g = statistics.scheme.draw(settings.n_draws, rng)
-        for i, values in critical.items():
-            contrasts, method = (
-                replace(families[i], statistics=part),
-                settings.procedures[i].method,
-            )
-            values[rows] = critical_values(contrasts, method, z, g, settings.alpha)
-    return critical
+        for method in drawing:
+            some = replace(method, statistics=part)
+            radii[method][rows] = some.critical_values(z, g, settings.alpha)
+    return radii
 
 
-def _totals(lower: Floats, upper: Floats, truth: Floats, real: Bools) -> list[float]:
+def _totals(
+    question: Question, lower: Floats, upper: Floats, truth: Floats
+) -> list[float]:
     """Sum coverage, mean length, power and (as a log) volume over the replicates."""
     covered = ((lower <= truth) & (truth <= upper)).all(axis=1)
-    detected = np.where(truth > 0, lower > 0, upper < 0)[:, real]
-    lengths = upper - lower
+    false, lengths = question.is_false(truth), upper - lower
+    detected = question.detects(lower, upper, truth)[:, false]
     return [
         covered.sum(),
         lengths.mean(axis=1).sum(),
-        detected.mean(axis=1).sum() if real.any() else np.nan,
+        detected.mean(axis=1).sum() if false.any() else np.nan,
         np.logaddexp.reduce(np.log(lengths).sum(axis=1)),
     ]

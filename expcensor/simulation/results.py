@@ -5,22 +5,24 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
+from expcensor._types import Floats
 from expcensor.design import Design
+from expcensor.inference.procedures import Settings
 from expcensor.report.digits import exp_text, values_text
-from expcensor.report.display import Summarised
 from expcensor.report.facts import percent, seed_text
-from expcensor.simulation.replicates import Settings
+from expcensor.report.record import Report, Summarised
+from expcensor.storage import Stored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SimulationResults(Summarised):
+class SimulationResults(Stored, Summarised):
     """A coverage study, as `simulate` returns it.
 
     Attributes
@@ -35,7 +37,7 @@ class SimulationResults(Summarised):
     seed: int | None
     _family_name: str
     _settings: Settings
-    _frame: pd.DataFrame
+    _columns: dict[str, Floats]
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate the study, a row for each design and procedure.
@@ -58,49 +60,18 @@ class SimulationResults(Summarised):
                 The share of true differences detected with the right sign; NaN if
                 there are none.
         """
-        return self._frame.copy()
-
-    def summary(self) -> Summary:
-        """Report the settings, the designs and the table.
-
-        Returns
-        -------
-        statsmodels.iolib.summary.Summary
-        """
-        from expcensor.report.summary import build_summary
-
-        table = self._frame.drop(columns="log_volume")
-        if table["volume"].dtype != float:
-            table["volume"] = [exp_text(log) for log in self._frame["log_volume"]]
-        notes = [
-            "These results are approximate: a Type-II design stands in for a test "
-            "stopped by the clock, whose coverage may be lower."
-        ] * any(design.approximate for design in self.designs)
-        return build_summary(
-            "Coverage study",
-            *study_facts(self._settings, self._family_name, self.seed),
-            [design_table(self.designs), table],
-            notes,
-        )
+        procedures, n_designs = self._settings.procedures, len(self.designs)
+        index = pd.Index(np.repeat(range(n_designs), len(procedures)), name="design")
+        return pd.DataFrame(procedures * n_designs, index=index).assign(**self._columns)
 
     def plot(self, ax: Axes | None = None) -> Figure:
-        """Plot coverage against the nominal level and its simulation error band.
-
-        Parameters
-        ----------
-        ax : Axes, optional
-            Where to draw; by default a new figure.
-
-        Returns
-        -------
-        Figure
-        """
+        """Plot coverage against the nominal level, on `ax` or a new figure."""
         from expcensor.report.studies import coverage_plot
 
         settings = self._settings
         designs = design_table(self.designs)
         coverage = pd.DataFrame(
-            self._frame["coverage"].to_numpy().reshape(len(designs), -1),
+            self._columns["coverage"].reshape(len(designs), -1),
             index=[
                 f"{d.Index}: {d.groups} groups, n = {d.n}" for d in designs.itertuples()
             ],
@@ -108,18 +79,33 @@ class SimulationResults(Summarised):
         )
         return coverage_plot(coverage, 1 - settings.alpha, settings.n_sim, ax)
 
+    def _report(self) -> Report:
+        table = self.summary_frame().drop(columns="log_volume")
+        if table["volume"].dtype != float:
+            table["volume"] = [exp_text(log) for log in self._columns["log_volume"]]
+        notes = []
+        if any(design.approximate for design in self.designs):
+            notes.append(
+                "These results are approximate: a Type-II design stands in for a test "
+                "stopped by the clock, whose coverage may be lower."
+            )
+        facts = study_facts(self._settings, self._family_name, self.seed)
+        return Report(
+            "Coverage study", *facts, [design_table(self.designs), table], notes
+        )
+
 
 def study_facts(
     settings: Settings, family_name: str, seed: int | None
 ) -> tuple[dict[str, object], dict[str, object]]:
     return {
-        "Parameter": settings.parameter.name,
+        "Parameter": settings.question.parameter.name,
         "Family": family_name,
         "Nominal level": percent(settings.alpha),
-        "Alternative": settings.alternative,
+        "Alternative": settings.question.alternative,
     }, {
         "Replicates": settings.n_sim,
-        "Draws": settings.n_draws if settings.resamples else "none",
+        "Draws": settings.n_draws if settings.draws else "none",
         "Seed": seed_text(seed),
     }
 

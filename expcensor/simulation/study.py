@@ -1,43 +1,40 @@
 """Coverage studies."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from expcensor._types import (
     Alternative,
     Control,
     Estimator,
     Floats,
-    Method,
-    Pairs,
+    PairList,
     ParameterName,
     Seed,
     Variance,
     Workers,
 )
-from expcensor.design import Design
-from expcensor.inference.estimators import Parameter
-from expcensor.inference.resampling import RESAMPLING_METHODS
-from expcensor.samples.columns import reusable
-from expcensor.samples.families import Family, read_family
-from expcensor.samples.options import (
+from expcensor.arguments.families import read_family
+from expcensor.arguments.options import (
     MAX_DRAWS,
     check_alpha,
     check_alternative,
     check_draws,
     check_parameter,
     check_rng,
-    check_whole,
 )
-from expcensor.samples.plans import MAX_REPLICATES, check_choices, check_group_draws
-from expcensor.simulation.replicates import BLOCK_SIZE, Block, Procedure, Settings
+from expcensor.arguments.plans import MAX_REPLICATES, check_choices, check_group_draws
+from expcensor.checks import check_whole
+from expcensor.design import Design
+from expcensor.inference.estimators import Parameter
+from expcensor.inference.methods import METHODS
+from expcensor.inference.procedures import Procedure, Settings
+from expcensor.inference.question import Question
+from expcensor.samples.columns import reusable
+from expcensor.simulation.replicates import BLOCK_SIZE, Block, Cell
 from expcensor.simulation.results import SimulationResults
 from expcensor.simulation.workers import block_runner
 
@@ -48,8 +45,8 @@ def simulate(
     parameter: ParameterName = "mean",
     q: float | None = None,
     control: Control = None,
-    pairs: Pairs = None,
-    method: Method | Iterable[Method] = "bootstrap",
+    pairs: PairList = None,
+    method: str | Iterable[str] = "bootstrap",
     estimator: Estimator | Iterable[Estimator] = "unbiased",
     variance: Variance | Iterable[Variance] = "sum",
     alternative: Alternative = "two-sided",
@@ -111,29 +108,23 @@ def simulate(
         parameter, q, method, estimator, variance, alternative, alpha, n_sim, n_draws
     )
     control, pairs = reusable(control), reusable(pairs)
-    cells = [Cell.of(design, control, pairs, settings) for design in listed]
+    cells = [read_cell(design, control, pairs, settings) for design in listed]
     generator, seed = check_rng(rng)
     with block_runner(workers, progress, len(cells) * settings.n_sim) as run:
-        frame = measure(cells, settings, int(generator.integers(2**63)), run)
-    return SimulationResults(tuple(listed), seed, cells[0].family.name, settings, frame)
+        columns = measure(cells, settings, int(generator.integers(2**63)), run)
+    return SimulationResults(
+        tuple(listed), seed, cells[0].family.name, settings, columns
+    )
 
 
-@dataclass(frozen=True, eq=False)
-class Cell:
-    """One design of a study, with its pairs."""
-
-    design: Design
-    family: Family
-
-    @classmethod
-    def of(
-        cls, design: Design, control: Control, pairs: Pairs, settings: Settings
-    ) -> Cell:
-        family = read_family(design.labels, control, pairs)
-        if settings.resamples:
-            check_draws(settings.n_draws, settings.alpha, len(family.first))
-            check_group_draws(len(design.n), settings.n_draws)
-        return cls(design, family)
+def read_cell(
+    design: Design, control: Control, pairs: PairList, settings: Settings
+) -> Cell:
+    family = read_family(design.labels, control, pairs)
+    if settings.draws:
+        check_draws(settings.n_draws, settings.alpha, len(family.first))
+        check_group_draws(len(design.n), settings.n_draws)
+    return Cell(design, family)
 
 
 def read_settings(
@@ -147,17 +138,19 @@ def read_settings(
     n_sim: Any,
     n_draws: Any,
 ) -> Settings:
-    estimators = check_choices("estimator", estimator, Estimator)
-    variants = list(product(estimators, check_choices("variance", variance, Variance)))
-    procedures = [
-        Procedure(name, *variant)
-        for name in check_choices("method", method, Method)
-        for variant in (variants if name in RESAMPLING_METHODS else [(None, None)])
-    ]
+    choices = {
+        "estimator": check_choices("estimator", estimator, Estimator),
+        "variance": check_choices("variance", variance, Variance),
+    }
+    procedures = tuple(
+        Procedure(name, **dict(zip(METHODS[name].options, variant, strict=True)))
+        for name in check_choices("method", method, METHODS)
+        for variant in product(*(choices[option] for option in METHODS[name].options))
+    )
+    target = Parameter.named(*check_parameter(parameter, q))
     return Settings(
-        Parameter.named(*check_parameter(parameter, q)),
+        Question(target, check_alternative(alternative)),
         procedures,
-        check_alternative(alternative),
         check_alpha(alpha),
         check_whole("n_sim", n_sim, 1, MAX_REPLICATES),
         check_whole("n_draws", n_draws, 1, MAX_DRAWS),
@@ -169,34 +162,25 @@ def measure(
     settings: Settings,
     entropy: int,
     run: Callable[[list[Block]], list[Floats]],
-) -> pd.DataFrame:
-    """Run the cells, and return a row for each design and procedure."""
+) -> dict[str, Floats]:
+    """Run the cells, and return columns with a row for each design and procedure."""
     n_sim = settings.n_sim
     blocks = [
-        Block(
-            settings,
-            cell.design,
-            cell.family,
-            min(BLOCK_SIZE, n_sim - start),
-            (entropy, i, start),
-        )
+        Block(settings, cell, min(BLOCK_SIZE, n_sim - start), (entropy, i, start))
         for i, cell in enumerate(cells)
         for start in range(0, n_sim, BLOCK_SIZE)
     ]
     totals = np.reshape(run(blocks), (len(cells), -1, len(settings.procedures), 4))
     coverage, length, power = totals[..., :3].sum(axis=1).reshape(-1, 3).T / n_sim
     log_volume = np.logaddexp.reduce(totals[..., 3], axis=1).ravel() - np.log(n_sim)
-    index = pd.Index(
-        np.repeat(range(len(cells)), len(settings.procedures)), name="design"
-    )
-    return pd.DataFrame(settings.procedures * len(cells), index=index).assign(
-        coverage=coverage,
-        coverage_se=np.sqrt(coverage * (1 - coverage) / n_sim),
-        volume=_volume(log_volume),
-        log_volume=log_volume,
-        length=length,
-        power=power,
-    )
+    return {
+        "coverage": coverage,
+        "coverage_se": np.sqrt(coverage * (1 - coverage) / n_sim),
+        "volume": _volume(log_volume),
+        "log_volume": log_volume,
+        "length": length,
+        "power": power,
+    }
 
 
 def _volume(log_volume: Floats) -> Floats:

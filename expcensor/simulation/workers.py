@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from expcensor._types import Floats, MapLike, Workers
-from expcensor.samples.plans import check_workers
+from expcensor.arguments.plans import check_workers
 from expcensor.simulation.replicates import Block, run_block
 
 _SECONDS_BEFORE_BAR = 2

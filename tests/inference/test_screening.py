@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from expcensor.inference.contrasts import Contrasts
 from expcensor.inference.estimators import Parameter, weights
+from expcensor.inference.methods import METHODS
+from expcensor.inference.question import Pairs, Question
 from expcensor.inference.scheme import Scheme, Statistics
-from expcensor.inference.screening import critical_values
 
 
 @pytest.mark.parametrize("method", ["bootstrap", "fiducial"])
@@ -25,8 +25,12 @@ def test_equals_the_plain_computation_on_the_same_draws(
         np.array([4.0, 9, 20, 80]), np.array([1.0, 2, 3, 9]), np.array([2.0, 6, 15, 60])
     )
     v = np.exp(2 * rng.normal(size=(150, 4)))
-    contrasts = Contrasts(
-        Statistics(scheme, 0 * v, v), *pairs, mean, "mle", variance, alternative
+    applied = METHODS[method](
+        Statistics(scheme, 0 * v, v),
+        Pairs(np.arange(4), *pairs),
+        Question(mean, alternative),
+        "mle",
+        variance,
     )
     z, g = scheme.draw(2000, rng)
 
@@ -42,4 +46,4 @@ def test_equals_the_plain_computation_on_the_same_draws(
     )
     t = {"two-sided": abs(t), "greater": t, "less": -t}[alternative].max(axis=-1)
     plain = np.sort(t)[:, rank - 1]
-    assert_allclose(critical_values(contrasts, method, z, g, alpha), plain, rtol=1e-11)
+    assert_allclose(applied.critical_values(z, g, alpha), plain, rtol=1e-11)

@@ -8,9 +8,9 @@ import numpy as np
 from pandas.api.types import is_list_like
 
 from expcensor._types import Alternative, Ints, Label
+from expcensor.messages import DataWarning, listed, quoted, warn
 from expcensor.samples.hints import ID_COLUMN
 from expcensor.samples.labels import find_groups, select_groups
-from expcensor.samples.messages import DataWarning, listed, quoted, warn
 
 MAX_PAIRS = 50_000
 

@@ -1,6 +1,5 @@
 """Checks of designs, and of the settings of studies on them."""
 
-import math
 import os
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -9,14 +8,10 @@ import pandas as pd
 from pandas.api.types import is_list_like
 
 from expcensor._types import Label
+from expcensor.arguments.options import check_probability
+from expcensor.checks import check_choice, check_finite, check_whole, is_real
+from expcensor.messages import listed, quoted
 from expcensor.samples.labels import by_group
-from expcensor.samples.messages import listed, quoted
-from expcensor.samples.options import (
-    check_choice,
-    check_probability,
-    check_whole,
-    is_real,
-)
 
 MAX_REPLICATES = 100_000_000
 # A study keeps a draw for every group in memory.
@@ -56,22 +51,12 @@ def spread_over_groups(
     }
 
 
-def check_finite(name: str, value: Any, *, positive: bool = False) -> float:
-    if not is_real(value):
-        raise TypeError(f"{name} must be a number; got {quoted(value)}.")
-    if not math.isfinite(value) or (positive and value <= 0):
-        raise ValueError(
-            f"{name} must be finite{' and positive' * positive}; got {value}."
-        )
-    return float(value)
-
-
-def check_choices(name: str, values: Any, literal: Any) -> list[Any]:
+def check_choices(name: str, values: Any, valid: Any) -> list[Any]:
     """Read one option or a list of them."""
     given = list(values) if is_list_like(values) else [values]
     if not given:
         raise ValueError(f"{name} is empty. Give at least one.")
-    return list(dict.fromkeys(check_choice(name, each, literal) for each in given))
+    return list(dict.fromkeys(check_choice(name, each, valid) for each in given))
 
 
 def check_group_draws(n_groups: int, n_draws: int) -> None:
@@ -90,11 +75,9 @@ def check_workers(workers: Any) -> int | Callable[..., Any]:
             "workers must be a number of processes, -1 for every core, or a map-like "
             f"callable such as executor.map; got {quoted(workers)}."
         )
-    return (
-        (os.cpu_count() or 1)
-        if workers == -1
-        else check_whole("workers", workers, 1, 4096)
-    )
+    if workers == -1:
+        return os.cpu_count() or 1
+    return check_whole("workers", workers, 1, 4096)
 
 
 def check_goal(power: Any, length: Any) -> tuple[str, float]:

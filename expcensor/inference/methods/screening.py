@@ -1,36 +1,32 @@
 """Critical values for many replicates that share one set of draws."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from expcensor._types import Floats, Method, Variance
-from expcensor.inference.contrasts import Contrasts
-from expcensor.inference.resampling import (
-    CACHE_VALUES,
-    max_statistic,
-    relative_se,
-    standard_draws,
-    tail_count,
-)
+from expcensor._types import Floats, Variance
+from expcensor.inference.methods.base import CACHE_VALUES
+from expcensor.inference.multiplicity import tail_count
 
 
-def critical_values(
-    contrasts: Contrasts, method: Method, z: Floats, g: Floats, alpha: float
+def screened_quantiles(
+    statistic: Callable[..., Floats],
+    se: Floats,
+    draws: tuple[Floats, ...],
+    bounds: Floats,
+    alpha: float,
 ) -> Floats:
     """Return each replicate's critical value, just as if every draw were used.
 
     A draw whose bound is below a replicate's critical value cannot affect it, so
     the draws are taken in order of their bounds and most are never reached.
     """
-    errors, variances = standard_draws(contrasts, method, z, g)
-    bounds = _bounds(errors, variances, contrasts.variance)
     order = np.argsort(-bounds)
-    errors, variances = errors.take(order, axis=1), variances.take(order, axis=1)
-    rising_bounds = bounds[order[::-1]]
-    count, se = tail_count(alpha, len(order)), relative_se(contrasts)
+    draws = tuple(each.take(order, axis=1) for each in draws)
+    rising_bounds, count = bounds[order[::-1]], tail_count(alpha, len(order))
 
     def maxima(rows: slice, start: int, stop: int) -> Floats:
-        draws = slice(start, stop)
-        return max_statistic(contrasts, se[rows], errors[:, draws], variances[:, draws])
+        return statistic(se[rows], *(each[:, start:stop] for each in draws))
 
     critical = np.empty(len(se))
     done, used = 0, min(3 * count, len(order))
@@ -46,7 +42,7 @@ def critical_values(
     return critical
 
 
-def _bounds(errors: Floats, variances: Floats, variance: Variance) -> Floats:
+def draw_bounds(errors: Floats, variances: Floats, variance: Variance) -> Floats:
     """Bound each draw's T at any scales: by Cauchy-Schwarz, or the triangle rule."""
     ratios = errors / np.sqrt(variances)
     above, below = ratios.max(axis=0).clip(min=0), ratios.min(axis=0).clip(max=0)

@@ -1,47 +1,18 @@
-"""Checks of the arguments that are not data."""
+"""The options of fits and comparisons."""
 
 import math
-import numbers
 import secrets
-from collections.abc import Collection
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from expcensor._types import Alternative, ParameterName, Seed
-from expcensor.samples.messages import LevelWarning, listed, quoted, warn
+from expcensor.checks import check_choice, check_whole, is_real
+from expcensor.messages import LevelWarning, quoted, warn
 
 MAX_DRAWS = 10_000_000
 MAX_PAIR_DRAWS = 10_000_000_000
 _SMALLEST_ALPHA = 1e-280
-
-
-def is_real(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
-
-
-def check_choice(name: str, value: Any, literal: Any) -> Any:
-    """Return `value` if it is one of a Literal type's values."""
-    choices = get_args(literal)
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(
-            f"{name} must be one of {listed(choices)}; got {quoted(value)}."
-        )
-    return value
-
-
-def check_flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False; got {quoted(value)}.")
-    return bool(value)
-
-
-def check_keywords(given: Collection[str], valid: Collection[str]) -> None:
-    unknown = [name for name in given if name not in valid]
-    if unknown:
-        raise TypeError(
-            f"Unknown option {listed(unknown)}. The options are {listed(valid)}."
-        )
 
 
 def check_alternative(alternative: Any) -> Alternative:
@@ -100,16 +71,6 @@ def check_parameter(parameter: Any, q: Any) -> tuple[ParameterName, float | None
             "parameter='quantile'."
         )
     return name, None if q is None else check_q(q)
-
-
-def check_whole(name: str, value: Any, least: int, most: int) -> int:
-    if not is_real(value):
-        raise TypeError(f"{name} must be a whole number; got {quoted(value)}.")
-    if not least <= value <= most or value != int(value):
-        raise ValueError(
-            f"{name} must be a whole number from {least:,} to {most:,}; got {value}."
-        )
-    return int(value)
 
 
 def check_draws(n_draws: Any, alpha: float, n_pairs: int) -> int:

@@ -1,0 +1,132 @@
+"""What every method offers: limits at a radius, and the radius for a level."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+
+from expcensor._types import Estimator, Floats, Ints, Variance
+from expcensor.inference.curves import SCORE_LIMIT
+from expcensor.inference.estimators import estimate
+from expcensor.inference.multiplicity import DrawnRule, Rule
+from expcensor.inference.question import Pairs, Question, open_ends
+from expcensor.inference.scheme import Statistics
+
+# Temporaries of this many values stay in the processor's cache.
+CACHE_VALUES = 2**14
+_VALUES_PER_BATCH = 2**18
+# Keeps the interval at alpha = p-value clear of the value, despite rounding.
+_RADIUS_MARGIN = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Method(ABC):
+    """A method applied to the groups of `pairs`, in one sample or in replicates."""
+
+    statistics: Statistics
+    pairs: Pairs
+    question: Question
+    estimator: Estimator
+    variance: Variance
+
+    options: ClassVar[tuple[str, ...]] = ()
+    """Those of "estimator" and "variance" on which its limits depend."""
+    asymptotic: ClassVar[bool] = False
+    """Whether its level needs large samples."""
+
+    @abstractmethod
+    def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
+        """Return the pairs' upper limits, which grow with their `radius`."""
+
+    @abstractmethod
+    def rule(self, maxima: Floats | None) -> Rule:
+        """Return what ties the radius to the family's level."""
+
+    def estimates(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
+        """Return the pairs' estimates and standard errors."""
+        values, se = self.group_estimates
+        combine = np.hypot if self.variance == "sum" else np.maximum
+        return (
+            self.question.contrast(values[..., first], values[..., second]),
+            combine(se[..., first], se[..., second]),
+        )
+
+    @cached_property
+    def group_estimates(self) -> tuple[Floats, Floats]:
+        return estimate(self.statistics, self.question.parameter, self.estimator)
+
+    def limits(self, radius: float | Floats) -> tuple[Floats, Floats]:
+        """Return the limits for a radius, or for one in each replicate."""
+        first, second = self.pairs.first, self.pairs.second
+        radii = np.asarray(radius)[..., None] + np.zeros(len(first))
+        lower = self.question.mirror(self.upper_limits(second, first, radii))
+        upper = self.upper_limits(first, second, radii)
+        return open_ends(lower, upper, self.question.alternative)
+
+    def observed(self) -> Floats:
+        """Return the radius up to which each pair is rejected."""
+        first, second, question = self.pairs.first, self.pairs.second, self.question
+        swap = question.looks_above(self.upper_limits(first, second, 0.0 * first))
+        value = np.full(len(first), question.value)
+        return self.touching(
+            np.where(swap, second, first),
+            np.where(swap, first, second),
+            np.where(swap, question.mirror(value), value),
+        )
+
+    def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
+        """Return the radius at which each pair's upper limit is its `value`."""
+        _, se = self.estimates(first, second)
+
+        def gap(radius: Floats, rows: Ints) -> Floats:
+            rows = rows.astype(int)
+            with np.errstate(over="ignore"):
+                over = (
+                    self.upper_limits(first[rows], second[rows], radius) - value[rows]
+                )
+                return np.arcsinh(np.clip(over / se[rows], -1e300, 1e300))
+
+        found = find_root(
+            gap,
+            (-SCORE_LIMIT, SCORE_LIMIT),
+            args=(np.arange(len(first)),),
+            tolerances={"xatol": _RADIUS_MARGIN / 10},
+        )
+        out_of_reach = np.where(found.f_bracket[1] < 0, SCORE_LIMIT, -SCORE_LIMIT)
+        return np.where(found.success, found.x, out_of_reach) - _RADIUS_MARGIN
+
+
+class DrawingMethod(Method):
+    """A method whose radius is a quantile of draws of T, the family's largest."""
+
+    @abstractmethod
+    def maxima(self, z: Floats, g: Floats) -> Floats:
+        """Return one sample's T for each draw of (Z, G)."""
+
+    @abstractmethod
+    def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
+        """Return the radius of each replicate, from draws that they share."""
+
+    def rule(self, maxima: Floats | None) -> Rule:
+        assert maxima is not None
+        return DrawnRule(maxima)
+
+    def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
+        """Return sorted draws of T, made in batches of bounded size."""
+        scheme, v = self.statistics.scheme, self.statistics.v
+        # Groups take their draws in an order that neither the rows' order, the labels
+        # nor the units can change.
+        order = np.lexsort((np.log(v / v.max()).round(9), scheme.m, scheme.r, scheme.n))
+        ordered_scheme, back = scheme.take(order), np.argsort(order)
+        batch = min(CACHE_VALUES, _VALUES_PER_BATCH // len(v))
+        maxima = np.empty(n_draws)
+        for start in range(0, n_draws, batch):
+            z, g = ordered_scheme.draw(min(batch, n_draws - start), rng)
+            maxima[start : start + batch] = self.maxima(z[:, back], g[:, back])
+        maxima.sort()
+        return maxima

@@ -1,0 +1,38 @@
+"""The settings of a coverage study."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from expcensor._types import Estimator, Variance
+from expcensor.inference.methods import METHODS
+from expcensor.inference.methods.base import DrawingMethod
+from expcensor.inference.question import Question
+
+
+class Procedure(NamedTuple):
+    """A method, with the estimator and variance if its limits depend on them."""
+
+    method: str
+    estimator: Estimator | None = None
+    variance: Variance | None = None
+
+    @property
+    def name(self) -> str:
+        return ", ".join(filter(None, self))
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """What all the designs of a study share."""
+
+    question: Question
+    procedures: tuple[Procedure, ...]
+    alpha: float
+    n_sim: int
+    n_draws: int
+
+    @property
+    def draws(self) -> bool:
+        return any(
+            issubclass(METHODS[each.method], DrawingMethod) for each in self.procedures
+        )

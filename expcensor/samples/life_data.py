@@ -1,0 +1,126 @@
+"""A validated life test: one censored sample for each group."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Bools, Ints, Label
+from expcensor.messages import named, quoted, sentences
+from expcensor.samples.tally import Tally
+
+# What subtracting two clock readings can leave, as a share of the difference.
+_NOISE = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTest:
+    """Each group's `n_left` unseen early failures, then failures and suspensions."""
+
+    labels: tuple[Label, ...]
+    n_left: Ints
+    failures: Tally
+    suspensions: Tally
+    n_early: Ints
+    """Units suspended before the first failure. They take no part, even in `n`."""
+    response: str
+    factors: tuple[Label, ...]
+    orders: tuple[tuple[Label, ...], ...]
+    """Each factor's categories; empty where the user set no order."""
+    unit: str | None
+    n_dropped: int
+    n_untimed: int
+    """Units still working whose rows gave no time."""
+
+    @cached_property
+    def sizes(self) -> dict[str, Ints]:
+        n_obs = self.failures.totals(len(self.labels))
+        n_right = self.suspensions.totals(len(self.labels))
+        n = self.n_left + n_obs + n_right
+        return {"n": n, "n_left": self.n_left, "n_obs": n_obs, "n_right": n_right}
+
+    @cached_property
+    def inexact(self) -> Bools:
+        """Mark the groups whose censoring is not Type-II."""
+        groups, times, _ = self.suspensions
+        off = self.failures.times[self.failures.latest(groups, times)] != times
+        return np.bincount(groups, off, len(self.labels)) + self.n_early > 0
+
+    @property
+    def approximate(self) -> bool:
+        return bool(self.inexact.any())
+
+    @property
+    def withdrawals(self) -> Tally:
+        """The suspensions before a group's last failure."""
+        groups, times, counts = self.suspensions
+        rows = times < self.failures.ends()[1][groups]
+        return Tally(groups[rows], times[rows], counts[rows])
+
+    @property
+    def index(self) -> pd.Index:
+        if len(self.factors) > 1:
+            return pd.MultiIndex.from_tuples(self.labels, names=self.factors)
+        name = self.factors[0] if self.factors else "group"
+        return pd.Index(list(self.labels), name=name, tupleize_cols=False)
+
+    @property
+    def censoring(self) -> str:
+        """Name the scheme."""
+        if self.approximate:
+            return "not Type-II (approximate)"
+        if self.withdrawals.counts.any():
+            return "progressive Type-II"
+        left, right = self.n_left.any(), self.suspensions.counts.any()
+        if left and right:
+            return "doubly Type-II"
+        return "left Type-II" if left else "right Type-II" if right else "none"
+
+    def named(self, groups: Bools) -> str:
+        return named("group", list(compress(self.labels, groups)))
+
+    def censor(self, left: Ints, right: Ints) -> LifeTest:
+        """Hide so many of each complete sample's smallest and largest values."""
+        n, n_obs = self.sizes["n"], self.sizes["n_obs"]
+        twice = np.flatnonzero((left + right > 0) & (n_obs < n + self.n_early))
+        if len(twice):
+            raise ValueError(
+                f"censor() needs complete samples, and group "
+                f"{quoted(self.labels[twice[0]])} is censored already. Give both ends "
+                "in one call on the complete data."
+            )
+        groups, times, counts = self.failures
+        ranks = counts.cumsum() - (n_obs.cumsum() - n_obs)[groups]
+        seen = np.minimum(ranks, (n_obs - right)[groups])
+        seen -= np.maximum(ranks - counts, left[groups])
+        failures = Tally(groups[seen > 0], times[seen > 0], seen[seen > 0])
+        check_spread(self.labels, failures)
+        hidden = np.arange(len(n)), failures.ends()[1], right
+        joined: Any = map(np.append, self.suspensions, hidden)
+        suspensions = Tally.of(*joined)
+        return replace(
+            self, n_left=self.n_left + left, failures=failures, suspensions=suspensions
+        )
+
+
+def check_spread(
+    labels: Sequence[Label], failures: Tally, hint: Callable[[], str] = str
+) -> None:
+    """Refuse groups whose failures are all at one time."""
+    first, last = failures.ends()
+    constant = list(compress(labels, last - first <= _NOISE * abs(first)))
+    if constant:
+        raise ValueError(
+            sentences(
+                f"All observed values are equal in {named('group', constant)}, so the "
+                "scale cannot be estimated. Give unrounded values, or leave the group "
+                "out.",
+                hint(),
+            )
+        )

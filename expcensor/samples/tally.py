@@ -1,0 +1,68 @@
+"""Units counted by group and time."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from expcensor._types import Floats, Ints
+
+
+class Tally(NamedTuple):
+    """A row for each group and distinct time, in increasing order of both."""
+
+    groups: Ints
+    times: Floats
+    counts: Ints
+
+    @classmethod
+    def of(cls, groups: Ints, times: Floats, counts: Floats | Ints | None) -> Tally:
+        """Sort and merge rows; without `counts`, each is one unit."""
+        if counts is None:
+            sizes = np.bincount(groups)
+            # NumPy sorts 16-bit and smaller integers in linear time.
+            small = groups.astype(np.min_scalar_type(len(sizes)))
+            times = times[np.argsort(small, kind="stable")]
+            for own in np.split(times, sizes.cumsum()[:-1]):
+                own.sort()
+            groups, counts = (
+                np.arange(len(sizes)).repeat(sizes),
+                np.ones_like(times, int),
+            )
+        else:
+            order = np.lexsort((times, groups))
+            order = order[counts[order] > 0]
+            groups, times, counts = groups[order], times[order], counts[order]
+        new = np.ones(len(times), bool)
+        new[1:] = (groups[1:] != groups[:-1]) | (times[1:] != times[:-1])
+        if not new.all():
+            counts = np.add.reduceat(counts, np.flatnonzero(new))
+            groups, times = groups[new], times[new]
+        return cls(groups, times, counts.astype(np.int64, copy=False))
+
+    def edges(self, n_groups: int) -> Ints:
+        """Return the row at which each group starts, and then the end."""
+        return np.searchsorted(self.groups, np.arange(n_groups + 1))
+
+    def totals(self, n_groups: int) -> Ints:
+        return np.diff(np.append(0, self.counts.cumsum())[self.edges(n_groups)])
+
+    def ends(self) -> tuple[Floats, Floats]:
+        """Return the groups' first and last times, where each has a row."""
+        edges = self.edges(self.groups[-1] + 1)
+        return self.times[edges[:-1]], self.times[edges[1:] - 1]
+
+    def latest(self, groups: Ints, times: Floats) -> Ints:
+        """Return each group's last row up to that time, or else its first row."""
+        if len(groups) == 0:
+            return groups
+        # Complex numbers sort by their real part first.
+        after = np.searchsorted(
+            self.groups + 1j * self.times, groups + 1j * times, "right"
+        )
+        return np.maximum(after - 1, np.searchsorted(self.groups, groups))
+
+    def of_group(self, group: int) -> tuple[Floats, Ints]:
+        rows = slice(*np.searchsorted(self.groups, [group, group + 1]))
+        return self.times[rows], self.counts[rows]

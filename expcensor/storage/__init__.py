@@ -1,0 +1,73 @@
+"""What a pickle holds: a public class, a format number and plain state."""
+
+from dataclasses import fields, is_dataclass
+from functools import cached_property
+from typing import Any
+
+from expcensor.arguments.families import Family
+from expcensor.inference.analysis import Analysis
+from expcensor.inference.estimators import Parameter
+from expcensor.inference.procedures import Procedure, Settings
+from expcensor.inference.question import Question
+from expcensor.samples.life_data import LifeTest
+from expcensor.samples.tally import Tally
+from expcensor.storage import format1
+
+FORMAT = 2
+# An attribute of one of these names holds a record, which is stored as a dict. So
+# classes may move or be renamed freely, while a renamed field needs a new format.
+_RECORDS: dict[str, Any] = {
+    "analysis": Analysis,
+    "failures": Tally,
+    "family": Family,
+    "life_test": LifeTest,
+    "parameter": Parameter,
+    "question": Question,
+    "settings": Settings,
+    "suspensions": Tally,
+}
+
+
+class Stored:
+    """A public class whose pickles later releases can open."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        attributes = {
+            name: _plain(name[1:], value) if name.startswith("_") else value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(type(self), name, None), cached_property)
+        }
+        return {"format": FORMAT, "attributes": attributes}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if not isinstance(state.get("format"), int):
+            state = {"format": FORMAT, "attributes": format1.upgraded(state)}
+        if state["format"] > FORMAT:
+            raise ValueError(
+                f"This {type(self).__name__} was stored in format {state['format']}, "
+                f"and this release reads formats up to {FORMAT}. Upgrade expcensor."
+            )
+        for name, value in state["attributes"].items():
+            vars(self)[name] = (
+                _record(name[1:], value) if name.startswith("_") else value
+            )
+
+
+def _plain(name: str, value: Any) -> Any:
+    if name == "procedures":
+        return tuple(map(tuple, value))
+    if name not in _RECORDS:
+        return value
+    kind = _RECORDS[name]
+    names = (
+        [field.name for field in fields(kind)] if is_dataclass(kind) else kind._fields
+    )
+    return {field: _plain(field, getattr(value, field)) for field in names}
+
+
+def _record(name: str, value: Any) -> Any:
+    if name == "procedures":
+        return tuple(Procedure(*each) for each in value)
+    if name not in _RECORDS:
+        return value
+    return _RECORDS[name](**{field: _record(field, x) for field, x in value.items()})

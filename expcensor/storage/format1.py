@@ -1,0 +1,117 @@
+"""All that is known of format 1, whose pickles name private classes.
+
+Each such class opens as a mere holder of its attributes, which `upgraded` turns
+into plain state. What a result had cached is worked out again.
+"""
+
+import sys
+from collections.abc import Mapping
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+
+class _Holder:
+    """Stands in for a dataclass, or for a named tuple, whose items it keeps."""
+
+    items: tuple[Any, ...]
+
+    def __new__(cls, *items: Any) -> "_Holder":
+        holder = super().__new__(cls)
+        holder.items = items
+        return holder
+
+
+_RETIRED: dict[str, dict[str, type]] = {
+    "inference.contrasts": {"Contrasts": _Holder},
+    "inference.regions": {"RegionIntervals": _Holder},
+    "inference.resampling": {"ResampledIntervals": _Holder},
+    "samples.families": {"Family": _Holder},
+    "samples.sample": dict.fromkeys(["LifeTest", "Sample", "Tally"], _Holder),
+    "simulation.replicates": dict.fromkeys(["Procedure", "Settings"], _Holder),
+}
+
+
+def install_retired_names() -> None:
+    """Let pickle find the classes that are gone. Those still in place hold as well."""
+    for name, classes in _RETIRED.items():
+        path = f"expcensor.{name}"
+        try:
+            module = import_module(path)
+        except ModuleNotFoundError:
+            module = sys.modules[path] = ModuleType(path)
+        vars(module).update(classes | vars(module))
+
+
+def upgraded(state: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the attributes of any public class, as they are stored today."""
+    old = dict(state)
+    for cache in ("_statistics", "_limits", "_pvalues"):
+        old.pop(cache, None)
+    new: dict[str, Any] = {}
+    if "_family" in old:
+        new["_family"] = _family(old.pop("_family"))
+    if "_intervals" in old:
+        intervals = old.pop("_intervals")
+        contrasts = intervals.contrasts
+        new["_analysis"] = {
+            "life_test": _life_test(old.pop("_test")),
+            "estimator": contrasts.estimator,
+        }
+        new["_question"] = _question(contrasts)
+        new["_variance"] = contrasts.variance
+        new["_maxima"] = getattr(intervals, "sorted_maxima", None)
+    if "_test" in old:
+        new["_life_test"] = _life_test(old.pop("_test"))
+    if "model" in old and "estimator" in old:
+        life_test = _attributes(old["model"])["_life_test"]
+        new["_analysis"] = {"life_test": life_test, "estimator": old["estimator"]}
+    if "_fit" in old:
+        new["_analysis"] = _attributes(old.pop("_fit"))["_analysis"]
+        new["_parameter"] = vars(old.pop("_parameter"))
+    if "_settings" in old:
+        settings, frame = old.pop("_settings"), old.pop("_frame", None)
+        new["_settings"] = {
+            "question": _question(settings),
+            "procedures": tuple(getattr(x, "items", x) for x in settings.procedures),
+            **{name: vars(settings)[name] for name in ("alpha", "n_sim", "n_draws")},
+        }
+        if frame is None:
+            frame = old.pop("_curve").reset_index()
+        numbers = frame.select_dtypes("number")
+        new["_columns"] = {name: x.to_numpy(copy=True) for name, x in numbers.items()}
+    return old | new
+
+
+def _attributes(opened: Any) -> dict[str, Any]:
+    return opened.__getstate__()["attributes"]
+
+
+def _question(holder: Any) -> dict[str, Any]:
+    return {"parameter": vars(holder.parameter), "alternative": holder.alternative}
+
+
+def _family(family: Any) -> dict[str, Any]:
+    return {"name": family.name, "first": family.first, "second": family.second}
+
+
+def _life_test(old: Any) -> dict[str, Any]:
+    def tally(kind: str) -> dict[str, Any]:
+        times, counts = zip(*(vars(x)[kind].items for x in old.samples), strict=True)
+        return {
+            "groups": np.repeat(range(len(times)), list(map(len, times))),
+            "times": np.concatenate(times),
+            "counts": np.concatenate(counts),
+        }
+
+    kept = ("labels", "response", "factors", "unit", "n_dropped")
+    return {name: vars(old)[name] for name in kept} | {
+        "n_left": np.array([sample.n_left for sample in old.samples]),
+        "failures": tally("failures"),
+        "suspensions": tally("suspensions"),
+        "n_early": np.array([sample.n_early for sample in old.samples]),
+        "orders": ((),) * len(old.factors),
+        "n_untimed": 0,
+    }
