@@ -1,5 +1,6 @@
 """Type aliases, among them the valid values of each option."""
 
+import datetime
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, Literal, TypeAlias
 
@@ -13,6 +14,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 Label: TypeAlias = Hashable
 # Any of several libraries' tables, none of which need be installed.
 Table: TypeAlias = Any
+Time: TypeAlias = float | datetime.timedelta | np.timedelta64
 PerGroup: TypeAlias = float | Mapping[Any, float]
 OneAGroup: TypeAlias = PerGroup | Iterable[float]
 Control: TypeAlias = Label | Iterable[Label] | None
@@ -22,6 +24,7 @@ Workers: TypeAlias = int | MapLike
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
+Compare: TypeAlias = Literal["difference", "ratio"]
 Estimator: TypeAlias = Literal["unbiased", "mle"]
 Missing: TypeAlias = Literal["raise", "drop"]
 ParameterName: TypeAlias = Literal["mean", "location", "scale", "median", "quantile"]

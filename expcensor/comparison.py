@@ -1,7 +1,10 @@
 """Setting up a family of comparisons, and choosing its method."""
 
+import numpy as np
+
 from expcensor._types import (
     Alternative,
+    Compare,
     Control,
     PairList,
     ParameterName,
@@ -12,6 +15,7 @@ from expcensor.arguments.families import read_family
 from expcensor.arguments.options import (
     check_alpha,
     check_alternative,
+    check_compare,
     check_draws,
     check_parameter,
     check_rng,
@@ -20,9 +24,11 @@ from expcensor.checks import check_choice
 from expcensor.comparison_results import PairwiseComparisonResults, apply_method
 from expcensor.fit import DoublyCensoredExponentialResults, analysis_of
 from expcensor.inference.estimators import Parameter
-from expcensor.inference.methods import METHODS
-from expcensor.inference.methods.base import DrawingMethod
+from expcensor.inference.methods import choose_method
+from expcensor.inference.methods.base import DrawingMethod, Method
+from expcensor.inference.operations import OPERATIONS
 from expcensor.inference.question import Question
+from expcensor.messages import named
 from expcensor.model import DoublyCensoredExponential
 from expcensor.report.notes import warn_of_misfit
 from expcensor.storage import Stored
@@ -32,7 +38,7 @@ class PairwiseComparison(Stored):
     """Simultaneous comparison of a parameter between pairs of groups.
 
     A difference is always ``group1 - group2``: earlier minus later, or treatment
-    minus control.
+    minus control. A ratio is ``group1 / group2``.
 
     Parameters
     ----------
@@ -47,6 +53,8 @@ class PairwiseComparison(Stored):
     pairs : "successive" or list of label pairs, optional
         Compare each group with the next, or just these pairs. With neither
         `control` nor `pairs`, all pairs are compared.
+    compare : {"difference", "ratio"}
+        Whether to ask how much longer, or how many times longer. "diff" works too.
 
     Examples
     --------
@@ -70,6 +78,7 @@ class PairwiseComparison(Stored):
         q: float | None = None,
         control: Control = None,
         pairs: PairList = None,
+        compare: Compare = "difference",
     ) -> None:
         if isinstance(fit_or_model, DoublyCensoredExponential):
             fit_or_model = fit_or_model.fit()
@@ -79,13 +88,15 @@ class PairwiseComparison(Stored):
                 f"{type(fit_or_model).__name__}. Build the model from your data first."
             )
         self._analysis = analysis_of(fit_or_model)
-        self._parameter = Parameter.named(*check_parameter(parameter, q))
         data = self._analysis.life_test
+        known = data.location is not None
+        self._parameter = Parameter.named(*check_parameter(parameter, q, known))
+        self._compare = check_compare(compare)
         self._family = read_family(data.labels, control, pairs, any(data.orders))
 
     def fit(
         self,
-        method: str = "bootstrap",
+        method: str | None = None,
         *,
         variance: Variance = "sum",
         alternative: Alternative = "two-sided",
@@ -97,11 +108,14 @@ class PairwiseComparison(Stored):
 
         Parameters
         ----------
-        method : {"bootstrap", "fiducial", "profile", "sidak"}
-            The first two are the paper's, and need large samples. "profile" keeps
-            its level in small ones, and "sidak" is sure to but is wider. These two
-            use no random numbers, and their limits ignore the estimator, `variance`,
-            `n_draws` and `rng`.
+        method : {"calibrated", "bootstrap", "fiducial", "profile", "sidak"}, optional
+            We recommend "calibrated", which stayed near its level in small, unequal
+            samples. "sidak" is sure to reach it, but is wider. These two answer every
+            question. "bootstrap" and "fiducial" are the paper's, and need large
+            samples; only their limits depend on the estimator and `variance`.
+            "profile" and "sidak" use no random numbers. The default is "bootstrap"
+            for differences of single groups with estimated locations, as in the
+            paper, and "calibrated" otherwise.
         variance : {"sum", "max"}
             Whether a pair's squared standard error is the sum or the larger of its
             groups' variances.
@@ -119,18 +133,35 @@ class PairwiseComparison(Stored):
         -------
         PairwiseComparisonResults
         """
-        check_choice("method", method, METHODS)
         check_choice("variance", variance, Variance)
         alpha, (generator, seed) = check_alpha(alpha), check_rng(rng)
-        question = Question(self._parameter, check_alternative(alternative))
+        neutral = OPERATIONS[self._compare].neutral
+        alternative = check_alternative(alternative)
+        question = Question(self._parameter, alternative, self._compare, neutral)
+        known = self._analysis.life_test.location is not None
+        method = choose_method(method, question, False, known)
         asked = self._analysis, self._family, question, variance
         applied = apply_method(method, *asked)
+        if question.operation.relative:
+            self._check_positive(applied)
         warn_of_misfit(self._analysis.spacings.pooled, self._analysis.life_test.labels)
         if not isinstance(applied, DrawingMethod):
             return PairwiseComparisonResults(method, alpha, None, None, *asked, None)
         n_draws = check_draws(n_draws, alpha, len(self._family.first))
         maxima = applied.draw(n_draws, generator)
         return PairwiseComparisonResults(method, alpha, n_draws, seed, *asked, maxima)
+
+    def _check_positive(self, applied: Method) -> None:
+        life_test, pairs = self._analysis.life_test, applied.pairs
+        sides = np.minimum(applied.side_estimates[0], applied.centres) <= 0
+        groups = pairs.groups[np.unique(pairs.members[sides])]
+        if len(groups):
+            fix = ", or fit with location=0" if life_test.location is None else ""
+            raise ValueError(
+                f"A ratio needs positive values, but the {self._parameter.name} of "
+                f"{named('group', [life_test.labels[i] for i in groups])} is estimated "
+                f"at or below 0. Use compare='difference'{fix}."
+            )
 
     def __repr__(self) -> str:
         return (

@@ -17,7 +17,7 @@ from expcensor.inference.methods import METHODS
 from expcensor.inference.methods.base import Method
 from expcensor.inference.question import Pairs, Question
 from expcensor.report import notes
-from expcensor.report.facts import data_facts, level_text, seed_text
+from expcensor.report.facts import data_facts, exactness, level_text, seed_text
 from expcensor.report.letters import compact_letters
 from expcensor.report.names import pair_index, with_printed_pairs
 from expcensor.report.record import Forest, Report, Summarised
@@ -65,12 +65,12 @@ class PairwiseComparisonResults(Stored, Summarised):
 
     @property
     def params(self) -> pd.Series:
-        """The estimated differences, ``group1 - group2``."""
+        """The estimates of ``group1 - group2``, or of ``group1 / group2``."""
         return self._by_pair(self._estimates[0], "estimate")
 
     @property
     def bse(self) -> pd.Series:
-        """The differences' standard errors, under the chosen `variance`."""
+        """The standard errors. A ratio's is that of the delta method."""
         return self._by_pair(self._estimates[1], "se")
 
     @property
@@ -91,9 +91,11 @@ class PairwiseComparisonResults(Stored, Summarised):
         found = notes.misfit_notes(pooled, life_test.labels) + notes.data_notes(
             life_test
         )
-        found += notes.threshold_notes(self._question.parameter, fewest)
+        found += notes.threshold_notes(life_test, self._question.parameter, fewest)
         if self._applied.asymptotic:
             found += notes.small_sample_notes(self.method, fewest)
+        if self._question.operation.relative and self.alternative == "two-sided":
+            found += notes.open_ratio_notes(*self._limits)
         return tuple(found)
 
     def critical_value(self, alpha: float | None = None) -> float:
@@ -107,7 +109,7 @@ class PairwiseComparisonResults(Stored, Summarised):
         Returns
         -------
         float
-            The multiple of the standard error; for "profile" and "sidak", the
+            The multiple of the standard error; beyond the paper's methods, the
             normal score to which the groups' exact bounds are taken.
         """
         alpha = self.alpha if alpha is None else check_alpha(alpha)
@@ -126,7 +128,7 @@ class PairwiseComparisonResults(Stored, Summarised):
         Returns
         -------
         DataFrame
-            Columns ``lower`` and ``upper``. An open end is infinite.
+            Columns ``lower`` and ``upper``. An open end is infinite, or 0 for a ratio.
         """
         radius = self.critical_value(alpha)
         lower, upper = self._limits if alpha is None else self._applied.limits(radius)
@@ -158,7 +160,7 @@ class PairwiseComparisonResults(Stored, Summarised):
         first, second = family.first, family.second
         alike = np.ones((len(life_test.labels),) * 2, dtype=bool)
         alike[first, second] = alike[second, first] = ~self.reject.to_numpy()
-        letters = compact_letters(alike, self._applied.group_estimates[0])
+        letters = compact_letters(alike, self._applied.side_estimates[0])
         return pd.Series(letters, life_test.index, name="letters")
 
     def plot(self, ax: Axes | None = None) -> Figure:
@@ -170,9 +172,10 @@ class PairwiseComparisonResults(Stored, Summarised):
         return forest_plot({self.method: named}, ax)
 
     def _report(self) -> Report:
-        name = self._question.parameter.name
-        title = f"{self._level.capitalize()} for differences in the {name}"
-        table = with_printed_pairs(self.summary_frame())
+        name, operation = self._question.parameter.name, self._question.operation
+        compared = f"{operation.name}s {operation.preposition} the {name}"
+        title = f"{self._level.capitalize()} for {compared}"
+        table = with_printed_pairs(self.summary_frame(), operation.symbol)
         return Report(title, *self._facts(), [table], self.notes)
 
     def _facts(self) -> tuple[dict[str, object], dict[str, object]]:
@@ -191,11 +194,13 @@ class PairwiseComparisonResults(Stored, Summarised):
         life_test, question = self._analysis.life_test, self._question
         columns = [self.params, self.conf_int(), self.reject]
         return Forest(
-            with_printed_pairs(pd.concat(columns, axis=1)),
-            f"Difference in the {question.parameter.name} of {life_test.response}",
+            with_printed_pairs(pd.concat(columns, axis=1), question.operation.symbol),
+            f"{question.operation.name.capitalize()} {question.operation.preposition} "
+            f"the {question.parameter.name} of {life_test.response}",
             self._level,
             (question.value,),
             notes.misfit_line(self._analysis.spacings.pooled, life_test.labels),
+            question.operation.relative,
         )
 
     def _description(self) -> tuple[dict[str, object], Forest]:
@@ -205,8 +210,13 @@ class PairwiseComparisonResults(Stored, Summarised):
 
     @property
     def _level(self) -> str:
-        level = level_text(self.alpha, self.alternative)
-        return f"approximate {level}" if self._analysis.life_test.approximate else level
+        level, life_test = (
+            level_text(self.alpha, self.alternative),
+            self._analysis.life_test,
+        )
+        if self._applied.exact or life_test.approximate:
+            return f"{exactness(life_test)} {level}"
+        return level
 
     @cached_property
     def _applied(self) -> Method:
@@ -243,9 +253,11 @@ def apply_method(
     question: Question,
     variance: Variance,
 ) -> Method:
-    pairs = Pairs.of(family.first, family.second)
+    pairs = Pairs.of(family.sides, family.first, family.second)
     statistics = analysis.statistics.take(pairs.groups)
-    return METHODS[name](statistics, pairs, question, analysis.estimator, variance)
+    return METHODS[name].applied(
+        statistics, pairs, question, analysis.estimator, variance
+    )
 
 
 def describe(result: PairwiseComparisonResults) -> tuple[dict[str, object], Forest]:

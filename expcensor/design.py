@@ -13,6 +13,7 @@ from expcensor.arguments.shares import hidden_counts
 from expcensor.checks import check_finite, check_flag, check_whole
 from expcensor.messages import quoted
 from expcensor.samples.counts import MAX_TOTAL_UNITS
+from expcensor.samples.life_data import fewest_failures
 from expcensor.storage import Stored
 
 _BY_GROUP = ("n", "location", "scale", "left", "right")
@@ -41,6 +42,8 @@ class Design(Stored):
     approximate : bool
         Whether this Type-II design stands in for a test stopped by the clock, as
         that of an approximate fit does. Studies of it say so.
+    known_location : bool
+        Whether the analysis knows `location`, as a model with ``location=`` does.
 
     Examples
     --------
@@ -65,6 +68,7 @@ class Design(Stored):
     right: tuple[int, ...]
     labels: tuple[Label, ...]
     approximate: bool
+    known_location: bool = False
 
     def __init__(
         self,
@@ -76,22 +80,27 @@ class Design(Stored):
         *,
         labels: Iterable[Label] | None = None,
         approximate: bool = False,
+        known_location: bool = False,
     ) -> None:
         given = dict(zip(_BY_GROUP, (n, location, scale, left, right), strict=True))
         labels, spread = spread_over_groups(given, labels)
-        groups = []
+        known_location = check_flag("known_location", known_location)
+        groups, fewest = [], fewest_failures(known_location)
         for label, size, mu, sigma, low, high in zip(
             labels, *spread.values(), strict=True
         ):
             group = f"for group {quoted(label)}"
-            size = check_whole(f"n {group}", size, 2, MAX_TOTAL_UNITS)
+            size = check_whole(f"n {group}", size, fewest, MAX_TOTAL_UNITS)
             mu = check_finite(f"location {group}", mu)
             sigma = check_finite(f"scale {group}", sigma, positive=True)
-            groups.append((size, mu, sigma, *hidden_counts(size, low, high, label)))
+            groups.append(
+                (size, mu, sigma, *hidden_counts(size, low, high, label, fewest))
+            )
         vars(self).update(
             zip(given, zip(*groups, strict=True), strict=True),
             labels=labels,
             approximate=check_flag("approximate", approximate),
+            known_location=known_location,
         )
 
     def sample(self, rng: Seed = None) -> pd.DataFrame:
@@ -110,7 +119,7 @@ class Design(Stored):
             memory, ``group`` and ``status`` are Categoricals past 5 million units.
         """
         check_whole(
-            "The number of units to sample", sum(self.n), 2, _MOST_SAMPLED_UNITS
+            "The number of units to sample", sum(self.n), 1, _MOST_SAMPLED_UNITS
         )
         generator, _ = check_rng(rng)
         n, left, right = np.array([self.n, self.left, self.right])

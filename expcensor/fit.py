@@ -16,6 +16,7 @@ from expcensor._types import (
     Alternative,
     Estimator,
     Floats,
+    Ints,
     Label,
     ParameterName,
     PlotKind,
@@ -30,11 +31,20 @@ from expcensor.arguments.points import read_probabilities, read_shown_groups, re
 from expcensor.checks import check_choice, check_flag
 from expcensor.design import Design
 from expcensor.inference.analysis import Analysis
-from expcensor.inference.estimators import Parameter, log_likelihood
-from expcensor.inference.exact import exact_limits, survival_limits
-from expcensor.report.facts import data_facts, exact_level_text, fit_test_text
+from expcensor.inference.estimators import Parameter
+from expcensor.report.facts import (
+    data_facts,
+    exact_level_text,
+    fit_test_text,
+    model_name,
+)
 from expcensor.report.names import by_group_and_point
-from expcensor.report.notes import data_notes, misfit_notes, untested_notes
+from expcensor.report.notes import (
+    data_notes,
+    misfit_notes,
+    negative_location_notes,
+    untested_notes,
+)
 from expcensor.report.record import Report, Summarised
 from expcensor.storage import Stored
 
@@ -67,7 +77,10 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
 
     @property
     def params(self) -> pd.DataFrame:
-        """The estimates: a row a group; ``location``, ``scale`` and ``mean``."""
+        """The estimates: a row a group; ``location``, ``scale`` and ``mean``.
+
+        A fixed location stands as it was given, with a standard error of 0.
+        """
         return self._by_group({name: self._estimate(name)[0] for name in _REPORTED})
 
     @property
@@ -78,7 +91,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
     @property
     def llf(self) -> float:
         """The log-likelihood at `params`, less the constant that counts orderings."""
-        return float(log_likelihood(self._analysis.statistics, self.estimator).sum())
+        return self._analysis.log_likelihood()
 
     @property
     def design(self) -> Design:
@@ -96,6 +109,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
             sizes["n_right"].tolist(),
             labels=self._analysis.life_test.labels,
             approximate=self._analysis.life_test.approximate,
+            known_location=self._known_location,
         )
 
     @property
@@ -105,6 +119,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         return (
             *misfit_notes(spacings.pooled, life_test.labels),
             *data_notes(life_test),
+            *negative_location_notes(life_test, self._estimate("location")[0]),
             *untested_notes(life_test, spacings.sizes == 0),
         )
 
@@ -146,9 +161,9 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         group
         all     98.8    inf
         """
-        lower, upper = exact_limits(
-            self._analysis.statistics,
-            [Parameter.named(*check_parameter(parameter, q))],
+        lower, upper = self._analysis.limits(
+            self._groups,
+            [self._parameter(parameter, q)],
             check_alpha(alpha),
             check_alternative(alternative),
         )
@@ -183,7 +198,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         parameters = [Parameter.named("quantile", each) for each in points]
         estimates = [self._analysis.estimate(each)[0] for each in parameters]
         level = check_optional_level(alpha, alternative)
-        limits = level and exact_limits(self._analysis.statistics, parameters, *level)
+        limits = level and self._analysis.limits(self._groups, parameters, *level)
         return by_group_and_point(
             self._analysis.life_test.index,
             points,
@@ -219,7 +234,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         times = points.to_numpy()
         location, scale, _ = self.params.to_numpy().T[..., None]
         level = check_optional_level(alpha, alternative)
-        limits = level and survival_limits(self._analysis.statistics, times, *level)
+        limits = level and self._analysis.survival_limits(self._groups, times, *level)
         estimates = stats.expon.sf(times, location, scale)
         return by_group_and_point(
             self._analysis.life_test.index,
@@ -270,9 +285,10 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         DataFrame
             The model's `sizes`; ``fit_statistic`` and ``fit_pvalue``; and for the
             location, scale and mean the estimate, ``_se``, ``_lower`` and ``_upper``.
+            A fixed location has no columns.
         """
         columns = [self.model.sizes, self.test_fit().add_prefix("fit_")]
-        for name in _REPORTED:
+        for name in self._estimated:
             value, se = self._estimate(name)
             columns.append(self._by_group({name: value, f"{name}_se": se}))
             columns.append(self.conf_int(alpha, parameter=name).add_prefix(f"{name}_"))
@@ -330,7 +346,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         shown = read_shown_groups(groups, self._analysis.life_test.labels, kind)
         if kind == "estimates":
             limits = self.conf_int(alpha, parameter=parameter, q=q).iloc[shown]
-            target = Parameter.named(parameter, q)
+            target = self._parameter(parameter, q)
             return plot_estimates(self._analysis, shown, target, limits, alpha, ax)
         return plot_data(self._analysis, shown, kind, check_alpha(alpha), ax)
 
@@ -342,9 +358,26 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
             "Intervals": exact_level_text(life_test, alpha, "per group"),
             "Test of fit": fit_test_text(self._analysis.spacings.pooled.pvalue),
         }
-        tables = [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *_REPORTED)]
-        title = "Two-parameter exponential fit"
+        tables = [
+            frame.filter(regex=f"^{start}") for start in ("(n|fit)", *self._estimated)
+        ]
+        title = f"{model_name(life_test).capitalize()} fit"
         return Report(title, data_facts(life_test), facts, tables, self.notes)
+
+    @property
+    def _known_location(self) -> bool:
+        return self._analysis.life_test.location is not None
+
+    @property
+    def _estimated(self) -> tuple[ParameterName, ...]:
+        return _REPORTED[1:] if self._known_location else _REPORTED
+
+    @property
+    def _groups(self) -> Ints:
+        return np.arange(len(self._analysis.life_test.labels))
+
+    def _parameter(self, name: ParameterName, q: float | None) -> Parameter:
+        return Parameter.named(*check_parameter(name, q, self._known_location))
 
     def _estimate(self, name: ParameterName) -> tuple[Floats, Floats]:
         return self._analysis.estimate(Parameter.named(name))

@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 from expcensor._types import Ints, PlotKind
 from expcensor.inference.analysis import Analysis
 from expcensor.inference.estimators import Parameter
-from expcensor.inference.exact import survival_limits
 from expcensor.messages import label_text
 from expcensor.report import panels
 from expcensor.report.facts import exact_level_text
@@ -50,8 +49,10 @@ def plot_data(
         return getattr(panels, f"{kind}_plot")(groups, life_test.response, ax)
     bands = []
     for position, group in zip(shown[:, None], groups, strict=True):
-        times, statistics = group.time_grid(), analysis.statistics.take(position)
-        (lower,), (upper,) = survival_limits(statistics, times, alpha, "two-sided")
+        times = group.time_grid()
+        (lower,), (upper,) = analysis.survival_limits(
+            position, times, alpha, "two-sided"
+        )
         bands.append((times, lower, upper))
     level = exact_level_text(life_test, alpha, "pointwise")
     return panels.survival_plot(groups, bands, life_test.response, level, ax)

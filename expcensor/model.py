@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Hashable
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pandas.api.types import is_hashable
 
-from expcensor._types import Estimator, Missing, PerGroup, Table
+from expcensor._types import Estimator, Missing, PerGroup, Table, Time
 from expcensor.arguments.shares import hidden_counts
 from expcensor.checks import check_choice, check_keywords
 from expcensor.fit import DoublyCensoredExponentialResults
 from expcensor.inference.analysis import Analysis
+from expcensor.messages import label_text
 from expcensor.samples.columns import as_frame, column, is_table
 from expcensor.samples.formula import Variables, read_formula
 from expcensor.samples.labels import by_group
-from expcensor.samples.life_data import LifeTest
+from expcensor.samples.life_data import LifeTest, fewest_failures
 from expcensor.samples.reading import read_life_test
 from expcensor.samples.wide import stack_samples
 from expcensor.storage import Stored
 
-_GROUP_OPTIONS = ("n_left", "n_right", "missing", "approximate", "unit")
+_GROUP_OPTIONS = ("n_left", "n_right", "missing", "approximate", "unit", "location")
 _ROW_OPTIONS = ("status", "counts", "removed")
 
 
@@ -64,6 +66,10 @@ class DoublyCensoredExponential(Stored):
     unit : str, optional
         For timedeltas, the unit of the results, from "microseconds" to "weeks".
         The default is "hours".
+    location : float or timedelta, optional
+        Fix every group's location. 0 gives the ordinary exponential, whose mean is
+        the MTBF, and one failure in a group is then enough. By default each group's
+        location is estimated.
 
     Examples
     --------
@@ -89,6 +95,7 @@ class DoublyCensoredExponential(Stored):
         missing: Missing = "raise",
         approximate: bool = False,
         unit: str | None = None,
+        location: Time | None = None,
     ) -> None:
         if is_table(groups):
             factors = [values for _, values in as_frame(groups).items()]
@@ -105,6 +112,7 @@ class DoublyCensoredExponential(Stored):
             missing=missing,
             approximate=approximate,
             unit=unit,
+            location=location,
         )
 
     @classmethod
@@ -212,7 +220,8 @@ class DoublyCensoredExponential(Stored):
         """
         labels, sizes = self._life_test.labels, self._life_test.sizes["n"].tolist()
         ends = by_group(left, labels, "left"), by_group(right, labels, "right")
-        hidden = np.array(list(map(hidden_counts, sizes, *ends, labels)))
+        fewest = repeat(fewest_failures(self._life_test.location is not None))
+        hidden = np.array(list(map(hidden_counts, sizes, *ends, labels, fewest)))
         return self._holding(self._life_test.censor(*hidden.T))
 
     def fit(
@@ -235,8 +244,14 @@ class DoublyCensoredExponential(Stored):
         )
 
     def __repr__(self) -> str:
-        response, censoring = self._life_test.response, self._life_test.censoring
-        return f"{type(self).__name__}: {response}, censoring {censoring}\n{self.sizes}"
+        data = self._life_test
+        fixed = (
+            "" if data.location is None else f", location {label_text(data.location)}"
+        )
+        name = type(self).__name__
+        return (
+            f"{name}: {data.response}, censoring {data.censoring}{fixed}\n{self.sizes}"
+        )
 
     @classmethod
     def _from_columns(

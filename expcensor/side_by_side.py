@@ -10,7 +10,6 @@ import pandas as pd
 
 from expcensor.comparison_results import PairwiseComparisonResults, describe
 from expcensor.messages import label_text, quoted
-from expcensor.report.names import with_printed_pairs
 from expcensor.report.record import Report, Summarised
 from expcensor.storage import Stored
 
@@ -68,6 +67,11 @@ class SideBySide(Stored, Summarised):
                     f"Result {quoted(name)} compares other pairs than the first. Use "
                     "the same groups, control and pairs for all."
                 )
+        if len({describe(result)[1].log_scale for result in members}) > 1:
+            raise ValueError(
+                "Differences and ratios share no scale. Set each kind side by side "
+                "alone."
+            )
 
     def summary_frame(self) -> pd.DataFrame:
         """Join the results' summary frames, under a column level of their names."""
@@ -91,13 +95,16 @@ class SideBySide(Stored, Summarised):
         common = facts.nunique(axis=1, dropna=False) == 1
         shared = list(facts[common].iloc[:, 0].items())
         half = (len(shared) + 1) // 2
-        limits = pd.concat({name: r.conf_int() for name, r in results.items()}, axis=1)
+        rows = {name: describe(r)[1].frame for name, r in results.items()}
+        limits = pd.concat(
+            {x: own[["lower", "upper"]] for x, own in rows.items()}, axis=1
+        )
         differing = [] if common.all() else [facts[~common].rename_axis("")]
         return Report(
             "Simultaneous intervals, side by side",
             dict(shared[:half]),
             dict(shared[half:]),
-            [*differing, with_printed_pairs(limits)],
+            [*differing, limits],
             list(dict.fromkeys(note for r in results.values() for note in r.notes)),
         )
 

@@ -19,7 +19,7 @@ PARAMETERS = [
 ]
 
 
-def raw_model(rng, n, location=0, scale=1, left=0, right=0, labels=None):
+def raw_model(rng, n, location=0, scale=1, left=0, right=0, labels=None, known=None):
     """Sort full samples, cut off their ends, and pass the rest to the model."""
     rng = np.random.default_rng(rng)
     rows = list(zip(*np.broadcast_arrays(n, location, scale, left, right), strict=True))
@@ -29,15 +29,24 @@ def raw_model(rng, n, location=0, scale=1, left=0, right=0, labels=None):
         values = np.sort(mu + sigma * rng.exponential(size=size))
         samples[label] = values[low : size - high]
         n_left[label], n_right[label] = low, high
-    return Model.from_samples(samples, n_left=n_left, n_right=n_right)
+    return Model.from_samples(samples, n_left=n_left, n_right=n_right, location=known)
 
 
-def replicated_model(rng, replicates, n, location=0, scale=1, left=0, right=0):
+def replicated_model(
+    rng, replicates, n, location=0, scale=1, left=0, right=0, known=None
+):
     """Return a model in which every group is a replicate of one design."""
     values = np.random.default_rng(rng).exponential(scale, (replicates, n)) + location
     kept = np.sort(values)[:, left : n - right]
     groups = np.repeat(np.arange(replicates), kept.shape[1])
-    return Model(kept.ravel(), groups, n_left=left, n_right=right)
+    return Model(kept.ravel(), groups, n_left=left, n_right=right, location=known)
+
+
+def assert_limits(result, expected, radius=None, rows=slice(None)):
+    """Hold limits that rest on draws to 1% of their interval's length."""
+    error = abs(result.conf_int().to_numpy()[rows] - expected)
+    assert (error < 0.01 * np.diff(expected)).all()
+    assert radius is None or abs(result.critical_value() - radius) < 0.01
 
 
 def covers(limits, truth):

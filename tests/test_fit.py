@@ -51,7 +51,7 @@ def test_summary_shows_the_exact_intervals_and_the_test(jute):
 
 def test_only_small_samples_by_the_papers_methods_get_the_note():
     small, large = (ec.PairwiseComparison(raw_model(0, n=[n, 300])) for n in (8, 200))
-    advice = 'method="profile"'
+    advice = 'method="calibrated"'
     assert str(small.fit(n_draws=99).summary()).count(advice) == 1
     assert advice not in str(small.fit("profile").summary())
     assert advice not in str(large.fit(n_draws=99).summary())

@@ -17,9 +17,10 @@ MAX_PAIRS = 50_000
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """Pairs of group positions; each difference is first minus second."""
+    """Pairs of sides. Each side lists the positions of the groups that it averages."""
 
     name: str
+    sides: tuple[tuple[int, ...], ...]
     first: Ints
     second: Ints
 
@@ -39,12 +40,19 @@ def read_family(
         return _against_controls(labels, control)
     if pairs is None:
         _check_pair_count(k * (k - 1) // 2, k)
-        return Family("all pairs", *np.triu_indices(k, 1))
+        return Family(
+            "all pairs", tuple(zip(range(len(labels)))), *np.triu_indices(k, 1)
+        )
     if isinstance(pairs, str) and pairs == "successive":
         _check_pair_count(k - 1, k)
         if not ordered:
             _warn_of_disorder(labels)
-        return Family("successive groups", np.arange(k - 1), np.arange(1, k))
+        return Family(
+            "successive groups",
+            tuple(zip(range(len(labels)))),
+            np.arange(k - 1),
+            np.arange(1, k),
+        )
     return _chosen_pairs(labels, pairs)
 
 
@@ -84,6 +92,7 @@ def _against_controls(labels: Sequence[Label], control: Any) -> Family:
     _check_pair_count(len(treatments) * len(controls), len(labels))
     return Family(
         "against control" if len(controls) == 1 else "against controls",
+        tuple(zip(range(len(labels)))),
         np.repeat(treatments, len(controls)),
         np.tile(controls, len(treatments)),
     )
@@ -107,7 +116,7 @@ def _chosen_pairs(labels: Sequence[Label], pairs: Any) -> Family:
             fault = "compares a group with itself" if one == other else "is repeated"
             raise ValueError(f"pairs: {quoted(tuple(pair))} {fault}. Remove it.")
         seen.add((one, other))
-    return Family("chosen pairs", first, second)
+    return Family("chosen pairs", tuple(zip(range(len(labels)))), first, second)
 
 
 def _check_pair_count(n_pairs: int, n_groups: int) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from expcensor._types import Alternative, ParameterName, Seed
+from expcensor._types import Alternative, Compare, ParameterName, Seed
 from expcensor.checks import check_choice, check_whole, is_real
 from expcensor.messages import LevelWarning, quoted, warn
 
@@ -21,6 +21,12 @@ def check_alternative(alternative: Any) -> Alternative:
         synonyms = {"larger": "greater", "smaller": "less"}
         alternative = synonyms.get(alternative, alternative)
     return check_choice("alternative", alternative, Alternative)
+
+
+def check_compare(compare: Any) -> Compare:
+    """Accept statsmodels' word too."""
+    is_short = isinstance(compare, str) and compare == "diff"
+    return check_choice("compare", "difference" if is_short else compare, Compare)
 
 
 def check_probability(name: str, value: Any, example: str) -> float:
@@ -61,8 +67,15 @@ def check_q(q: Any) -> float:
     return check_probability("q", q, "q=0.1 is the B10 life")
 
 
-def check_parameter(parameter: Any, q: Any) -> tuple[ParameterName, float | None]:
+def check_parameter(
+    parameter: Any, q: Any, known_location: bool
+) -> tuple[ParameterName, float | None]:
     name = check_choice("parameter", parameter, ParameterName)
+    if name == "location" and known_location:
+        raise ValueError(
+            "The location is fixed, so there is nothing to bound or compare. Choose "
+            "another parameter, or have the locations estimated."
+        )
     if name == "quantile" and q is None:
         raise ValueError("parameter='quantile' needs q, such as q=0.1 for B10 life.")
     if name != "quantile" and q is not None:

@@ -10,28 +10,30 @@ from expcensor.messages import quoted
 from expcensor.samples.counts import MAX_UNITS
 
 
-def hidden_counts(n: int, left: Any, right: Any, label: Label) -> tuple[int, int]:
+def hidden_counts(
+    n: int, left: Any, right: Any, label: Label, fewest: int
+) -> tuple[int, int]:
     """Return how many of a group's `n` units to hide at each end."""
     n_left, n_right = _ends(n, left, right, label)
-    if n - n_left - n_right < 2:
+    if n - n_left - n_right < fewest:
         raise ValueError(
             f"Censoring {n_left:,} on the left and {n_right:,} on the right leaves "
-            f"fewer than two of the {n:,} values in group {quoted(label)}. Censor "
-            "fewer."
+            f"{'none' if fewest == 1 else 'fewer than two'} of the {n:,} values in "
+            f"group {quoted(label)}. Censor fewer."
         )
     return n_left, n_right
 
 
-def smallest_size(left: Any, right: Any, label: Label) -> int:
-    """Return a size from which on this censoring leaves two failures observed."""
+def smallest_size(left: Any, right: Any, label: Label, fewest: int) -> int:
+    """Return a size from which on this censoring leaves enough failures observed."""
     fixed = sum(_ends(0, left, right, label))
     share = sum(x for x in (left, right) if x < 1)
     if share >= 1:
         raise ValueError(
             f"left and right hide all of group {quoted(label)}. Censor fewer."
         )
-    n = math.ceil((2 + fixed) / (1 - share))
-    while n - 1 - sum(_ends(n - 1, left, right, label)) >= 2:
+    n = math.ceil((fewest + fixed) / (1 - share))
+    while n - 1 - sum(_ends(n - 1, left, right, label)) >= fewest:
         n -= 1
     return n
 

@@ -21,9 +21,13 @@ _MOST_HALVINGS = 30
 class BoundCurves:
     """The functions Q for which a X + V Q(z) is a group's exact bound at score z."""
 
-    def __init__(self, scheme: Scheme, parameter: Parameter) -> None:
+    def __init__(
+        self, scheme: Scheme, parameter: Parameter, reach: float = SCORE_LIMIT
+    ) -> None:
         distinct, self._position = scheme.distinct()
-        self._curves = [_curve(*each, parameter.a, parameter.c) for each in distinct]
+        self._curves = [
+            _curve(*each, parameter.a, parameter.c, reach) for each in distinct
+        ]
 
     def __call__(self, groups: Ints, scores: Floats) -> Floats:
         """Evaluate each of `groups` on its row of `scores`."""
@@ -36,7 +40,7 @@ class BoundCurves:
 
 @lru_cache(maxsize=1024)
 def _curve(
-    n: float, r: float, m: float, a: float, c: float
+    n: float, r: float, m: float, a: float, c: float, reach: float
 ) -> Callable[[Floats], Floats]:
     """Tabulate the pivot's scores, halving each step that a spline cannot predict."""
     scheme = Scheme(*np.array([[n], [r], [m]]))
@@ -52,7 +56,7 @@ def _curve(
     rough = np.ones(len(w) - 1, bool)
     for _ in range(_MOST_HALVINGS):
         spline = _spline(z, axis.u(w))
-        rough &= (z[:-1] < SCORE_LIMIT) & (z[1:] > -SCORE_LIMIT)
+        rough &= (z[:-1] < reach) & (z[1:] > -reach)
         steps = np.flatnonzero(rough)
         if len(steps) == 0:
             break

@@ -6,9 +6,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from expcensor._types import Estimator, Floats, ParameterName
 from expcensor.inference.scheme import Scheme, Statistics
+
+_BISECTIONS = 60
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ def weights(
 ) -> tuple[Floats, Floats]:
     """Return (b, w): the estimate is a X + b V, and w V**2 estimates its variance."""
     a, c, m = parameter.a, parameter.c, scheme.m
-    if estimator == "unbiased":
+    if estimator == "unbiased" or scheme.known_location:
         b = (c - a * scheme.h1) / m
     else:
         b = (c - a * np.log1p((scheme.r - 1) / scheme.at_risk)) / (m + 1)
@@ -49,19 +52,48 @@ def estimate(
 ) -> tuple[Floats, Floats]:
     """Return each group's estimate and its standard error."""
     b, w = weights(statistics.scheme, parameter, estimator)
-    return parameter.a * statistics.x + b * statistics.v, np.sqrt(w) * statistics.v
+    above: Floats = b * statistics.v
+    if estimator == "mle" and statistics.mle_scale is not None:
+        above = parameter.c * statistics.mle_scale
+    return parameter.a * statistics.x + above, np.sqrt(w) * statistics.v
 
 
-def log_likelihood(statistics: Statistics, estimator: Estimator) -> Floats:
-    """Return each group's log-likelihood at its estimates, up to a constant."""
+def with_known_location(statistics: Statistics, location: Floats | float) -> Statistics:
+    """Fold the wait for the first observed failure into V.
+
+    The new V is Gamma(m): exactly without left censoring, and very nearly with it.
+    """
+    scheme, wait = statistics.scheme, statistics.x - location
+    seen_first = scheme.r == 1
+    weight = np.where(seen_first, scheme.n, scheme.h1 / scheme.h2)
+    m = scheme.m + np.where(seen_first, 1, weight * scheme.h1)
+    return Statistics(
+        Scheme(m, np.zeros_like(m), m),
+        np.zeros_like(wait) + location,
+        statistics.v + weight * wait,
+        None if seen_first.all() else _mle_scale(statistics, wait),
+    )
+
+
+def _mle_scale(statistics: Statistics, wait: Floats) -> Floats:
+    """Bisect the likelihood equation, in which an unseen failure weighs 0 to 1."""
     scheme = statistics.scheme
-    location_weight, _ = weights(scheme, Parameter.named("location"), estimator)
-    scale_weight, _ = weights(scheme, Parameter.named("scale"), estimator)
-    z = -location_weight / scale_weight
-    left_share = np.where(scheme.r > 1, -np.expm1(-z), 1.0)
+    total = statistics.v + scheme.at_risk * wait
+    low, high = total / (scheme.m + scheme.r), total / (scheme.m + 1)
+    for _ in range(_BISECTIONS):
+        scale = low * np.sqrt(high / low)
+        failures = scheme.m + 1 + (scheme.r - 1) / special.exprel(wait / scale)
+        too_large = scale * failures > total
+        low, high = np.where(too_large, low, scale), np.where(too_large, scale, high)
+    return high
+
+
+def log_likelihood(statistics: Statistics, wait: Floats, scale: Floats) -> Floats:
+    """Return each group's, up to a constant, where X lies `wait` past the location."""
+    scheme, z = statistics.scheme, wait / scale
     return (
-        (scheme.r - 1) * np.log(left_share)
-        - (scheme.m + 1) * np.log(scale_weight * statistics.v)
+        special.xlogy(scheme.r - 1, np.where(scheme.r > 1, -np.expm1(-z), 1.0))
+        - (scheme.m + 1) * np.log(scale)
         - scheme.at_risk * z
-        - 1 / scale_weight
+        - statistics.v / scale
     )

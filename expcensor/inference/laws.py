@@ -68,18 +68,22 @@ class FirstFailureLaw:
         )
 
     def tail(self, z: Floats, upper: Bools) -> Floats:
-        a, b, x, rest = np.broadcast_arrays(
-            np.where(upper, self.at_risk, self.r),
-            np.where(upper, self.r, self.at_risk),
-            np.exp(-z),
-            -np.expm1(-z),
-        )
-        x, rest = np.where(upper, x, rest), np.where(upper, rest, x)
-        probability = special.betainc(a, b, x)
-        # Rounding an x near 1 costs as many digits as a has. The complement is slower.
-        rounded = (a > _LARGE_SHAPE) & (x > 0.999)
-        probability[rounded] = special.betaincc(b[rounded], a[rounded], rest[rounded])
-        return probability
+        return beta_tail(self.r, self.at_risk, -np.expm1(-z), np.exp(-z), upper)
+
+
+def beta_tail(a: Floats, b: Floats, x: Floats, rest: Floats, upper: Bools) -> Floats:
+    """Return a tail of Beta(a, b) at x, where `rest` is 1 - x to full precision."""
+    a, b, x, rest = np.broadcast_arrays(
+        np.where(upper, b, a),
+        np.where(upper, a, b),
+        np.where(upper, rest, x),
+        np.where(upper, x, rest),
+    )
+    probability = special.betainc(a, b, x)
+    # Rounding an x near 1 costs as many digits as a has. The complement is slower.
+    rounded = (a > _LARGE_SHAPE) & (x > 0.999)
+    probability[rounded] = special.betaincc(b[rounded], a[rounded], rest[rounded])
+    return probability
 
 
 def _support(

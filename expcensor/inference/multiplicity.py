@@ -31,14 +31,17 @@ class DrawnRule(Rule):
     """One set of draws serves every level, so intervals and p-values agree."""
 
     sorted_maxima: Floats
+    floored: bool
 
     def alpha(self, radius: Floats) -> Floats:
         n_draws = len(self.sorted_maxima)
         as_extreme = n_draws - np.searchsorted(self.sorted_maxima, radius)
-        return (1 + as_extreme) / (n_draws + 1)
+        alpha = (1 + as_extreme) / (n_draws + 1)
+        return np.maximum(alpha, special.ndtr(-radius)) if self.floored else alpha
 
     def radius(self, alpha: float) -> float:
-        return float(self.sorted_maxima[-tail_count(alpha, len(self.sorted_maxima))])
+        radius = self.sorted_maxima[-tail_count(alpha, len(self.sorted_maxima))]
+        return float(max(radius, -special.ndtri(alpha)) if self.floored else radius)
 
 
 @dataclass(frozen=True)

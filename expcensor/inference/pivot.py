@@ -25,7 +25,7 @@ def pivot_score(scheme: Scheme, a: float, c: Floats, p: Floats) -> Floats:
     """
     with np.errstate(all="ignore"):
         upper = c > a * scheme.h1 - p * scheme.m
-        if a:
+        if a and not scheme.known_location:
             log_tail = _log_tail(scheme, c, np.where(p == 0, _TINY, p), upper)
         else:
             g = np.where(p < 0, -c / p, np.inf)[:, None]

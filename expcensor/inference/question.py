@@ -2,26 +2,50 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
 
 import numpy as np
 
 from expcensor._types import Alternative, Bools, Floats, Ints
 from expcensor.inference.estimators import Parameter
+from expcensor.inference.operations import OPERATIONS, Operation
 
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """The groups that occur in a family, and its pairs as positions among them."""
+    """A family's pairs of sides. A side is one group, or an average of several."""
 
     groups: Ints
+    """The groups that occur in the family."""
+    members: Ints
+    """A row for each side: positions among `groups`, padded at a weight of 0."""
+    weights: Floats
     first: Ints
     second: Ints
 
     @classmethod
-    def of(cls, first: Ints, second: Ints) -> Pairs:
-        groups, places = np.unique([first, second], return_inverse=True)
-        return cls(groups, *places.reshape(2, -1))
+    def of(cls, sides: Sequence[Sequence[int]], first: Ints, second: Ints) -> Pairs:
+        used, places = np.unique([first, second], return_inverse=True)
+        sizes = np.array([len(sides[side]) for side in used])[:, None]
+        width = sizes.max()
+        padded = np.array([[*islice(cycle(sides[side]), width)] for side in used])
+        groups, members = np.unique(padded, return_inverse=True)
+        members, places = members.reshape(padded.shape), places.reshape(2, -1)
+        if width == 1:
+            # Single groups are their own sides, so either may index the other.
+            places, members = members[places, 0], np.arange(len(groups))[:, None]
+            return cls(groups, members, np.ones(members.shape), *places)
+        return cls(groups, members, (np.arange(width) < sizes) / sizes, *places)
+
+    @property
+    def has_averages(self) -> bool:
+        return self.members.shape[1] > 1
+
+    def terms(self, values: Floats) -> Floats:
+        """Weight the groups' values, with a last axis that sums to each side's."""
+        return values[..., self.members] * self.weights
 
 
 @dataclass(frozen=True)
@@ -30,14 +54,19 @@ class Question:
 
     parameter: Parameter
     alternative: Alternative
+    compare: str = "difference"
     value: float = 0.0
 
-    def contrast(self, first: Floats, second: Floats) -> Floats:
-        return first - second
+    @property
+    def operation(self) -> Operation:
+        return OPERATIONS[self.compare]
 
-    def mirror(self, values: Floats) -> Floats:
-        """Return the contrasts with their sides swapped."""
-        return -values
+    def directed(self, pairs: Pairs) -> tuple[Ints, Ints]:
+        """Order each pair so that its interval can miss by lying too high."""
+        first, second = pairs.first, pairs.second
+        if self.alternative == "two-sided":
+            return np.append(first, second), np.append(second, first)
+        return (first, second) if self.alternative == "greater" else (second, first)
 
     def looks_above(self, centres: Floats) -> Bools:
         """Mark the pairs that are tested for lying above the value, not below it."""
@@ -60,11 +89,11 @@ class Question:
 
 
 def open_ends(
-    lower: Floats, upper: Floats, alternative: Alternative
+    lower: Floats, upper: Floats, alternative: Alternative, lowest: float = -np.inf
 ) -> tuple[Floats, Floats]:
     """Replace the limit that a one-sided alternative leaves open."""
     if alternative == "greater":
         return lower, np.full_like(upper, np.inf)
     if alternative == "less":
-        return np.full_like(lower, -np.inf), upper
+        return np.full_like(lower, lowest), upper
     return lower, upper

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -19,7 +20,8 @@ class Scheme:
 
     The first of them is X = mu + sigma Z, and the time on test after it is
     V = sigma G. Z is the r-th of n standard exponentials, G is Gamma(m), and
-    they are independent.
+    they are independent. Where the location is known, r is 0: then Z is 0, and X
+    is the location itself.
     """
 
     n: Floats
@@ -38,6 +40,10 @@ class Scheme:
         rows = np.column_stack([self.n, self.r, self.m])
         unique, position = np.unique(rows, axis=0, return_inverse=True)
         return tuple(map(tuple, unique.tolist())), position.ravel()
+
+    @property
+    def known_location(self) -> bool:
+        return not self.r.any()
 
     @property
     def at_risk(self) -> Floats:
@@ -74,11 +80,18 @@ class Statistics:
     scheme: Scheme
     x: Floats
     v: Floats
+    mle_scale: Floats | None = None
+    """Given only where it is no multiple of V."""
 
     def take(self, groups: Ints) -> Statistics:
-        return Statistics(
-            self.scheme.take(groups), self.x[..., groups], self.v[..., groups]
-        )
+        return self._part(self.scheme.take(groups), (..., groups))
+
+    def replicates(self, rows: slice) -> Statistics:
+        return self._part(self.scheme, rows)
+
+    def _part(self, scheme: Scheme, index: Any) -> Statistics:
+        mle_scale = None if self.mle_scale is None else self.mle_scale[index]
+        return Statistics(scheme, self.x[index], self.v[index], mle_scale)
 
 
 def harmonic_sum(top: Floats, terms: Floats) -> Floats:

@@ -9,7 +9,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from expcensor._types import Floats
 
@@ -83,6 +85,26 @@ def label_axes(ax: Axes, x: str, y: str = "") -> None:
     else:
         ax.set_xlabel(wrapped(x, 62), **PLAIN)
     ax.set_ylabel(wrapped(y), **PLAIN)
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a log axis 0.5, 1, 2 rather than in powers of ten."""
+    low, high = axis.get_view_interval()
+    decades = math.log10(high / low)
+    if decades < 0.7:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+    elif decades < 3:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    else:
+        axis.set_major_locator(LogLocator(numticks=8 if decades < 6 else 6))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(_plain_number)
+
+
+def _plain_number(value: float, _: float) -> str:
+    if not 1e-7 < value < 1e10:
+        return f"{value:g}"
+    return np.format_float_positional(value, 10, fractional=False, trim="-")
 
 
 def legend_above(

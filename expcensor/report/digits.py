@@ -34,9 +34,11 @@ def cell_text(value: object, digits: int = _DIGITS) -> str:
         return label_text(value)
     if math.isnan(value):
         return ""
+    if value == 0:
+        return "0"
     if 10**digits <= math.fabs(value) < 1e7:
         return f"{value:.0f}"
-    return f"{value + 0.0:#.{digits}g}".replace(".e", "e").removesuffix(".")
+    return f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
 
 
 def values_text(values: Collection[float]) -> str:

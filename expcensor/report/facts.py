@@ -11,7 +11,10 @@ from expcensor.samples.life_data import LifeTest
 def data_facts(life_test: LifeTest) -> dict[str, object]:
     sizes = life_test.sizes
     factors = f" ({label_text(life_test.factors)})" if life_test.factors else ""
-    return {
+    model: dict[str, object] = {"Model": model_name(life_test)}
+    if life_test.location is not None:
+        model["Location"] = f"fixed at {label_text(life_test.location)}"
+    return model | {
         "Response": life_test.response,
         "Groups": f"{len(life_test.labels):,}{factors}",
         "Censoring": life_test.censoring,
@@ -19,6 +22,18 @@ def data_facts(life_test: LifeTest) -> dict[str, object]:
         "Left-censored": _counts_text(sizes["n_left"]),
         "Right-censored": _counts_text(sizes["n_right"]),
     }
+
+
+def model_name(life_test: LifeTest) -> str:
+    return f"{'two' if life_test.location is None else 'one'}-parameter exponential"
+
+
+def exactness(life_test: LifeTest) -> str:
+    """Say what becomes of an exact method on these data."""
+    if life_test.approximate:
+        return "approximate"
+    folded = life_test.location is not None and life_test.n_left.any()
+    return "nearly exact" if folded else "exact"
 
 
 def fit_test_text(pvalue: float) -> str:
@@ -34,8 +49,7 @@ def percent(alpha: float) -> str:
 
 
 def exact_level_text(life_test: LifeTest, alpha: float, scope: str) -> str:
-    kind = "approximate" if life_test.approximate else "exact"
-    return f"{percent(alpha)} {kind}, {scope}"
+    return f"{percent(alpha)} {exactness(life_test)}, {scope}"
 
 
 def level_text(alpha: float, alternative: Alternative) -> str:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from expcensor._types import Floats
+from expcensor._types import Bools, Floats
 from expcensor.messages import label_text
 from expcensor.report import canvas
 from expcensor.report.record import Forest
@@ -22,23 +22,32 @@ def forest_plot(series: Mapping[str, Forest], ax: Axes | None) -> Figure:
     nulls = sorted({value for forest in forests for value in forest.null_values})
     labels = [label_text(label) for label in frames[0].index]
     ax = canvas.row_axes(labels, ax, 0.9 * len(frames), len(frames))
-    ends = _view_limits(frames, nulls)
+    log_scale = forests[0].log_scale
+    if log_scale:
+        ax.set_xscale("log")
+    ends, tips = _view_limits(frames, nulls, log_scale)
     for i, frame in enumerate(frames):
         y = canvas.dodged(len(frame), i, len(frames))
         bold = frame["reject"].to_numpy() if nulls else np.ones(len(frame), bool)
         for is_bold in set(bold):
             rows = bold == is_bold
             style = _style(canvas.colour(i), canvas.marker(i), is_bold)
-            _draw_intervals(ax, frame[rows], y[rows], ends, style)
+            _draw_intervals(ax, frame[rows], y[rows], tips, log_scale, style)
     ax.set_xlim(*ends)
-    quantity = _shared({forest.quantity for forest in forests}, "Difference")
+    if log_scale:
+        canvas.plain_log_ticks(ax.xaxis)
+    quantity = _shared(
+        {forest.quantity for forest in forests}, "Ratio" if log_scale else "Difference"
+    )
     level = _shared({forest.level for forest in forests}, "simultaneous intervals")
     canvas.label_axes(ax, f"{quantity}\n{level}")
     for value in nulls:
         ax.axvline(value, color="0.35", linewidth=0.8, linestyle="--", zorder=1)
     if nulls:
         caution = max(forest.caution for forest in forests)
-        canvas.legend_above(ax, _legend(list(series)), caution)
+        canvas.legend_above(
+            ax, _legend(list(series), "1" if log_scale else "zero"), caution
+        )
     return canvas.figure_of(ax)
 
 
@@ -56,32 +65,38 @@ def _style(colour: str, marker: str, bold: bool) -> dict[str, Any]:
     }
 
 
-def _view_limits(frames: list[pd.DataFrame], nulls: list[float]) -> tuple[float, float]:
-    values = np.concatenate(
-        [f[["estimate", "lower", "upper"]].to_numpy() for f in frames]
-    )
-    shown = np.append(values[np.isfinite(values)], nulls)
-    open_low, open_high = np.isneginf(values).any(), np.isposinf(values).any()
-    span = np.ptp(shown)
-    return (
-        shown.min() - span * (0.18 if open_low else 0.05),
-        shown.max() + span * (0.18 if open_high else 0.05),
-    )
+def _is_open(limits: Floats, log_scale: bool) -> Bools:
+    return np.isinf(limits) | (log_scale & (limits == 0))
+
+
+def _view_limits(
+    frames: list[pd.DataFrame], nulls: list[float], log_scale: bool
+) -> tuple[Floats, Floats]:
+    """Return the ends of the axis, and just inside them the arrows' tips."""
+    values = np.concatenate([f[["estimate", "lower", "upper"]] for f in frames])
+    is_open = _is_open(values, log_scale)
+    shown = np.append(values[~is_open], nulls)
+    shown = np.log(shown) if log_scale else shown
+    outwards = np.array([-1, 1]) * (np.ptp(shown) or 1)
+    margins = np.where(is_open[:, 1:].any(axis=0), 0.18, 0.05)
+    ends = [shown.min(), shown.max()] + outwards * margins
+    tips = ends - 0.025 * outwards
+    return (np.exp(ends), np.exp(tips)) if log_scale else (ends, tips)
 
 
 def _draw_intervals(
     ax: Axes,
     frame: pd.DataFrame,
     y: Floats,
-    ends: tuple[float, float],
+    tips: Floats,
+    log_scale: bool,
     style: dict[str, Any],
 ) -> None:
-    inset = 0.02 * (ends[1] - ends[0])
     limits = frame[["lower", "upper"]].to_numpy()
-    drawn = limits.clip(ends[0] + inset, ends[1] - inset)
+    drawn = limits.clip(*tips)
     ax.hlines(y, *drawn.T, color=style["color"], linewidth=style["linewidth"])
     for side, arrow in enumerate("<>"):
-        is_open = np.isinf(limits[:, side])
+        is_open = _is_open(limits[:, side], log_scale)
         for rows, end in ((is_open, arrow), (~is_open, "|")):
             if rows.any():
                 cap = {"marker": end, "color": style["color"], "markersize": 6}
@@ -89,7 +104,7 @@ def _draw_intervals(
     ax.plot(frame["estimate"].to_numpy(), y, linestyle="none", zorder=3, **style)
 
 
-def _legend(names: list[str]) -> list[tuple[str, Line2D]]:
+def _legend(names: list[str], null: str) -> list[tuple[str, Line2D]]:
     key = canvas.colour(0) if len(names) == 1 else "0.25"
     entries = [
         (name, _style(canvas.colour(i), canvas.marker(i), bold=True))
@@ -97,7 +112,7 @@ def _legend(names: list[str]) -> list[tuple[str, Line2D]]:
         if len(names) > 1
     ]
     entries += [
-        ("excludes zero", _style(key, "o", bold=True)),
-        ("includes zero", _style(key, "o", bold=False)),
+        (f"excludes {null}", _style(key, "o", bold=True)),
+        (f"includes {null}", _style(key, "o", bold=False)),
     ]
     return [(name, Line2D([], [], **style)) for name, style in entries]

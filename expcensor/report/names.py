@@ -17,15 +17,17 @@ def pair_index(labels: Sequence[Label], first: Ints, second: Ints) -> pd.MultiIn
     return index.remove_unused_levels()
 
 
-def with_printed_pairs(frame: pd.DataFrame) -> pd.DataFrame:
+def with_printed_pairs(frame: pd.DataFrame, symbol: str) -> pd.DataFrame:
     """Replace a (group1, group2) index by text of the form "A - B"."""
-    pairs = [f"{_operand(first)} - {_operand(second)}" for first, second in frame.index]
-    return frame.set_axis(pd.Index(pairs, name="group1 - group2"))
 
+    def operand(label: Label) -> str:
+        text = label_text(label)
+        return (
+            f"({text})" if isinstance(label, tuple) or f" {symbol} " in text else text
+        )
 
-def _operand(label: Label) -> str:
-    text = label_text(label)
-    return f"({text})" if isinstance(label, tuple) or " - " in text else text
+    pairs = [f"{operand(one)} {symbol} {operand(other)}" for one, other in frame.index]
+    return frame.set_axis(pd.Index(pairs, name=f"group1 {symbol} group2"))
 
 
 def by_group_and_point(

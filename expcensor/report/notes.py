@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from expcensor._types import Bools, Label
+from expcensor._types import Bools, Floats, Label
 from expcensor.inference.estimators import Parameter
+from expcensor.inference.methods import RECOMMENDED
 from expcensor.inference.spacings import PooledTest
 from expcensor.messages import FitWarning, quoted, warn
 from expcensor.samples.hints import COUNT_SURVIVORS
@@ -28,6 +29,11 @@ def data_notes(life_test: LifeTest) -> list[str]:
             f"These results are approximate: in {life_test.named(life_test.inexact)}, "
             "units were suspended at times other than failures, so no interval is "
             "exact."
+        )
+    elif life_test.location is not None and life_test.n_left.any():
+        notes.append(
+            "With left censoring and a fixed location, each group's bounds are nearly "
+            "exact: they rest on a close approximation."
         )
     if early := life_test.n_early.sum():
         notes.append(
@@ -107,8 +113,22 @@ def untested_notes(life_test: LifeTest, untested: Bools) -> list[str]:
     return [f"The failures are too few to test the fit in {life_test.named(untested)}."]
 
 
-def threshold_notes(parameter: Parameter, fewest_observed: int) -> list[str]:
-    rests_on_it = parameter.a and parameter.c < _LOW_QUANTILE
+def negative_location_notes(life_test: LifeTest, locations: Floats) -> list[str]:
+    times = np.append(life_test.failures.ends()[0], life_test.suspensions.times)
+    if life_test.location is not None or times.min() <= 0 or locations.min() >= 0:
+        return []
+    return [
+        "Every lifetime is positive, but the estimated location is negative in "
+        f"{life_test.named(locations < 0)}. If there is no threshold, fit with "
+        "location=0."
+    ]
+
+
+def threshold_notes(
+    life_test: LifeTest, parameter: Parameter, fewest_observed: int
+) -> list[str]:
+    low = parameter.a and parameter.c < _LOW_QUANTILE
+    rests_on_it = low and life_test.location is None
     if not rests_on_it or fewest_observed >= _FEWEST_FOR_ASYMPTOTICS:
         return []
     return [
@@ -120,6 +140,13 @@ def small_sample_notes(method: str, fewest_observed: int) -> list[str]:
     if fewest_observed >= _FEWEST_FOR_ASYMPTOTICS:
         return []
     return [
-        f"With only {fewest_observed} failures in a group, the {method} method's "
-        'level may be off; method="profile" holds it.'
+        f"With only {fewest_observed} failure{'s' if fewest_observed > 1 else ''} in "
+        f"a group, the {method} method's "
+        f'level may be off; method="{RECOMMENDED}" came closer in our study.'
     ]
+
+
+def open_ratio_notes(lower: Floats, upper: Floats) -> list[str]:
+    if lower.all() and np.isfinite(upper).all():
+        return []
+    return ["A limit of 0 or inf is open: a side of that ratio may be as low as 0."]

@@ -62,3 +62,4 @@ class Forest:
     null_values: tuple[float, ...] = ()
     """Where these are given, the frame has a column ``reject`` too."""
     caution: str = ""
+    log_scale: bool = False

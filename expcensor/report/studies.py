@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from expcensor.report import canvas
 
@@ -42,11 +41,10 @@ def planning_plot(curve: pd.Series, target: float, n: int, ax: Axes | None) -> F
     goal = ax.axhline(target, color="0.35", linewidth=0.8, linestyle="--")
     (answer,) = ax.plot(n, curve[n], "D", color=canvas.colour(1))
     ax.set_xscale("log")
+    canvas.plain_log_ticks(ax.xaxis)
     if curve.name == "length":
         ax.set_yscale("log")
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if n < 500 else (1,)))
-    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+        canvas.plain_log_ticks(ax.yaxis)
     canvas.label_axes(ax, "Units in each group", str(curve.name).capitalize())
     canvas.legend_above(
         ax, [("simulated", line), ("target", goal), (f"n = {n:,}", answer)]

@@ -7,8 +7,13 @@ import pandas as pd
 
 from expcensor._types import Ints, Label
 from expcensor.messages import DataWarning, named, quoted, sentences, warn
-from expcensor.samples.hints import ID_COLUMN, REVERSED_ENDS, REVERSED_STATUS
-from expcensor.samples.life_data import check_spread
+from expcensor.samples.hints import (
+    ID_COLUMN,
+    ONE_FAILURE,
+    REVERSED_ENDS,
+    REVERSED_STATUS,
+)
+from expcensor.samples.life_data import check_spread, fewest_failures
 from expcensor.samples.rows import Rows
 from expcensor.samples.status import FAILED, LEFT, RIGHT
 from expcensor.samples.tally import Tally
@@ -18,13 +23,20 @@ _SAME_TIME = 1e-9
 
 
 def tally_rows(
-    rows: Rows, labels: list[Label], n_left: Ints, n_right: Ints, approximate: bool
+    rows: Rows,
+    labels: list[Label],
+    n_left: Ints,
+    n_right: Ints,
+    approximate: bool,
+    location: float | None,
 ) -> tuple[Ints, Tally, Tally, Ints]:
     """Return a life test's `n_left`, `failures`, `suspensions` and `n_early`."""
     rows = _with_removals_as_rows(rows, labels)
     if rows.counts is not None:
         rows = rows.take(rows.counts > 0)
-    failures = _failures(rows, labels)
+    failures = _failures(rows, labels, fewest_failures(location is not None))
+    if location is not None:
+        _check_location(rows, labels, location)
     first, last = failures.ends()
     left = _without_rounding_noise(
         rows.take(rows.status == LEFT), failures, right=False
@@ -38,14 +50,15 @@ def tally_rows(
     # Units without a time lie beyond the group's last recorded one.
     np.fmax.at(last, right.groups, right.times)
     right = replace(right, times=np.fmin(right.times, last[right.groups]))
-    _check_type_ii(rows, right, labels, failures, approximate)
-    early = right.times < first[right.groups]
+    early = (right.times < first[right.groups]) & (location is None)
     kept = right.take(~early)
     suspensions = Tally.of(
         np.append(kept.groups, range(len(labels))),
         np.append(kept.times, last),
         np.append(kept.units, n_right.astype(float)),
     )
+    check_spread(labels, failures, suspensions, location, lambda: _reversed_hint(rows))
+    _check_type_ii(rows, right, labels, failures, approximate)
     return n_left, failures, suspensions, right.take(early).totals(len(labels))
 
 
@@ -70,24 +83,33 @@ def _with_removals_as_rows(rows: Rows, labels: list[Label]) -> Rows:
     )
 
 
-def _failures(rows: Rows, labels: list[Label]) -> Tally:
+def _failures(rows: Rows, labels: list[Label], fewest: int) -> Tally:
     failed = rows.take(rows.status == FAILED)
-    few = np.flatnonzero(failed.totals(len(labels)) < 2)
+    few = np.flatnonzero(failed.totals(len(labels)) < fewest)
     if len(few):
-        id_hint = ID_COLUMN if 2 * len(few) > len(labels) > 4 else ""
+        count = "no" if fewest == 1 else "fewer than two"
         raise ValueError(
             sentences(
-                "There are fewer than two observed failures in "
+                f"There are {count} observed failures in "
                 f"{named('group', [labels[i] for i in few])}, too few to estimate a "
                 "scale. Leave such a group out by filtering its rows first, as in "
                 "data[~data[group].isin(labels)].",
-                id_hint,
+                ONE_FAILURE if failed.totals(len(labels)).min() == 1 else "",
+                ID_COLUMN if 2 * len(few) > len(labels) > 4 else "",
                 _reversed_hint(rows),
             )
         )
-    failures = Tally.of(failed.groups, failed.times, failed.counts)
-    check_spread(labels, failures, lambda: _reversed_hint(rows))
-    return failures
+    return Tally.of(failed.groups, failed.times, failed.counts)
+
+
+def _check_location(rows: Rows, labels: list[Label], location: float) -> None:
+    below = rows.take(rows.times < location)
+    if len(below.times):
+        raise ValueError(
+            f"No lifetime can lie below location={quoted(location)}, but some do, down "
+            f"to {quoted(below.times.min())}, in {below.named(labels)}. Correct them, "
+            "lower the location, or leave it out to have it estimated."
+        )
 
 
 def _without_rounding_noise(rows: Rows, failures: Tally, *, right: bool) -> Rows:

@@ -1,10 +1,14 @@
 """Lifetimes that are numbers or timedeltas."""
 
+import datetime
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
 from expcensor._types import Floats
+from expcensor.checks import check_finite
 from expcensor.messages import listed, quoted
 from expcensor.samples.numeric import read_numbers
 
@@ -40,6 +44,17 @@ def read_lifetimes(
     if not isinstance(values.dtype, np.dtype):
         values = values.astype(object)
     return (pd.to_timedelta(values) / pd.Timedelta(**{unit: 1})).to_numpy(float), unit
+
+
+def read_time(value: Any, name: str, unit: str | None) -> float:
+    """Read one time: a number, or a timedelta if the lifetimes were."""
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        if unit is None:
+            raise TypeError(
+                f"{name} is a timedelta, but the lifetimes were not. Pass a number."
+            )
+        value = pd.Timedelta(value) / pd.Timedelta(**{unit: 1})
+    return check_finite(name, value)
 
 
 def _full_name(unit: str) -> str:

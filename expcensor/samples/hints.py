@@ -16,6 +16,7 @@ ID_COLUMN = "If the groups come from an ID column, group by another."
 LABEL_READ_AS_BLANK = (
     "If a group is named NA or None, read the file with keep_default_na=False."
 )
+ONE_FAILURE = "With location=0, one is enough."
 REVERSED_ENDS = "Left and right look reversed: 'left' means failed earlier."
 REVERSED_STATUS = (
     "The status looks reversed: 1 or True must mean an observed failure, so pass "

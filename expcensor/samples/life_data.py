@@ -37,6 +37,8 @@ class LifeTest:
     n_dropped: int
     n_untimed: int
     """Units still working whose rows gave no time."""
+    location: float | None = None
+    """Every group's location, if it is known. No unit is then too early to count."""
 
     @cached_property
     def sizes(self) -> dict[str, Ints]:
@@ -100,27 +102,40 @@ class LifeTest:
         seen = np.minimum(ranks, (n_obs - right)[groups])
         seen -= np.maximum(ranks - counts, left[groups])
         failures = Tally(groups[seen > 0], times[seen > 0], seen[seen > 0])
-        check_spread(self.labels, failures)
         hidden = np.arange(len(n)), failures.ends()[1], right
         joined: Any = map(np.append, self.suspensions, hidden)
         suspensions = Tally.of(*joined)
+        check_spread(self.labels, failures, suspensions, self.location)
         return replace(
             self, n_left=self.n_left + left, failures=failures, suspensions=suspensions
         )
 
 
 def check_spread(
-    labels: Sequence[Label], failures: Tally, hint: Callable[[], str] = str
+    labels: Sequence[Label],
+    failures: Tally,
+    suspensions: Tally,
+    location: float | None,
+    hint: Callable[[], str] = str,
 ) -> None:
-    """Refuse groups whose failures are all at one time."""
+    """Refuse groups whose times say nothing of the scale."""
     first, last = failures.ends()
+    if location is not None:
+        first = np.full(len(labels), location)
+        np.maximum.at(last, suspensions.groups, suspensions.times)
     constant = list(compress(labels, last - first <= _NOISE * abs(first)))
     if constant:
+        equal = "equal" if location is None else "equal to the location"
         raise ValueError(
             sentences(
-                f"All observed values are equal in {named('group', constant)}, so the "
-                "scale cannot be estimated. Give unrounded values, or leave the group "
-                "out.",
+                f"All observed values are {equal} in {named('group', constant)}, so "
+                "the scale cannot be estimated. Give unrounded values, or leave the "
+                "group out.",
                 hint(),
             )
         )
+
+
+def fewest_failures(known_location: bool) -> int:
+    """Return how many observed failures a group needs."""
+    return 1 if known_location else 2

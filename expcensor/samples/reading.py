@@ -11,7 +11,7 @@ from expcensor.samples.censoring import tally_rows
 from expcensor.samples.columns import aligned, wholly_empty
 from expcensor.samples.counts import read_unseen
 from expcensor.samples.doubts import table_doubts
-from expcensor.samples.durations import read_lifetimes
+from expcensor.samples.durations import read_lifetimes, read_time
 from expcensor.samples.hints import LABEL_READ_AS_BLANK, shift_hint
 from expcensor.samples.labels import category_order, read_groups
 from expcensor.samples.life_data import LifeTest
@@ -32,6 +32,7 @@ def read_life_test(
     missing: Missing = "raise",
     approximate: bool = False,
     unit: str | None = None,
+    location: Any = None,
 ) -> LifeTest:
     """Validate the columns; `source` is the frame they came from, if any."""
     check_choice("missing", missing, Missing)
@@ -54,6 +55,8 @@ def read_life_test(
     doubts = []
     try:
         times, unit = read_lifetimes(values, name, unit)
+        if location is not None:
+            location = read_time(location, "location", unit)
         doubts = list(table_doubts(columns, factors, source, times))
         codes, labels = read_groups(factors, len(times))
         rows = Rows.read(columns, times, codes)
@@ -69,6 +72,7 @@ def read_life_test(
             read_unseen(n_left, labels, "n_left"),
             read_unseen(n_right, labels, "n_right"),
             approximate,
+            location,
         )
     except ValueError as error:
         # What looked doubtful may be the real cause.
@@ -85,6 +89,7 @@ def read_life_test(
         factors=tuple("group" if f.name is None else f.name for f in factors),
         n_dropped=len(times) - len(rows.times),
         unit=unit,
+        location=location,
         n_untimed=rows.untimed_survivors(),
         orders=tuple(map(category_order, factors)),
     )

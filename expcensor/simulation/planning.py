@@ -1,11 +1,13 @@
 """Choosing the group size for a test."""
 
 from collections.abc import Callable
+from itertools import repeat
 
 import numpy as np
 
 from expcensor._types import (
     Alternative,
+    Compare,
     Control,
     Estimator,
     OneAGroup,
@@ -15,17 +17,19 @@ from expcensor._types import (
     Variance,
     Workers,
 )
+from expcensor.arguments.families import read_family
 from expcensor.arguments.options import check_rng
 from expcensor.arguments.plans import check_goal, spread_over_groups
 from expcensor.arguments.shares import smallest_size
-from expcensor.checks import check_choice, check_whole
+from expcensor.checks import check_choice, check_flag, check_whole
 from expcensor.design import Design
 from expcensor.inference.methods import METHODS
 from expcensor.inference.question import Question
-from expcensor.samples.columns import reusable
+from expcensor.samples.life_data import fewest_failures
+from expcensor.simulation.cells import Cell
 from expcensor.simulation.planning_results import SampleSizeResults
-from expcensor.simulation.replicates import Cell
-from expcensor.simulation.study import measure, read_cell, read_settings
+from expcensor.simulation.settings import read_question, read_settings
+from expcensor.simulation.study import measure
 from expcensor.simulation.workers import block_runner
 
 # Shares are rounded down, so one more unit can mean one more censored, and less
@@ -42,11 +46,13 @@ def sample_size(
     *,
     power: float | None = None,
     length: float | None = None,
+    known_location: bool = False,
     parameter: ParameterName = "mean",
     q: float | None = None,
     control: Control = None,
     pairs: PairList = None,
-    method: str = "bootstrap",
+    compare: Compare = "difference",
+    method: str | None = None,
     estimator: Estimator = "unbiased",
     variance: Variance = "sum",
     alternative: Alternative = "two-sided",
@@ -65,13 +71,16 @@ def sample_size(
 
     Parameters
     ----------
-    location, scale, left, right
+    location, scale, left, right, known_location
         The assumed parameters and censoring, as for `Design`.
     power : float, optional
         The wanted share of true differences detected.
     length : float, optional
-        The wanted mean length of an interval. Give this or `power`.
-    parameter, q, control, pairs, method, estimator, variance, alternative, alpha
+        The wanted mean length of an interval, or of its logarithm for a ratio.
+        Give this or `power`.
+    parameter, q, control, pairs, compare, alternative, alpha
+        The question, as for `simulate`.
+    method, estimator, variance
         The planned analysis, as for `simulate`, with one value each.
     max_n : int
         The largest size to try.
@@ -89,25 +98,28 @@ def sample_size(
     42
     """
     goal, target = check_goal(power, length)
-    check_choice("method", method, METHODS)
+    if method is not None:
+        check_choice("method", method, METHODS)
     check_choice("estimator", estimator, Estimator)
     check_choice("variance", variance, Variance)
-    settings = read_settings(
-        parameter, q, method, estimator, variance, alternative, alpha, n_sim, n_draws
-    )
     labels, given = spread_over_groups(
         {"location": location, "scale": scale, "left": left, "right": right}, None
     )
-    least = max(map(smallest_size, given["left"], given["right"], labels))
+    fewest = repeat(fewest_failures(check_flag("known_location", known_location)))
+    least = max(map(smallest_size, given["left"], given["right"], labels, fewest))
     max_n = check_whole("max_n", max_n, least, 10**9)
-    control, pairs = reusable(control), reusable(pairs)
+    family = read_family(labels, control, pairs)
 
     def cell(n: int) -> Cell:
-        return read_cell(
-            Design(n, *given.values(), labels=labels), control, pairs, settings
+        design = Design(
+            n, *given.values(), labels=labels, known_location=known_location
         )
+        return Cell(design, family)
 
-    _check_reachable(goal, cell(least), settings.question)
+    question = read_question([cell(least)], parameter, q, compare, alternative)
+    procedure = method, estimator, variance
+    settings = read_settings([cell(least)], question, procedure, alpha, n_sim, n_draws)
+    _check_reachable(goal, cell(least), question)
     generator, seed = check_rng(rng)
     # One entropy for all sizes: common random numbers keep the curve smooth.
     entropy = int(generator.integers(2**63))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from expcensor._types import Floats
 from expcensor.design import Design
-from expcensor.inference.methods import METHODS
+from expcensor.inference.methods import METHODS, RECOMMENDED
 from expcensor.inference.procedures import Settings
 from expcensor.report.record import Report, Summarised
 from expcensor.simulation.results import design_table, study_facts
@@ -63,9 +63,11 @@ class SampleSizeResults(Stored, Summarised):
         if short and METHODS[procedure.method].asymptotic:
             notes.append(
                 f"At this size the intervals cover only {coverage:.1%}. Plan with "
-                'method="profile" to hold the level.'
+                f'method="{RECOMMENDED}", which came closer to its level in our study.'
             )
-        left, right = study_facts(settings, self._family_name, self.seed)
+        left, right = study_facts(
+            settings, (self.design,), self._family_name, self.seed
+        )
         return Report(
             f"{self.n:,} units a group reach a {self._goal} of {self._target:g}",
             left,

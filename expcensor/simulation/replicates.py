@@ -5,37 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from expcensor._types import Floats
-from expcensor.arguments.families import Family
-from expcensor.design import Design
+from expcensor.inference.estimators import with_known_location
 from expcensor.inference.methods import METHODS
 from expcensor.inference.methods.base import DrawingMethod, Method
 from expcensor.inference.procedures import Settings
-from expcensor.inference.question import Pairs, Question
+from expcensor.inference.question import Question
 from expcensor.inference.scheme import Scheme, Statistics
+from expcensor.simulation.cells import Cell
 
 BLOCK_SIZE = 200
 # At this rate, sharing draws adds about 2% to the variance of a coverage.
 _DRAWS_PER_SHARING_REPLICATE = 50
-
-
-@dataclass(frozen=True, eq=False)
-class Cell:
-    """One design of a study, with its pairs."""
-
-    design: Design
-    family: Family
-
-    def truth(self, question: Question) -> Floats:
-        """Return the pairs' true values, those off by rounding set to the null's."""
-        design, family, parameter = self.design, self.family, question.parameter
-        terms = np.array([design.location, design.scale]) * [
-            [parameter.a],
-            [parameter.c],
-        ]
-        values, sizes = terms.sum(axis=0), np.abs(terms).sum(axis=0)
-        truth = question.contrast(values[family.first], values[family.second])
-        noise = 1e-15 * (sizes[family.first] + sizes[family.second])
-        return np.where(abs(truth - question.value) > noise, truth, question.value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +30,18 @@ class Block:
 
 def run_block(block: Block) -> Floats:
     """Return, for each procedure, the block's totals as `_totals` lists them."""
-    settings, design, family = block.settings, block.cell.design, block.cell.family
-    question, pairs = settings.question, Pairs.of(family.first, family.second)
+    settings, design = block.settings, block.cell.design
+    question, pairs = settings.question, block.cell.pairs
     columns = design.n, design.left, design.right, design.location, design.scale
     n, left, right, location, scale = (np.array(x)[pairs.groups] for x in columns)
     scheme = Scheme.from_counts(n, left, n - left - right)
     rng = np.random.default_rng(block.seed)
     z, g = scheme.draw(block.size, rng)
     statistics = Statistics(scheme, location + scale * z, scale * g)
+    if design.known_location:
+        statistics = with_known_location(statistics, location)
     methods = [
-        METHODS[name](
+        METHODS[name].applied(
             statistics, pairs, question, estimator or "unbiased", variance or "sum"
         )
         for name, estimator, variance in settings.procedures
@@ -88,7 +70,7 @@ def _drawn_radii(
     sharing = max(1, settings.n_draws // _DRAWS_PER_SHARING_REPLICATE)
     for start in range(0, len(statistics.v) if drawing else 0, sharing):
         rows = slice(start, start + sharing)
-        part = replace(statistics, x=statistics.x[rows], v=statistics.v[rows])
+        part = statistics.replicates(rows)
         z, g = statistics.scheme.draw(settings.n_draws, rng)
         for method in drawing:
             some = replace(method, statistics=part)
@@ -101,7 +83,7 @@ def _totals(
 ) -> list[float]:
     """Sum coverage, mean length, power and (as a log) volume over the replicates."""
     covered = ((lower <= truth) & (truth <= upper)).all(axis=1)
-    false, lengths = question.is_false(truth), upper - lower
+    false, lengths = question.is_false(truth), question.operation.lengths(lower, upper)
     detected = question.detects(lower, upper, truth)[:, false]
     return [
         covered.sum(),

@@ -55,7 +55,7 @@ class SimulationResults(Stored, Summarised):
                 1e308 the product is a long double, which pandas displays as inf and
                 some platforms lack; use the logarithm or `summary`.
             ``length``
-                The mean length of an interval.
+                The mean length of an interval; for ratios, of its logarithm.
             ``power``
                 The share of true differences detected with the right sign; NaN if
                 there are none.
@@ -89,17 +89,20 @@ class SimulationResults(Stored, Summarised):
                 "These results are approximate: a Type-II design stands in for a test "
                 "stopped by the clock, whose coverage may be lower."
             )
-        facts = study_facts(self._settings, self._family_name, self.seed)
+        facts = study_facts(self._settings, self.designs, self._family_name, self.seed)
         return Report(
             "Coverage study", *facts, [design_table(self.designs), table], notes
         )
 
 
 def study_facts(
-    settings: Settings, family_name: str, seed: int | None
+    settings: Settings, designs: tuple[Design, ...], family_name: str, seed: int | None
 ) -> tuple[dict[str, object], dict[str, object]]:
+    known = {"known" if design.known_location else "estimated" for design in designs}
+    operation, name = settings.question.operation, settings.question.parameter.name
     return {
-        "Parameter": settings.question.parameter.name,
+        "Location": known.pop() if len(known) == 1 else "known in some designs",
+        "Compared": f"{operation.name}s {operation.preposition} the {name}",
         "Family": family_name,
         "Nominal level": percent(settings.alpha),
         "Alternative": settings.question.alternative,
@@ -114,4 +117,6 @@ def design_table(designs: tuple[Design, ...]) -> pd.DataFrame:
     table = pd.DataFrame({"groups": [len(design.n) for design in designs]})
     for name in ("n", "left", "right", "location", "scale"):
         table[name] = [values_text(getattr(design, name)) for design in designs]
+    if len({design.known_location for design in designs}) > 1:
+        table["known_location"] = [design.known_location for design in designs]
     return table.rename_axis("design")

@@ -1,13 +1,12 @@
 """Coverage studies."""
 
 from collections.abc import Callable, Iterable
-from itertools import product
-from typing import Any
 
 import numpy as np
 
 from expcensor._types import (
     Alternative,
+    Compare,
     Control,
     Estimator,
     Floats,
@@ -19,23 +18,15 @@ from expcensor._types import (
 )
 from expcensor.arguments.families import read_family
 from expcensor.arguments.options import (
-    MAX_DRAWS,
-    check_alpha,
-    check_alternative,
-    check_draws,
-    check_parameter,
     check_rng,
 )
-from expcensor.arguments.plans import MAX_REPLICATES, check_choices, check_group_draws
-from expcensor.checks import check_whole
 from expcensor.design import Design
-from expcensor.inference.estimators import Parameter
-from expcensor.inference.methods import METHODS
-from expcensor.inference.procedures import Procedure, Settings
-from expcensor.inference.question import Question
+from expcensor.inference.procedures import Settings
 from expcensor.samples.columns import reusable
-from expcensor.simulation.replicates import BLOCK_SIZE, Block, Cell
+from expcensor.simulation.cells import Cell
+from expcensor.simulation.replicates import BLOCK_SIZE, Block
 from expcensor.simulation.results import SimulationResults
+from expcensor.simulation.settings import read_question, read_settings
 from expcensor.simulation.workers import block_runner
 
 
@@ -46,7 +37,8 @@ def simulate(
     q: float | None = None,
     control: Control = None,
     pairs: PairList = None,
-    method: str | Iterable[str] = "bootstrap",
+    compare: Compare = "difference",
+    method: str | Iterable[str] | None = None,
     estimator: Estimator | Iterable[Estimator] = "unbiased",
     variance: Variance | Iterable[Variance] = "sum",
     alternative: Alternative = "two-sided",
@@ -66,11 +58,11 @@ def simulate(
     ----------
     designs : Design or list of Design
         The tests to simulate.
-    parameter, q, control, pairs
+    parameter, q, control, pairs, compare
         What to compare, as for `PairwiseComparison`.
     method, estimator, variance : str or list of str
-        Every combination is run. "profile" and "sidak" are run once, because
-        their limits ignore the other two.
+        Every combination is run, but a method whose limits ignore the other two
+        runs once. The default method is that of `PairwiseComparison.fit`.
     alternative, alpha, n_draws
         As for `PairwiseComparison.fit`.
     n_sim : int
@@ -92,68 +84,28 @@ def simulate(
     --------
     >>> import expcensor as ec
     >>> design = ec.Design([6, 60, 60, 60], location=0, scale=1, right=[2, 6, 6, 6])
-    >>> study = ec.simulate(design, method=["bootstrap", "profile"], rng=0)
+    >>> study = ec.simulate(design, method=["bootstrap", "calibrated"], rng=0)
     >>> study.summary_frame()[["method", "coverage"]].round(2)
-               method  coverage
+                method  coverage
     design
-    0       bootstrap      0.88
-    0         profile      0.96
+    0        bootstrap      0.88
+    0       calibrated      0.95
     """
     listed = list(designs) if isinstance(designs, Iterable) else [designs]
     if not listed or not all(isinstance(design, Design) for design in listed):
         raise TypeError(
             "designs must be a Design, such as fit.design, or a list of them."
         )
-    settings = read_settings(
-        parameter, q, method, estimator, variance, alternative, alpha, n_sim, n_draws
-    )
     control, pairs = reusable(control), reusable(pairs)
-    cells = [read_cell(design, control, pairs, settings) for design in listed]
+    cells = [Cell(each, read_family(each.labels, control, pairs)) for each in listed]
+    question = read_question(cells, parameter, q, compare, alternative)
+    procedure = method, estimator, variance
+    settings = read_settings(cells, question, procedure, alpha, n_sim, n_draws)
     generator, seed = check_rng(rng)
     with block_runner(workers, progress, len(cells) * settings.n_sim) as run:
         columns = measure(cells, settings, int(generator.integers(2**63)), run)
     return SimulationResults(
         tuple(listed), seed, cells[0].family.name, settings, columns
-    )
-
-
-def read_cell(
-    design: Design, control: Control, pairs: PairList, settings: Settings
-) -> Cell:
-    family = read_family(design.labels, control, pairs)
-    if settings.draws:
-        check_draws(settings.n_draws, settings.alpha, len(family.first))
-        check_group_draws(len(design.n), settings.n_draws)
-    return Cell(design, family)
-
-
-def read_settings(
-    parameter: Any,
-    q: Any,
-    method: Any,
-    estimator: Any,
-    variance: Any,
-    alternative: Any,
-    alpha: Any,
-    n_sim: Any,
-    n_draws: Any,
-) -> Settings:
-    choices = {
-        "estimator": check_choices("estimator", estimator, Estimator),
-        "variance": check_choices("variance", variance, Variance),
-    }
-    procedures = tuple(
-        Procedure(name, **dict(zip(METHODS[name].options, variant, strict=True)))
-        for name in check_choices("method", method, METHODS)
-        for variant in product(*(choices[option] for option in METHODS[name].options))
-    )
-    target = Parameter.named(*check_parameter(parameter, q))
-    return Settings(
-        Question(target, check_alternative(alternative)),
-        procedures,
-        check_alpha(alpha),
-        check_whole("n_sim", n_sim, 1, MAX_REPLICATES),
-        check_whole("n_draws", n_draws, 1, MAX_DRAWS),
     )
 
 

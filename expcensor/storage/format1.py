@@ -70,6 +70,7 @@ def upgraded(state: Mapping[str, Any]) -> dict[str, Any]:
         new["_analysis"] = {"life_test": life_test, "estimator": old["estimator"]}
     if "_fit" in old:
         new["_analysis"] = _attributes(old.pop("_fit"))["_analysis"]
+        new["_compare"] = "difference"
         new["_parameter"] = vars(old.pop("_parameter"))
     if "_settings" in old:
         settings, frame = old.pop("_settings"), old.pop("_frame", None)
@@ -94,7 +95,10 @@ def _question(holder: Any) -> dict[str, Any]:
 
 
 def _family(family: Any) -> dict[str, Any]:
-    return {"name": family.name, "first": family.first, "second": family.second}
+    sides = tuple(zip(range(np.max([family.first, family.second]) + 1)))
+    return {name: vars(family)[name] for name in ("name", "first", "second")} | {
+        "sides": sides
+    }
 
 
 def _life_test(old: Any) -> dict[str, Any]:

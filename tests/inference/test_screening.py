@@ -27,7 +27,7 @@ def test_equals_the_plain_computation_on_the_same_draws(
     v = np.exp(2 * rng.normal(size=(150, 4)))
     applied = METHODS[method](
         Statistics(scheme, 0 * v, v),
-        Pairs(np.arange(4), *pairs),
+        Pairs(np.arange(4), np.arange(4)[:, None], np.ones((4, 1)), *pairs),
         Question(mean, alternative),
         "mle",
         variance,

@@ -79,4 +79,4 @@ def test_pooled_agrees_with_a_plain_computation(seed, largest):
 def test_sound_tests_of_eight_groups_are_seldom_called_rejected():
     rng = np.random.default_rng(0)
     fits = [raw_model(rng, n=range(6, 22, 2), right=2).fit() for _ in range(500)]
-    assert 0.02 < np.mean([bool(fit.notes) for fit in fits]) < 0.07
+    assert 0.02 < np.mean(["rejected" in str(fit.notes) for fit in fits]) < 0.07

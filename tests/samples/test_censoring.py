@@ -194,7 +194,7 @@ def test_an_infinite_time_on_a_censored_row_lies_beyond_that_end():
     fit = Model([3, 7, 9, np.inf, np.inf], status=[1, 1, 1, 0, 0]).fit()
     assert fit.params["mean"].item() == pytest.approx(11.8)
     assert "no time (2) are taken to outlast" in fit.notes[0]
-    assert Model([3, 7, 9], n_right=2).fit().notes == ()
+    assert "outlast" not in str(Model([3, 7, 9], n_right=2).fit().notes)
     left = Model([-np.inf, 3, 7], status=["left", 1, 1], missing="drop")
     assert left.sizes["n_left"].item() == 1
     for time, status in ((-np.inf, 0), (np.inf, "left"), (np.inf, 1)):

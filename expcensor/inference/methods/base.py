@@ -13,15 +13,14 @@ from scipy.optimize.elementwise import find_root
 from expcensor._types import Estimator, Floats, Ints, Variance
 from expcensor.inference.curves import SCORE_LIMIT
 from expcensor.inference.estimators import estimate
+from expcensor.inference.methods.extremes import CACHE_VALUES
 from expcensor.inference.multiplicity import DrawnRule, Rule
 from expcensor.inference.question import Pairs, Question, open_ends
 from expcensor.inference.scheme import Statistics
 
-# Temporaries of this many values stay in the processor's cache.
-CACHE_VALUES = 2**14
 _VALUES_PER_BATCH = 2**18
 # Keeps the interval at alpha = p-value clear of the value, despite rounding.
-_RADIUS_MARGIN = 1e-9
+RADIUS_MARGIN = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +37,11 @@ class Method(ABC):
     """Those of "estimator" and "variance" on which its limits depend."""
     asymptotic: ClassVar[bool] = False
     """Whether its level needs large samples."""
+    exact: ClassVar[bool] = False
+    general: ClassVar[bool] = False
+    """Whether it answers ratios and averages too."""
+    reach: ClassVar[float] = SCORE_LIMIT
+    """The largest radius that it tells from the next."""
 
     @abstractmethod
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
@@ -47,26 +51,45 @@ class Method(ABC):
     def rule(self, maxima: Floats | None) -> Rule:
         """Return what ties the radius to the family's level."""
 
+    @classmethod
+    def applied(
+        cls,
+        statistics: Statistics,
+        pairs: Pairs,
+        question: Question,
+        estimator: Estimator,
+        variance: Variance,
+    ) -> Method:
+        """Return the method for this question: by default, this class itself."""
+        return cls(statistics, pairs, question, estimator, variance)
+
     def estimates(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
         """Return the pairs' estimates and standard errors."""
-        values, se = self.group_estimates
-        combine = np.hypot if self.variance == "sum" else np.maximum
-        return (
-            self.question.contrast(values[..., first], values[..., second]),
-            combine(se[..., first], se[..., second]),
-        )
+        (values, se), operation = self.side_estimates, self.question.operation
+        one, other = values[..., first], values[..., second]
+        spreads = operation.spreads(one, other, se[..., first], se[..., second])
+        larger = self.variance == "max" and not operation.relative
+        return operation(one, other), (np.maximum if larger else np.hypot)(*spreads)
 
     @cached_property
-    def group_estimates(self) -> tuple[Floats, Floats]:
-        return estimate(self.statistics, self.question.parameter, self.estimator)
+    def side_estimates(self) -> tuple[Floats, Floats]:
+        values, se = estimate(self.statistics, self.question.parameter, self.estimator)
+        terms = self.pairs.terms
+        return terms(values).sum(axis=-1), np.hypot.reduce(terms(se), axis=-1)
+
+    @property
+    def centres(self) -> Floats:
+        """The value of each side from which its limits spread."""
+        return self.side_estimates[0]
 
     def limits(self, radius: float | Floats) -> tuple[Floats, Floats]:
         """Return the limits for a radius, or for one in each replicate."""
         first, second = self.pairs.first, self.pairs.second
+        operation = self.question.operation
         radii = np.asarray(radius)[..., None] + np.zeros(len(first))
-        lower = self.question.mirror(self.upper_limits(second, first, radii))
+        lower = operation.mirror(self.upper_limits(second, first, radii))
         upper = self.upper_limits(first, second, radii)
-        return open_ends(lower, upper, self.question.alternative)
+        return open_ends(lower, upper, self.question.alternative, operation.lowest)
 
     def observed(self) -> Floats:
         """Return the radius up to which each pair is rejected."""
@@ -76,7 +99,7 @@ class Method(ABC):
         return self.touching(
             np.where(swap, second, first),
             np.where(swap, first, second),
-            np.where(swap, question.mirror(value), value),
+            np.where(swap, question.operation.mirror(value), value),
         )
 
     def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
@@ -93,12 +116,12 @@ class Method(ABC):
 
         found = find_root(
             gap,
-            (-SCORE_LIMIT, SCORE_LIMIT),
+            (-self.reach, self.reach),
             args=(np.arange(len(first)),),
-            tolerances={"xatol": _RADIUS_MARGIN / 10},
+            tolerances={"xatol": RADIUS_MARGIN / 10},
         )
-        out_of_reach = np.where(found.f_bracket[1] < 0, SCORE_LIMIT, -SCORE_LIMIT)
-        return np.where(found.success, found.x, out_of_reach) - _RADIUS_MARGIN
+        out_of_reach = np.where(found.f_bracket[1] < 0, self.reach, -self.reach)
+        return np.where(found.success, found.x, out_of_reach) - RADIUS_MARGIN
 
 
 class DrawingMethod(Method):
@@ -114,7 +137,12 @@ class DrawingMethod(Method):
 
     def rule(self, maxima: Floats | None) -> Rule:
         assert maxima is not None
-        return DrawnRule(maxima)
+        return DrawnRule(maxima, self.floored)
+
+    @property
+    def floored(self) -> bool:
+        """Whether the radius is at least that of one normal bound."""
+        return False
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
         """Return sorted draws of T, made in batches of bounded size."""

@@ -6,11 +6,10 @@ import numpy as np
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.estimators import weights
-from expcensor.inference.methods.base import CACHE_VALUES, DrawingMethod
-from expcensor.inference.methods.screening import draw_bounds, screened_quantiles
-
-# From this length on, a loop over rows beats copying many rows at once.
-_LONG_ROW = 1000
+from expcensor.inference.methods.base import DrawingMethod
+from expcensor.inference.methods.extremes import largest_over_pairs, signed_root
+from expcensor.inference.methods.screening import screened
+from expcensor.inference.multiplicity import tail_count
 
 
 class Bootstrap(DrawingMethod):
@@ -26,14 +25,28 @@ class Bootstrap(DrawingMethod):
         return (value - difference) / se
 
     def maxima(self, z: Floats, g: Floats) -> Floats:
-        return self._max_statistic(self._relative_se, *self._standard_draws(z, g))
+        draws = self._standard_draws(z, g)
+        return signed_root(self._largest_squares(self._relative_se, *draws))
 
     def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
-        errors, variances = self._standard_draws(z, g)
-        bounds = draw_bounds(errors, variances, self.variance)
-        return screened_quantiles(
-            self._max_statistic, self._relative_se, (errors, variances), bounds, alpha
-        )
+        draws, se = self._standard_draws(z, g), self._relative_se
+        bounds = self._bounds(*draws)
+        order = np.argsort(-bounds)
+        errors, variances = (each.take(order, axis=1) for each in draws)
+
+        def squares(rows: slice, some: slice) -> Floats:
+            return self._largest_squares(se[rows], errors[:, some], variances[:, some])
+
+        found = screened(squares, len(se), bounds[order], tail_count(alpha, len(order)))
+        return signed_root(np.concatenate([quantiles for _, _, quantiles in found]))
+
+    def _bounds(self, errors: Floats, variances: Floats) -> Floats:
+        """Bound each draw's T**2 at any scales: by Cauchy-Schwarz, or a triangle."""
+        ratios = errors / np.sqrt(variances)
+        above, below = ratios.max(axis=0).clip(min=0), ratios.min(axis=0).clip(max=0)
+        bound = above**2 + below**2 if self.variance == "sum" else (above - below) ** 2
+        # The margin covers rounding in T.
+        return bound * (1 + 1e-12)
 
     def _rescaled(self, error: Floats, g: Floats) -> tuple[Floats, Floats]:
         # The resampling scale is V / m, where the paper prints V.
@@ -54,11 +67,11 @@ class Bootstrap(DrawingMethod):
     @cached_property
     def _relative_se(self) -> Floats:
         """The groups' standard errors, scaled so that their squares are safe."""
-        _, se = self.group_estimates
+        _, se = self.side_estimates
         return se / np.exp(np.log(se).mean(axis=-1, keepdims=True))
 
-    def _max_statistic(self, se: Floats, errors: Floats, variances: Floats) -> Floats:
-        """Return T for each draw, and each replicate if `se` has an axis of them."""
+    def _largest_squares(self, se: Floats, errors: Floats, variances: Floats) -> Floats:
+        """Return T |T| for each draw, and each replicate if `se` has such an axis."""
         if se.ndim == 2:
             errors, variances = errors[:, None], variances[:, None]
         scale = np.ascontiguousarray(se.T)[..., None]
@@ -68,24 +81,14 @@ class Bootstrap(DrawingMethod):
         if self.question.alternative == "less":
             first, second = second, first
 
-        def signed_square(one: Ints | int, other: Ints | int) -> Floats:
+        def signed_square(pairs: int | slice) -> Floats:
+            one, other = first[pairs], second[pairs]
             t = errors[one] - errors[other]
             t *= t if self.question.alternative == "two-sided" else np.abs(t)
             t /= combine(variances[one], variances[other])
             return t
 
-        largest = np.full(errors.shape[1:], -np.inf)
-        if largest.size >= _LONG_ROW:
-            for one, other in zip(first.tolist(), second.tolist(), strict=True):
-                np.maximum(largest, signed_square(one, other), out=largest)
-        else:
-            step = CACHE_VALUES // largest.size
-            for start in range(0, len(first), step):
-                squares = signed_square(
-                    first[start : start + step], second[start : start + step]
-                )
-                np.maximum(largest, squares.max(axis=0), out=largest)
-        return np.copysign(np.sqrt(np.abs(largest)), largest)
+        return largest_over_pairs(signed_square, len(first), errors[0].size)
 
 
 class Fiducial(Bootstrap):

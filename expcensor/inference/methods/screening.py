@@ -1,57 +1,37 @@
-"""Critical values for many replicates that share one set of draws."""
+"""Quantiles for many replicates that share one set of draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from expcensor._types import Floats, Variance
-from expcensor.inference.methods.base import CACHE_VALUES
-from expcensor.inference.multiplicity import tail_count
+from expcensor._types import Floats
+from expcensor.inference.methods.extremes import CACHE_VALUES
 
 
-def screened_quantiles(
-    statistic: Callable[..., Floats],
-    se: Floats,
-    draws: tuple[Floats, ...],
-    bounds: Floats,
-    alpha: float,
-) -> Floats:
-    """Return each replicate's critical value, just as if every draw were used.
+def screened(
+    statistic: Callable[[slice, slice], Floats],
+    n_replicates: int,
+    falling_bounds: Floats,
+    count: int,
+    least_needed: Callable[[Floats], Floats] = np.asarray,
+) -> Iterator[tuple[slice, Floats, Floats]]:
+    """Yield some replicates, their `statistic(rows, draws)` and its `count`-th largest.
 
-    A draw whose bound is below a replicate's critical value cannot affect it, so
-    the draws are taken in order of their bounds and most are never reached.
+    A draw whose bound is below that quantile cannot affect it, so the draws are
+    taken in order of their bounds and most are never reached. All those that may
+    exceed `least_needed(quantile)` are there.
     """
-    order = np.argsort(-bounds)
-    draws = tuple(each.take(order, axis=1) for each in draws)
-    rising_bounds, count = bounds[order[::-1]], tail_count(alpha, len(order))
-
-    def maxima(rows: slice, start: int, stop: int) -> Floats:
-        return statistic(se[rows], *(each[:, start:stop] for each in draws))
-
-    critical = np.empty(len(se))
-    done, used = 0, min(3 * count, len(order))
-    while done < len(se):
+    rising_bounds, n_draws = falling_bounds[::-1].copy(), len(falling_bounds)
+    done, used = 0, min(3 * count, n_draws)
+    while done < n_replicates:
         rows = slice(done, done + max(1, CACHE_VALUES // used))
-        top = _largest(maxima(rows, 0, used), count)
-        # More draws can only raise the critical values, so one top-up is enough.
-        needed = len(order) - int(np.searchsorted(rising_bounds, top[:, 0].min()))
+        values = statistic(rows, slice(used))
+        quantiles = np.partition(values, -count)[:, -count]
+        # More draws can only raise the quantiles, so one top-up is enough.
+        least = least_needed(quantiles).min()
+        needed = n_draws - int(np.searchsorted(rising_bounds, least))
         if needed > used:
-            top = _largest(np.hstack([top, maxima(rows, used, needed)]), count)
-        critical[rows] = top[:, 0]
+            values = np.hstack([values, statistic(rows, slice(used, needed))])
+            quantiles = np.partition(values, -count)[:, -count]
+        yield rows, values, quantiles
         done, used = rows.stop, max(needed, count)
-    return critical
-
-
-def draw_bounds(errors: Floats, variances: Floats, variance: Variance) -> Floats:
-    """Bound each draw's T at any scales: by Cauchy-Schwarz, or the triangle rule."""
-    ratios = errors / np.sqrt(variances)
-    above, below = ratios.max(axis=0).clip(min=0), ratios.min(axis=0).clip(max=0)
-    bound = np.hypot(above, below) if variance == "sum" else above - below
-    # The margin covers rounding in T.
-    return bound * (1 + 1e-12)
-
-
-def _largest(values: Floats, count: int) -> Floats:
-    """Return each row's `count` largest values, with the least of them first."""
-    values.partition(-count, axis=1)
-    return values[:, -count:]

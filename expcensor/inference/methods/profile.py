@@ -1,8 +1,7 @@
-"""The profile and Sidak intervals.
+"""The profile intervals.
 
 The normal scores of the groups' true values are exactly independent standard
-normals. An interval is the range of a difference while its two scores stay in
-a region: a disc for "profile", a square for "sidak".
+normals. An interval is the range of a difference while its two scores stay in a disc.
 """
 
 from functools import cached_property
@@ -12,15 +11,14 @@ import numpy as np
 from expcensor._types import Floats, Ints
 from expcensor.inference.curves import BoundCurves
 from expcensor.inference.methods.base import Method
-from expcensor.inference.multiplicity import BoxRule, DiscRule, Rule
+from expcensor.inference.multiplicity import DiscRule, Rule
 
 _VALUES_PER_BATCH = 2**17
+# A limit may have several local maxima along the arc, so the whole arc is searched.
+_ARC = np.cos(np.linspace(0, np.pi / 2, 257))
 
 
 class Profile(Method):
-    # A limit may have several local maxima along the arc, so the whole arc is searched.
-    edge = np.cos(np.linspace(0, np.pi / 2, 257))
-
     def rule(self, maxima: Floats | None) -> Rule:
         one_sided = self.question.alternative != "two-sided"
         return DiscRule(len(self.pairs.groups), len(self.pairs.first), one_sided)
@@ -32,11 +30,11 @@ class Profile(Method):
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
         x, v, curves = self.statistics.x, self.statistics.v, self.curves
         limit = self.question.parameter.a * (x[..., first] - x[..., second])
-        step = max(1, _VALUES_PER_BATCH // (len(self.edge) * v[..., 0].size))
+        step = max(1, _VALUES_PER_BATCH // (len(_ARC) * v[..., 0].size))
         for start in range(0, len(first), step):
             pairs = slice(start, start + step)
             one, other = first[pairs], second[pairs]
-            scores = radius[pairs, None] * self.edge
+            scores = radius[pairs, None] * _ARC
             # One-sided levels below 50% have a negative radius, and take the minimum.
             sign = np.where(radius[pairs] < 0, -1.0, 1.0)
             reach = v[..., one, None] * (sign[:, None] * curves(one, scores))
@@ -45,15 +43,3 @@ class Profile(Method):
             )
             limit[..., pairs] += sign * reach.max(axis=-1)
         return limit
-
-
-class Sidak(Profile):
-    edge = np.ones(1)
-
-    def rule(self, maxima: Floats | None) -> Rule:
-        pairs = self.pairs
-        # A one-sided family needs both ends only of groups on both sides of a minus.
-        both = np.intersect1d(pairs.first, pairs.second)
-        if self.question.alternative == "two-sided":
-            both = pairs.groups
-        return BoxRule(len(both), len(pairs.groups) - len(both))

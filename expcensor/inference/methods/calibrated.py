@@ -1,0 +1,101 @@
+"""The calibrated intervals.
+
+The groups' exact bounds are joined by the root of their squared reaches (MOVER),
+and a parametric bootstrap sets the radius at which all of them are taken.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from expcensor._types import Estimator, Floats, Ints, Variance
+from expcensor.inference.methods.base import DrawingMethod, Method
+from expcensor.inference.methods.covering import RADII, CoveringRadii
+from expcensor.inference.methods.reaches import ReachMethod
+from expcensor.inference.methods.scale_ratios import ScaleRatio, ScaleRatios
+from expcensor.inference.question import Pairs, Question
+from expcensor.inference.scheme import Statistics
+
+# Chosen by simulation. Without the taper, tiny groups under-cover.
+_SHIFT_FACTOR, _SHIFT_TAPER = 0.25, 5
+
+
+class Calibrated(ReachMethod, DrawingMethod):
+    reach = RADII[-1] + 1
+
+    @classmethod
+    def applied(
+        cls,
+        statistics: Statistics,
+        pairs: Pairs,
+        question: Question,
+        estimator: Estimator,
+        variance: Variance,
+    ) -> Method:
+        """Use the exact F law for ratios of two scales."""
+        from_zero = statistics.scheme.known_location and not statistics.x.any()
+        of_scales = from_zero or not question.parameter.a
+        kind: type[Method] = cls
+        if question.operation.relative and of_scales and not pairs.has_averages:
+            kind = ScaleRatio if len(pairs.first) == 1 else ScaleRatios
+        return kind(statistics, pairs, question, estimator, variance)
+
+    @property
+    def floored(self) -> bool:
+        return self.question.alternative != "two-sided"
+
+    @cached_property
+    def shifts(self) -> Floats:
+        """Move some of alpha from the short tail to the long one, to shorten."""
+        m = self.statistics.scheme.m
+        if self.question.alternative != "two-sided" or self.question.operation.relative:
+            return np.zeros(len(m))
+        scores = np.tile([-2.0, 0.0, 2.0], (len(m), 1))
+        down, up = np.diff(self.curves(np.arange(len(m)), scores)).T
+        return -_SHIFT_FACTOR * m / (m + _SHIFT_TAPER) * np.log(up / down)
+
+    def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
+        up, down = (
+            np.sign(radius) * np.hypot.reduce(self.reaches(sides, x), -1, initial=0)
+            for sides, x in ((first, radius), (second, -radius))
+        )
+        centres = self.centres[..., first], self.centres[..., second]
+        limits = self.question.operation.root_limit(*centres, up, down)
+        return np.where(radius == np.inf, np.inf, limits)
+
+    def maxima(self, z: Floats, g: Floats) -> Floats:
+        return self._covering.of_draws(self._scales, *self._standard_draws(z, g))
+
+    def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
+        radii = self._covering.quantiles(
+            self._scales, *self._standard_draws(z, g), alpha
+        )
+        return np.maximum(radii, -special.ndtri(alpha)) if self.floored else radii
+
+    def _standard_draws(self, z: Floats, g: Floats) -> tuple[Floats, Floats]:
+        """Return the centres' errors at unit scale, and G**2, as (groups, draws)."""
+        parameter, z, g = self.question.parameter, z.T, g.T
+        errors = parameter.a * z - parameter.c + g * self.centre_pivots[:, None]
+        return np.ascontiguousarray(errors), np.ascontiguousarray(g * g)
+
+    @cached_property
+    def _scales(self) -> Floats:
+        """The weighted scales of each side's members, at a size safe to square."""
+        scales = self.pairs.terms(self.statistics.v / self.statistics.scheme.m)
+        if self.question.operation.relative:
+            scales /= np.where(self.centres > 0, self.centres, scales[..., 0])[
+                ..., None
+            ]
+        return scales / np.exp(np.log(scales[..., :1]).mean(axis=-2, keepdims=True))
+
+    @cached_property
+    def _covering(self) -> CoveringRadii:
+        groups = np.arange(len(self.shifts))
+        pivots = self.curves(groups, self.shifts[:, None] + RADII)
+        steps = pivots - self.centre_pivots[:, None]
+        return CoveringRadii(
+            steps, self.pairs.members, *self.question.directed(self.pairs)
+        )

@@ -1,0 +1,39 @@
+"""The designs of a study, each with its pairs and their true values."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from expcensor._types import Floats
+from expcensor.arguments.families import Family
+from expcensor.design import Design
+from expcensor.inference.estimators import Parameter
+from expcensor.inference.question import Pairs, Question
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    design: Design
+    family: Family
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        return Pairs.of(self.family.sides, self.family.first, self.family.second)
+
+    def true_sides(self, parameter: Parameter) -> tuple[Floats, Floats]:
+        """Return each side's true value, and how far rounding may have moved it."""
+        parts = np.array([self.design.location, self.design.scale])[
+            :, self.pairs.groups
+        ]
+        terms = self.pairs.terms(parts * [[parameter.a], [parameter.c]])
+        return terms.sum(axis=(0, 2)), 1e-15 * np.abs(terms).sum(axis=(0, 2))
+
+    def truth(self, question: Question) -> Floats:
+        """Return the pairs' true values, those off by rounding set to the null's."""
+        values, noise = self.true_sides(question.parameter)
+        first, second = self.pairs.first, self.pairs.second
+        one, other, operation = values[first], values[second], question.operation
+        truth = operation(one, other)
+        noise = np.add(*operation.spreads(one, other, noise[first], noise[second]))
+        return np.where(abs(truth - question.value) > noise, truth, question.value)

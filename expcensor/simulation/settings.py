@@ -1,0 +1,76 @@
+"""From the arguments of a study to its checked settings."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from expcensor._types import Estimator, Variance
+from expcensor.arguments import options, plans
+from expcensor.checks import check_whole
+from expcensor.inference.estimators import Parameter
+from expcensor.inference.methods import METHODS, choose_method
+from expcensor.inference.operations import OPERATIONS
+from expcensor.inference.procedures import Procedure, Settings
+from expcensor.inference.question import Question
+from expcensor.messages import named
+from expcensor.simulation.cells import Cell
+
+
+def read_question(
+    cells: Sequence[Cell], parameter: Any, q: Any, compare: Any, alternative: Any
+) -> Question:
+    known = any(cell.design.known_location for cell in cells)
+    compare = options.check_compare(compare)
+    question = Question(
+        Parameter.named(*options.check_parameter(parameter, q, known)),
+        options.check_alternative(alternative),
+        compare,
+        OPERATIONS[compare].neutral,
+    )
+    for cell in cells if question.operation.relative else []:
+        values, noise = cell.true_sides(question.parameter)
+        groups = cell.pairs.groups[np.unique(cell.pairs.members[values <= noise])]
+        if len(groups):
+            raise ValueError(
+                f"A ratio needs positive values, but the {question.parameter.name} of "
+                f"{named('group', [cell.design.labels[i] for i in groups])} is not. "
+                "Use compare='difference', or raise the location."
+            )
+    return question
+
+
+def read_settings(
+    cells: Sequence[Cell],
+    question: Question,
+    procedure: tuple[Any, Any, Any],
+    alpha: Any,
+    n_sim: Any,
+    n_draws: Any,
+) -> Settings:
+    """Check them for `cells`. Each part of `procedure` is one option or a list."""
+    method, estimator, variance = procedure
+    names = [None] if method is None else plans.check_choices("method", method, METHODS)
+    choices = {
+        "estimator": plans.check_choices("estimator", estimator, Estimator),
+        "variance": plans.check_choices("variance", variance, Variance),
+    }
+    known = any(cell.design.known_location for cell in cells)
+    averages = any(cell.pairs.has_averages for cell in cells)
+    procedures = tuple(
+        Procedure(name, **dict(zip(METHODS[name].options, variant, strict=True)))
+        for name in (choose_method(each, question, averages, known) for each in names)
+        for variant in product(*(choices[option] for option in METHODS[name].options))
+    )
+    settings = Settings(
+        question,
+        procedures,
+        options.check_alpha(alpha),
+        check_whole("n_sim", n_sim, 1, plans.MAX_REPLICATES),
+        check_whole("n_draws", n_draws, 1, options.MAX_DRAWS),
+    )
+    for cell in cells if settings.draws else []:
+        options.check_draws(settings.n_draws, settings.alpha, len(cell.family.first))
+        plans.check_group_draws(len(cell.design.n), settings.n_draws)
+    return settings
