@@ -4,6 +4,7 @@ from expcensor import datasets
 from expcensor.comparison import PairwiseComparison
 from expcensor.comparison_results import PairwiseComparisonResults
 from expcensor.design import Design
+from expcensor.equality_results import EqualityTestResults
 from expcensor.fit import DoublyCensoredExponentialResults
 from expcensor.messages import DataWarning, FitWarning, LevelWarning
 from expcensor.model import DoublyCensoredExponential
@@ -21,6 +22,7 @@ __all__ = [
     "Design",
     "DoublyCensoredExponential",
     "DoublyCensoredExponentialResults",
+    "EqualityTestResults",
     "FitWarning",
     "LevelWarning",
     "PairwiseComparison",

@@ -18,12 +18,14 @@ Time: TypeAlias = float | datetime.timedelta | np.timedelta64
 PerGroup: TypeAlias = float | Mapping[Any, float]
 OneAGroup: TypeAlias = PerGroup | Iterable[float]
 Control: TypeAlias = Label | Iterable[Label] | None
-PairList: TypeAlias = Literal["successive"] | Iterable[tuple[Label, Label]] | None
+Side: TypeAlias = Label | list[Any]
+PairList: TypeAlias = Literal["successive"] | Iterable[tuple[Side, Side]] | None
 MapLike: TypeAlias = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 Workers: TypeAlias = int | MapLike
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
+Hypothesis: TypeAlias = Literal[Alternative, "equivalence"]
 Compare: TypeAlias = Literal["difference", "ratio"]
 Estimator: TypeAlias = Literal["unbiased", "mle"]
 Missing: TypeAlias = Literal["raise", "drop"]

@@ -3,30 +3,30 @@
 import numpy as np
 
 from expcensor._types import (
-    Alternative,
     Compare,
     Control,
+    Hypothesis,
+    Label,
     PairList,
     ParameterName,
     Seed,
+    Time,
     Variance,
 )
 from expcensor.arguments.families import read_family
 from expcensor.arguments.options import (
     check_alpha,
-    check_alternative,
     check_compare,
     check_draws,
     check_parameter,
     check_rng,
 )
 from expcensor.checks import check_choice
-from expcensor.comparison_results import PairwiseComparisonResults, apply_method
+from expcensor.comparison_results import PairwiseComparisonResults, answer_for
 from expcensor.fit import DoublyCensoredExponentialResults, analysis_of
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.methods import choose_method
 from expcensor.inference.methods.base import DrawingMethod, Method
-from expcensor.inference.operations import OPERATIONS
 from expcensor.inference.question import Question
 from expcensor.messages import named
 from expcensor.model import DoublyCensoredExponential
@@ -51,10 +51,17 @@ class PairwiseComparison(Stored):
     control : label or list of labels, optional
         Compare every other group with each of these.
     pairs : "successive" or list of label pairs, optional
-        Compare each group with the next, or just these pairs. With neither
-        `control` nor `pairs`, all pairs are compared.
+        Compare each group with the next, or just these pairs. A side that is a list
+        stands for the average of its groups. With neither `control` nor `pairs`, all
+        pairs are compared.
     compare : {"difference", "ratio"}
         Whether to ask how much longer, or how many times longer. "diff" works too.
+    factor : column name, optional
+        With several grouping columns, the one whose levels are compared; `control`
+        and `pairs` then name its levels. Columns in neither `factor` nor `by` are
+        averaged over, with equal weights.
+    by : column name or list of them, optional
+        Compare within each level of these. All rows form one family.
 
     Examples
     --------
@@ -79,6 +86,8 @@ class PairwiseComparison(Stored):
         control: Control = None,
         pairs: PairList = None,
         compare: Compare = "difference",
+        factor: Label | None = None,
+        by: Label | list[Label] | None = None,
     ) -> None:
         if isinstance(fit_or_model, DoublyCensoredExponential):
             fit_or_model = fit_or_model.fit()
@@ -92,14 +101,17 @@ class PairwiseComparison(Stored):
         known = data.location is not None
         self._parameter = Parameter.named(*check_parameter(parameter, q, known))
         self._compare = check_compare(compare)
-        self._family = read_family(data.labels, control, pairs, any(data.orders))
+        self._family = read_family(
+            data.labels, control, pairs, data.factors, data.orders, factor, by
+        )
 
     def fit(
         self,
         method: str | None = None,
         *,
         variance: Variance = "sum",
-        alternative: Alternative = "two-sided",
+        alternative: Hypothesis = "two-sided",
+        value: Time | tuple[Time, Time] | None = None,
         alpha: float = 0.05,
         n_draws: int = 100_000,
         rng: Seed = None,
@@ -119,9 +131,14 @@ class PairwiseComparison(Stored):
         variance : {"sum", "max"}
             Whether a pair's squared standard error is the sum or the larger of its
             groups' variances.
-        alternative : {"two-sided", "greater", "less"}
-            "greater" asks whether ``group1 - group2`` is above zero and gives lower
-            bounds; "less" gives upper bounds. "larger" and "smaller" work too.
+        alternative : {"two-sided", "greater", "less", "equivalence"}
+            "greater" asks whether the difference or ratio is above `value` and gives
+            lower bounds; "less" gives upper bounds. "larger" and "smaller" work too.
+            "equivalence" asks whether it lies between two margins: by the
+            simultaneous intervals, or for one pair by two one-sided tests.
+        value : float, timedelta or a pair of them, optional
+            The null value: by default 0, or 1 for ratios. With "greater", a lower
+            one tests non-inferiority. "equivalence" takes ``(low, upp)``.
         alpha : float
             The chance that any interval of the family misses.
         n_draws : int
@@ -135,19 +152,22 @@ class PairwiseComparison(Stored):
         """
         check_choice("variance", variance, Variance)
         alpha, (generator, seed) = check_alpha(alpha), check_rng(rng)
-        neutral = OPERATIONS[self._compare].neutral
-        alternative = check_alternative(alternative)
-        question = Question(self._parameter, alternative, self._compare, neutral)
-        known = self._analysis.life_test.location is not None
-        method = choose_method(method, question, False, known)
-        asked = self._analysis, self._family, question, variance
-        applied = apply_method(method, *asked)
+        life_test, family = self._analysis.life_test, self._family
+        question = Question.read(
+            self._parameter, self._compare, alternative, value, life_test.unit
+        )
+        averages = max(map(len, family.sides)) > 1
+        method = choose_method(
+            method, question, averages, life_test.location is not None
+        )
+        asked = self._analysis, family, question, variance
+        applied = answer_for(method, *asked).method
         if question.operation.relative:
             self._check_positive(applied)
-        warn_of_misfit(self._analysis.spacings.pooled, self._analysis.life_test.labels)
+        warn_of_misfit(self._analysis.spacings.pooled, life_test.labels)
         if not isinstance(applied, DrawingMethod):
             return PairwiseComparisonResults(method, alpha, None, None, *asked, None)
-        n_draws = check_draws(n_draws, alpha, len(self._family.first))
+        n_draws = check_draws(n_draws, alpha, len(family.first))
         maxima = applied.draw(n_draws, generator)
         return PairwiseComparisonResults(method, alpha, n_draws, seed, *asked, maxima)
 

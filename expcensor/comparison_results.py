@@ -9,17 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Alternative, Bools, Floats, Variance
-from expcensor.arguments.families import Family, check_all_pairs
+from expcensor._types import Bools, Floats, Hypothesis, Ints, Variance
+from expcensor.arguments.families import Family
 from expcensor.arguments.options import check_alpha, check_draws
 from expcensor.inference.analysis import Analysis
-from expcensor.inference.methods import METHODS
-from expcensor.inference.methods.base import Method
+from expcensor.inference.answer import Answer
 from expcensor.inference.question import Pairs, Question
-from expcensor.report import notes
-from expcensor.report.facts import data_facts, exactness, level_text, seed_text
-from expcensor.report.letters import compact_letters
-from expcensor.report.names import pair_index, with_printed_pairs
+from expcensor.messages import label_text
+from expcensor.report import facts, hypotheses, notes
+from expcensor.report.letters import family_letters
+from expcensor.report.names import pair_index, side_index, with_printed_pairs
 from expcensor.report.record import Forest, Report, Summarised
 from expcensor.storage import Stored
 
@@ -33,7 +32,8 @@ class PairwiseComparisonResults(Stored, Summarised):
     """Simultaneous intervals, as `PairwiseComparison.fit` returns them.
 
     The result is immutable and picklable. Its Series and frames are indexed by
-    (``group1``, ``group2``).
+    (``group1``, ``group2``), after the levels of `by`. A list of groups has a label
+    such as ``"average(A, B)"``.
 
     Attributes
     ----------
@@ -59,42 +59,55 @@ class PairwiseComparisonResults(Stored, Summarised):
     _maxima: Floats | None
 
     @property
-    def alternative(self) -> Alternative:
-        """The alternative: "two-sided", "greater" or "less"."""
+    def alternative(self) -> Hypothesis:
+        """The alternative: "two-sided", "greater", "less" or "equivalence"."""
         return self._question.alternative
+
+    @property
+    def value(self) -> float | tuple[float, ...]:
+        """The null value, or the two margins of equivalence."""
+        values = self._question.values
+        return values if len(values) > 1 else values[0]
 
     @property
     def params(self) -> pd.Series:
         """The estimates of ``group1 - group2``, or of ``group1 / group2``."""
-        return self._by_pair(self._estimates[0], "estimate")
+        return self._by_pair(self._answer.estimates()[0], "estimate")
 
     @property
     def bse(self) -> pd.Series:
         """The standard errors. A ratio's is that of the delta method."""
-        return self._by_pair(self._estimates[1], "se")
+        return self._by_pair(self._answer.estimates()[1], "se")
 
     @property
     def pvalues(self) -> pd.Series:
-        """Adjusted p-values: the least `alpha` at which each interval excludes zero."""
+        """Adjusted p-values: the least `alpha` at which each row is rejected."""
         return self._by_pair(self._pvalues, "pvalue")
 
     @property
     def reject(self) -> pd.Series:
-        """Whether each interval excludes zero at this result's `alpha`."""
+        """Whether each interval excludes `value`, or lies within both margins."""
         return self._by_pair(self._question.rejects(*self._limits), "reject")
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The summary's notes: what a reader must know before trusting it."""
-        life_test, pooled = self._analysis.life_test, self._analysis.spacings.pooled
-        fewest = int(life_test.sizes["n_obs"][self._applied.pairs.groups].min())
-        found = notes.misfit_notes(pooled, life_test.labels) + notes.data_notes(
-            life_test
+        life_test, family, question = (
+            self._analysis.life_test,
+            self._family,
+            self._question,
         )
-        found += notes.threshold_notes(life_test, self._question.parameter, fewest)
-        if self._applied.asymptotic:
+        fewest = int(life_test.sizes["n_obs"][self._answer.pairs.groups].min())
+        found = notes.misfit_notes(self._analysis.spacings.pooled, life_test.labels)
+        found += hypotheses.margin_notes(
+            question, family, self.alpha, self.reject.iloc[0]
+        )
+        found += hypotheses.family_notes(family, facts.percent(self.alpha))
+        found += notes.data_notes(life_test)
+        found += notes.threshold_notes(life_test, question.parameter, fewest)
+        if self._answer.method.asymptotic:
             found += notes.small_sample_notes(self.method, fewest)
-        if self._question.operation.relative and self.alternative == "two-sided":
+        if question.operation.relative and not question.one_sided:
             found += notes.open_ratio_notes(*self._limits)
         return tuple(found)
 
@@ -110,12 +123,10 @@ class PairwiseComparisonResults(Stored, Summarised):
         -------
         float
             The multiple of the standard error; beyond the paper's methods, the
-            normal score to which the groups' exact bounds are taken.
+            normal score to which the exact bounds are taken. Of two one-sided tests,
+            the larger.
         """
-        alpha = self.alpha if alpha is None else check_alpha(alpha)
-        if self.n_draws:
-            check_draws(self.n_draws, alpha, len(self._family.first))
-        return self._applied.rule(self._maxima).radius(alpha)
+        return max(self._radii(alpha))
 
     def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
         """Return the simultaneous intervals at any level, without drawing again.
@@ -130,9 +141,10 @@ class PairwiseComparisonResults(Stored, Summarised):
         DataFrame
             Columns ``lower`` and ``upper``. An open end is infinite, or 0 for a ratio.
         """
-        radius = self.critical_value(alpha)
-        lower, upper = self._limits if alpha is None else self._applied.limits(radius)
-        return pd.DataFrame({"lower": lower, "upper": upper}, index=self._index)
+        lower, upper = (
+            self._limits if alpha is None else self._answer.limits(self._radii(alpha))
+        )
+        return pd.DataFrame({"lower": lower, "upper": upper}, pair_index(self._family))
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate the comparison.
@@ -152,16 +164,29 @@ class PairwiseComparisonResults(Stored, Summarised):
         Returns
         -------
         Series
-            Each group's letters, with "a" at the largest estimate. Two groups share
-            a letter exactly when they do not differ.
+            Each group's or level's letters, with "a" at the largest estimate. Within
+            a level of `by`, two share a letter exactly when they are not shown to
+            differ.
         """
         life_test, family = self._analysis.life_test, self._family
-        check_all_pairs(family, len(life_test.labels), self.alternative)
-        first, second = family.first, family.second
-        alike = np.ones((len(life_test.labels),) * 2, dtype=bool)
-        alike[first, second] = alike[second, first] = ~self.reject.to_numpy()
-        letters = compact_letters(alike, self._applied.side_estimates[0])
-        return pd.Series(letters, life_test.index, name="letters")
+        if self._question.has_margin:
+            raise ValueError(
+                "letters() shows which groups differ, and this result tests a margin. "
+                "Fit one without value."
+            )
+        members = sorted(group for side in family.sides for group in side)
+        every_group = members == list(range(len(life_test.labels)))
+        letters = None
+        if every_group and not self._question.one_sided:
+            estimates = self._answer.method.side_estimates[0][self._side_positions]
+            letters = family_letters(family, self.reject.to_numpy(), estimates)
+        if letters is None or not (family.factors or len(letters) == len(members)):
+            raise ValueError(
+                "letters() needs a two-sided comparison of all pairs. Fit one without "
+                "control, pairs or alternative."
+            )
+        index = side_index(family) if family.factors else life_test.index
+        return pd.Series(letters, index, name="letters")
 
     def plot(self, ax: Axes | None = None) -> Figure:
         """Draw a forest plot of the intervals, on `ax` or a new figure."""
@@ -172,92 +197,104 @@ class PairwiseComparisonResults(Stored, Summarised):
         return forest_plot({self.method: named}, ax)
 
     def _report(self) -> Report:
-        name, operation = self._question.parameter.name, self._question.operation
-        compared = f"{operation.name}s {operation.preposition} the {name}"
-        title = f"{self._level.capitalize()} for {compared}"
-        table = with_printed_pairs(self.summary_frame(), operation.symbol)
-        return Report(title, *self._facts(), [table], self.notes)
+        title = (
+            f"{self._level.capitalize()} for {hypotheses.compared_text(self._question)}"
+        )
+        return Report(
+            title, *self._facts(), [self._printed(self.summary_frame())], self.notes
+        )
 
     def _facts(self) -> tuple[dict[str, object], dict[str, object]]:
         family = f"{self._family.name} ({len(self._family.first):,})"
-        return data_facts(self._analysis.life_test) | {"Family": family}, {
+        return facts.data_facts(self._analysis.life_test) | {"Family": family}, {
             "Method": self.method,
             "Estimator": self._analysis.estimator,
             "Variance": self._variance,
-            "Alternative": self.alternative,
+            **hypotheses.hypothesis_facts(self._question),
             "Critical value": self.critical_value(),
             "Draws": self.n_draws or "none",
-            "Seed": seed_text(self.seed) if self.n_draws else "none",
+            "Seed": facts.seed_text(self.seed) if self.n_draws else "none",
         }
 
     def _forest(self) -> Forest:
         life_test, question = self._analysis.life_test, self._question
-        columns = [self.params, self.conf_int(), self.reject]
+        compared = hypotheses.compared_text(question).capitalize()
+        averaged = self._family.averaged
+        over = f", averaged over {label_text(averaged)}" if averaged else ""
         return Forest(
-            with_printed_pairs(pd.concat(columns, axis=1), question.operation.symbol),
-            f"{question.operation.name.capitalize()} {question.operation.preposition} "
-            f"the {question.parameter.name} of {life_test.response}",
+            self._printed(
+                pd.concat([self.params, self.conf_int(), self.reject], axis=1)
+            ),
+            f"{compared} of {life_test.response}{over}",
             self._level,
-            (question.value,),
+            label_text(self._family.factors) or facts.factors_text(life_test),
+            question,
             notes.misfit_line(self._analysis.spacings.pooled, life_test.labels),
-            question.operation.relative,
         )
 
     def _description(self) -> tuple[dict[str, object], Forest]:
         left, right = self._facts()
-        asked = {"Parameter": self._question.parameter.name, "Level": self._level}
+        asked = {
+            "Compared": hypotheses.compared_text(self._question),
+            "Level": self._level,
+        }
         return asked | left | right, self._forest()
+
+    def _printed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return with_printed_pairs(frame, self._family, self._question.operation.symbol)
 
     @property
     def _level(self) -> str:
-        level, life_test = (
-            level_text(self.alpha, self.alternative),
-            self._analysis.life_test,
+        life_test = self._analysis.life_test
+        level = hypotheses.level_text(
+            self._question, self.alpha, len(self._family.first)
         )
-        if self._applied.exact or life_test.approximate:
-            return f"{exactness(life_test)} {level}"
+        if self._answer.method.exact or life_test.approximate:
+            return f"{facts.exactness(life_test)} {level}"
         return level
 
     @cached_property
-    def _applied(self) -> Method:
-        return apply_method(
+    def _answer(self) -> Answer:
+        return answer_for(
             self.method, self._analysis, self._family, self._question, self._variance
         )
 
-    @cached_property
-    def _estimates(self) -> tuple[Floats, Floats]:
-        pairs = self._applied.pairs
-        return self._applied.estimates(pairs.first, pairs.second)
+    def _radii(self, alpha: float | None) -> list[float]:
+        alpha = self.alpha if alpha is None else check_alpha(alpha)
+        if self.n_draws:
+            check_draws(self.n_draws, alpha, len(self._family.first))
+        return [rule.radius(alpha) for rule in self._answer.rules(self._maxima)]
 
     @cached_property
     def _limits(self) -> tuple[Floats, Floats]:
-        return self._applied.limits(self.critical_value())
+        return self._answer.limits(self._radii(None))
 
     @cached_property
     def _pvalues(self) -> Floats:
-        return self._applied.rule(self._maxima).alpha(self._applied.observed())
+        return self._answer.pvalues(self._maxima)
 
     @property
-    def _index(self) -> pd.MultiIndex:
-        family = self._family
-        return pair_index(self._analysis.life_test.labels, family.first, family.second)
+    def _side_positions(self) -> Ints:
+        """Where each of the family's sides stands among the answer's."""
+        family, pairs = self._family, self._answer.pairs
+        positions = np.zeros(len(family.sides), int)
+        positions[family.first], positions[family.second] = pairs.first, pairs.second
+        return positions
 
     def _by_pair(self, values: Floats | Bools, name: str) -> pd.Series:
-        return pd.Series(values, index=self._index, name=name, copy=True)
+        return pd.Series(values, pair_index(self._family), name=name, copy=True)
 
 
-def apply_method(
-    name: str,
+def answer_for(
+    method: str,
     analysis: Analysis,
     family: Family,
     question: Question,
     variance: Variance,
-) -> Method:
+) -> Answer:
     pairs = Pairs.of(family.sides, family.first, family.second)
     statistics = analysis.statistics.take(pairs.groups)
-    return METHODS[name].applied(
-        statistics, pairs, question, analysis.estimator, variance
-    )
+    return Answer.of(method, statistics, pairs, question, analysis.estimator, variance)
 
 
 def describe(result: PairwiseComparisonResults) -> tuple[dict[str, object], Forest]:

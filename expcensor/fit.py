@@ -27,10 +27,13 @@ from expcensor.arguments.options import (
     check_optional_level,
     check_parameter,
 )
+from expcensor.arguments.pairs import check_several
 from expcensor.arguments.points import read_probabilities, read_shown_groups, read_times
 from expcensor.checks import check_choice, check_flag
 from expcensor.design import Design
+from expcensor.equality_results import EqualityTestResults
 from expcensor.inference.analysis import Analysis
+from expcensor.inference.equality import least_squared_scores
 from expcensor.inference.estimators import Parameter
 from expcensor.report.facts import (
     data_facts,
@@ -38,12 +41,13 @@ from expcensor.report.facts import (
     fit_test_text,
     model_name,
 )
-from expcensor.report.names import by_group_and_point
+from expcensor.report.names import by_group_and_point, with_printed_groups
 from expcensor.report.notes import (
     data_notes,
     misfit_notes,
     negative_location_notes,
     untested_notes,
+    warn_of_misfit,
 )
 from expcensor.report.record import Report, Summarised
 from expcensor.storage import Stored
@@ -272,6 +276,30 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         pvalues = spacings.pvalues(np.arange(len(spacings.sizes)))
         return self._by_group({"statistic": spacings.distances, "pvalue": pvalues})
 
+    def test_equal(
+        self, parameter: ParameterName = "mean", *, q: float | None = None
+    ) -> EqualityTestResults:
+        """Test whether the groups differ at all.
+
+        The chi-squared law is an approximation, which in our study erred on the side
+        of finding too few differences.
+
+        Parameters
+        ----------
+        parameter, q
+            What to test, as for `conf_int`.
+
+        Returns
+        -------
+        EqualityTestResults
+            With ``statistic``, ``df`` and ``pvalue``.
+        """
+        analysis, target = self._analysis, self._parameter(parameter, q)
+        check_several(len(self._groups))
+        warn_of_misfit(analysis.spacings.pooled, analysis.life_test.labels)
+        statistic = least_squared_scores(analysis.statistics, target)
+        return EqualityTestResults(statistic, analysis, target)
+
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
         """Tabulate the fit, a row a group.
 
@@ -351,7 +379,10 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         return plot_data(self._analysis, shown, kind, check_alpha(alpha), ax)
 
     def _report(self, alpha: float = 0.05) -> Report:
-        frame, life_test = self.summary_frame(alpha), self._analysis.life_test
+        frame, life_test = (
+            with_printed_groups(self.summary_frame(alpha)),
+            self._analysis.life_test,
+        )
         facts = {
             "Estimator": self.estimator,
             "Log-likelihood": self.llf,

@@ -9,8 +9,9 @@ from expcensor.inference.analysis import Analysis
 from expcensor.inference.estimators import Parameter
 from expcensor.messages import label_text
 from expcensor.report import panels
-from expcensor.report.facts import exact_level_text
+from expcensor.report.facts import exact_level_text, factors_text
 from expcensor.report.forest import forest_plot
+from expcensor.report.names import with_printed_groups
 from expcensor.report.record import Forest
 
 
@@ -23,9 +24,12 @@ def plot_estimates(
     ax: Axes | None,
 ) -> Figure:
     forest = Forest(
-        limits.assign(estimate=analysis.estimate(parameter)[0][shown]),
+        with_printed_groups(
+            limits.assign(estimate=analysis.estimate(parameter)[0][shown])
+        ),
         f"{parameter.name.capitalize()} of {analysis.life_test.response}",
         f"intervals: {exact_level_text(analysis.life_test, alpha, 'per group')}",
+        factors_text(analysis.life_test),
     )
     return forest_plot({"": forest}, ax)
 

@@ -67,7 +67,8 @@ class SideBySide(Stored, Summarised):
                     f"Result {quoted(name)} compares other pairs than the first. Use "
                     "the same groups, control and pairs for all."
                 )
-        if len({describe(result)[1].log_scale for result in members}) > 1:
+        questions = [describe(result)[1].question for result in members]
+        if len({question and question.compare for question in questions}) > 1:
             raise ValueError(
                 "Differences and ratios share no scale. Set each kind side by side "
                 "alone."
@@ -93,17 +94,14 @@ class SideBySide(Stored, Summarised):
         if list(facts.loc["Method"]) == list(results):
             facts = facts.drop("Method")
         common = facts.nunique(axis=1, dropna=False) == 1
-        shared = list(facts[common].iloc[:, 0].items())
-        half = (len(shared) + 1) // 2
         rows = {name: describe(r)[1].frame for name, r in results.items()}
         limits = pd.concat(
             {x: own[["lower", "upper"]] for x, own in rows.items()}, axis=1
         )
         differing = [] if common.all() else [facts[~common].rename_axis("")]
-        return Report(
+        return Report.balanced(
             "Simultaneous intervals, side by side",
-            dict(shared[:half]),
-            dict(shared[half:]),
+            facts[common].iloc[:, 0].to_dict(),
             [*differing, limits],
             list(dict.fromkeys(note for r in results.values() for note in r.notes)),
         )

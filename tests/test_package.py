@@ -20,7 +20,8 @@ from expcensor.inference.multiplicity import BoxRule
 PINNED = Path(__file__).parent / "data/public_interface.txt"
 # A layer may import itself and those after it.
 LAYERS = """
-    simulation side_by_side comparison comparison_results model fit fit_plots design
+    simulation side_by_side comparison comparison_results model fit fit_plots
+    equality_results design
     storage report inference arguments samples datasets checks messages _types
 """
 ROOT = Path(ec.__file__).parent

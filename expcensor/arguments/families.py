@@ -1,127 +1,152 @@
-"""Which pairs of groups to compare."""
+"""A family of comparisons: its pairs, within and across the grouping columns."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pandas.api.types import is_list_like
 
-from expcensor._types import Alternative, Ints, Label
-from expcensor.messages import DataWarning, listed, quoted, warn
-from expcensor.samples.hints import ID_COLUMN
-from expcensor.samples.labels import find_groups, select_groups
+from expcensor._types import Ints, Label
+from expcensor.arguments.pairs import (
+    as_lists,
+    check_pair_count,
+    is_successive,
+    read_pairs,
+    warn_of_disorder,
+)
+from expcensor.messages import label_text, listed, quoted
 
-MAX_PAIRS = 50_000
+_Key = tuple[Label, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """Pairs of sides. Each side lists the positions of the groups that it averages."""
+    """Pairs of sides. A side is one group, or the average of several."""
 
     name: str
-    sides: tuple[tuple[int, ...], ...]
     first: Ints
     second: Ints
+    sides: tuple[tuple[int, ...], ...]
+    labels: tuple[Label, ...]
+    strata: tuple[_Key, ...]
+    """Each side's levels of the `by` columns."""
+    by: _Key = ()
+    factors: _Key = ()
+    """The columns whose levels are compared; empty where the groups themselves are."""
+    averaged: _Key = ()
 
 
 def read_family(
-    labels: Sequence[Label], control: Any, pairs: Any, ordered: bool = False
+    labels: Sequence[Label],
+    control: Any,
+    pairs: Any,
+    columns: _Key = (),
+    orders: Sequence[_Key] = (),
+    factor: Any = None,
+    by: Any = None,
 ) -> Family:
-    k = len(labels)
-    if k < 2:
-        raise ValueError(
-            "A comparison needs at least two groups, and there is one. Say which "
-            "group each value belongs to."
-        )
-    if control is not None and pairs is not None:
-        raise ValueError("Pass control or pairs, not both.")
-    if control is not None:
-        return _against_controls(labels, control)
-    if pairs is None:
-        _check_pair_count(k * (k - 1) // 2, k)
-        return Family(
-            "all pairs", tuple(zip(range(len(labels)))), *np.triu_indices(k, 1)
-        )
-    if isinstance(pairs, str) and pairs == "successive":
-        _check_pair_count(k - 1, k)
-        if not ordered:
-            _warn_of_disorder(labels)
-        return Family(
-            "successive groups",
-            tuple(zip(range(len(labels)))),
-            np.arange(k - 1),
-            np.arange(1, k),
-        )
-    return _chosen_pairs(labels, pairs)
-
-
-def check_all_pairs(family: Family, n_groups: int, alternative: Alternative) -> None:
-    """Check that every pair is compared, and two-sided, as letters need."""
-    distinct = set(map(frozenset, zip(family.first, family.second, strict=True)))
-    if alternative != "two-sided" or len(distinct) < n_groups * (n_groups - 1) // 2:
-        raise ValueError(
-            "letters() needs a two-sided comparison of all pairs. Fit one without "
-            "control, pairs or alternative."
-        )
-
-
-def _warn_of_disorder(labels: Sequence[Label]) -> None:
-    """Warn where numbers or dates follow each other in neither direction."""
-    rows = [label if isinstance(label, tuple) else (label,) for label in labels]
-    for levels in map(dict.fromkeys, zip(*rows, strict=False)):
-        try:
-            keys = [float(x) if isinstance(x, str) else x for x in levels]
-            in_order = sorted(keys) in (keys, keys[::-1])
-        except (TypeError, ValueError):
-            continue
-        if not in_order:
-            warn(
-                "pairs='successive' follows the order in which the groups first "
-                f"appear, which is {listed(levels)}. Sort the rows, set the order with "
-                "a Categorical, or list the pairs.",
-                DataWarning,
-            )
-
-
-def _against_controls(labels: Sequence[Label], control: Any) -> Family:
-    controls = select_groups(control, labels, "control")
-    treatments = np.setdiff1d(np.arange(len(labels)), controls)
-    if len(treatments) == 0:
-        raise ValueError("control names every group. Leave at least one treatment.")
-    _check_pair_count(len(treatments) * len(controls), len(labels))
-    return Family(
-        "against control" if len(controls) == 1 else "against controls",
-        tuple(zip(range(len(labels)))),
-        np.repeat(treatments, len(controls)),
-        np.tile(controls, len(treatments)),
+    """Pair the groups, which the grouping `columns` define, or their levels."""
+    within, compared, averaged = _roles(columns, factor, by)
+    keys: list[Any] = list(labels) if len(columns) > 1 else list(zip(labels))
+    cells: dict[_Key, dict[_Key, dict[_Key, int]]] = defaultdict(
+        lambda: defaultdict(dict)
     )
-
-
-def _chosen_pairs(labels: Sequence[Label], pairs: Any) -> Family:
-    chosen = list(pairs) if is_list_like(pairs) else []
-    _check_pair_count(len(chosen), len(labels))
-    if not chosen or not all(
-        is_list_like(pair, allow_sets=False) and len(pair) == 2 for pair in chosen
-    ):
-        raise ValueError(
-            "pairs must be 'successive' or a list of label pairs, such as "
-            f"[{quoted(tuple(labels[:2]))}]; got {quoted(pairs)}."
+    for group in _nested_order(keys, orders, within + compared if compared else []):
+        stratum, level, rest = (
+            tuple(keys[group][i] for i in role) for role in (within, compared, averaged)
         )
-    found = find_groups([label for pair in chosen for label in pair], labels, "pairs")
-    first, second = found[::2], found[1::2]
-    seen = set()
-    for pair, one, other in zip(chosen, first, second, strict=True):
-        if one == other or (one, other) in seen:
-            fault = "compares a group with itself" if one == other else "is repeated"
-            raise ValueError(f"pairs: {quoted(tuple(pair))} {fault}. Remove it.")
-        seen.add((one, other))
-    return Family("chosen pairs", tuple(zip(range(len(labels)))), first, second)
+        cells[stratum][level or (labels[group],)][rest] = group
+
+    def place(role: list[int], key: _Key) -> str:
+        values = zip(role, key, strict=True)
+        return ", ".join(f"{label_text(columns[i])}={quoted(x)}" for i, x in values)
+
+    control, pairs = as_lists(control), as_lists(pairs)
+    sides: list[tuple[tuple[int, ...], Label, _Key]] = []
+    rows, n_pairs = [], 0
+    for stratum, own in cells.items():
+        levels = list(own)
+        names = [level[0] if len(level) == 1 else level for level in levels]
+        where = f" at {place(within, stratum)}" if within else ""
+        pairing = read_pairs(names, control, pairs, where)
+        n_pairs += len(pairing.first)
+        check_pair_count(n_pairs, len(labels))
+        if is_successive(pairs) and not any(
+            orders[i] for i in compared or range(len(orders))
+        ):
+            warn_of_disorder(names)
+        used, places = np.unique([pairing.first, pairing.second], return_inverse=True)
+        rows.append(places.reshape(2, -1) + len(sides))
+        needed = dict.fromkeys(rest for groups in own.values() for rest in groups)
+        for side in (pairing.sides[i] for i in used):
+            wanted = [(levels[i], rest) for i in side for rest in needed]
+            if lacking := [
+                level + rest for level, rest in wanted if rest not in own[level]
+            ]:
+                shown = listed(
+                    lacking, lambda key: f"({place(compared + averaged, key)})"
+                )
+                raise ValueError(
+                    f"An average needs {shown}{where}, which the data lack. Compare "
+                    "within levels with by=, or leave the incomplete levels out."
+                )
+            members = tuple(own[level][rest] for level, rest in wanted)
+            sides.append((members, _side_label([names[i] for i in side]), stratum))
+    first, second = np.hstack(rows)
+    described: list[Any] = list(zip(*sides, strict=True))
+    described += [tuple(columns[i] for i in x) for x in (within, compared, averaged)]
+    return Family(pairing.name, first, second, *described)
 
 
-def _check_pair_count(n_pairs: int, n_groups: int) -> None:
-    if n_pairs > MAX_PAIRS:
+def _side_label(labels: list[Label]) -> Label:
+    if len(labels) == 1:
+        return labels[0]
+    texts = (
+        f"({label_text(x)})" if isinstance(x, tuple) else label_text(x) for x in labels
+    )
+    return f"average({', '.join(texts)})"
+
+
+def _roles(
+    columns: _Key, factor: Any, by: Any
+) -> tuple[list[int], list[int], list[int]]:
+    """Return the columns to compare within, to compare, and to average over."""
+    within, compared = _find(by, columns, "by"), _find(factor, columns, "factor")
+    if not within + compared:
+        return [], [], []
+    if len({*within, *compared}) < len(within + compared):
         raise ValueError(
-            f"{n_groups:,} groups give {n_pairs:,} pairs; the limit is {MAX_PAIRS:,}. "
-            f"Choose fewer with control= or pairs=. {ID_COLUMN}"
+            "factor and by name a column twice. Give each column one role."
         )
+    rest = [i for i in range(len(columns)) if i not in within + compared]
+    if not compared + rest:
+        raise ValueError("by names every grouping column. Leave one to compare.")
+    return (within, compared, rest) if compared else (within, rest, [])
+
+
+def _find(wanted: Any, columns: _Key, name: str) -> list[int]:
+    found = []
+    several = isinstance(wanted, list | tuple) and wanted not in columns
+    for each in wanted if several else [] if wanted is None else [wanted]:
+        places = [i for i, x in enumerate(columns) if x in (each, f"C({each})")]
+        if len(places) != 1:
+            raise ValueError(
+                f"{name}: {quoted(each)} must name one of the model's grouping "
+                f"columns, which are {listed(columns) or 'none'}."
+            )
+        found += places
+    return found
+
+
+def _nested_order(
+    keys: list[_Key], orders: Sequence[_Key], columns: list[int]
+) -> list[int]:
+    """Sort the groups by `columns`, each in its set order or that of appearance."""
+    ranks = []
+    for i in columns:
+        levels = dict.fromkeys([*orders[i], *(key[i] for key in keys)])
+        ranks.append((i, {level: rank for rank, level in enumerate(levels)}))
+    return sorted(
+        range(len(keys)), key=lambda g: [rank[keys[g][i]] for i, rank in ranks]
+    )

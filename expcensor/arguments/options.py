@@ -15,12 +15,12 @@ MAX_PAIR_DRAWS = 10_000_000_000
 _SMALLEST_ALPHA = 1e-280
 
 
-def check_alternative(alternative: Any) -> Alternative:
+def check_alternative(alternative: Any, valid: Any = Alternative) -> Any:
     """Accept SciPy's words, and statsmodels' for the same things."""
     if isinstance(alternative, str):
         synonyms = {"larger": "greater", "smaller": "less"}
         alternative = synonyms.get(alternative, alternative)
-    return check_choice("alternative", alternative, Alternative)
+    return check_choice("alternative", alternative, valid)
 
 
 def check_compare(compare: Any) -> Compare:

@@ -1,7 +1,8 @@
 """Checks of designs, and of the settings of studies on them."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import pandas as pd
@@ -87,3 +88,13 @@ def check_goal(power: Any, length: Any) -> tuple[str, float]:
     if length is None:
         return "power", check_probability("power", power, "such as 0.8")
     return "length", check_finite("length", length, positive=True)
+
+
+def read_allocation(sizes: list[Any], labels: Sequence[Label]) -> list[Fraction]:
+    """Return each group's size over the smallest's, free of rounding errors."""
+    checked = [
+        check_finite(f"allocation for group {quoted(label)}", size, positive=True)
+        for size, label in zip(sizes, labels, strict=True)
+    ]
+    smallest = min(checked)
+    return [Fraction(size / smallest).limit_denominator() for size in checked]

@@ -1,7 +1,8 @@
 """Each group's exact bound as a smooth function of the normal score."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -31,17 +32,43 @@ class BoundCurves:
 
     def __call__(self, groups: Ints, scores: Floats) -> Floats:
         """Evaluate each of `groups` on its row of `scores`."""
-        values, position = np.empty_like(scores), self._position[groups]
+        return self._by_curve(_Curve.bound, groups, scores)
+
+    def scores(self, groups: Ints, bounds: Floats) -> Floats:
+        """Invert each of `groups` on its row of values of Q."""
+        return self._by_curve(_Curve.score, groups, bounds)
+
+    def _by_curve(
+        self, function: Callable[["_Curve", Floats], Floats], groups: Ints, x: Floats
+    ) -> Floats:
+        values, position = np.empty_like(x), self._position[groups]
         for curve in np.unique(position):
             rows = position == curve
-            values[rows] = self._curves[curve](scores[rows])
+            values[rows] = function(self._curves[curve], x[rows])
         return values
 
 
+@dataclass(frozen=True, eq=False)
+class _Curve:
+    axis: PivotAxis
+    spline: CubicSpline
+    """From the pivot's score to its coordinate u."""
+
+    def bound(self, scores: Floats) -> Floats:
+        return -self.axis.p(self.spline(np.clip(-scores, *self.spline.x[[0, -1]])))
+
+    def score(self, bounds: Floats) -> Floats:
+        return -self._inverse(
+            np.clip(self.axis.u_of(-bounds), *self._inverse.x[[0, -1]])
+        )
+
+    @cached_property
+    def _inverse(self) -> CubicSpline:
+        return CubicSpline(self.spline(self.spline.x), self.spline.x)
+
+
 @lru_cache(maxsize=1024)
-def _curve(
-    n: float, r: float, m: float, a: float, c: float, reach: float
-) -> Callable[[Floats], Floats]:
+def _curve(n: float, r: float, m: float, a: float, c: float, reach: float) -> _Curve:
     """Tabulate the pivot's scores, halving each step that a spline cannot predict."""
     scheme = Scheme(*np.array([[n], [r], [m]]))
     axis = PivotAxis.of(scheme, a, np.array([c]))
@@ -68,11 +95,7 @@ def _curve(
         rough[steps] = clipped | (error > allowed)
         w, z = np.insert(w, steps + 1, middle), np.insert(z, steps + 1, score)
         rough = np.insert(rough, steps + 1, rough[steps])
-
-    def bound(scores: Floats) -> Floats:
-        return -axis.p(spline(np.clip(-scores, spline.x[0], spline.x[-1])))
-
-    return bound
+    return _Curve(axis, spline)
 
 
 def _spline(z: Floats, u: Floats) -> CubicSpline:

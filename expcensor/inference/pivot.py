@@ -117,3 +117,8 @@ class PivotAxis:
 
     def p(self, u: Floats) -> Floats:
         return (np.exp(self.log_unit + u) - np.exp(self.log_unit - u)) / 2
+
+    def u_of(self, p: Floats) -> Floats:
+        """Invert `p`, in logarithms since p / unit may overflow."""
+        size = np.abs(p) + np.hypot(p, np.exp(self.log_unit))
+        return np.sign(p) * (np.log(size) - self.log_unit)

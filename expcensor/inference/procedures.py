@@ -30,6 +30,12 @@ class Settings:
     alpha: float
     n_sim: int
     n_draws: int
+    most_pairs: int | None = None
+
+    @property
+    def level(self) -> float:
+        """The nominal coverage."""
+        return self.question.level(self.alpha, self.most_pairs)
 
     @property
     def draws(self) -> bool:

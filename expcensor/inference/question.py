@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle, islice
+from typing import Any
 
 import numpy as np
 
-from expcensor._types import Alternative, Bools, Floats, Ints
+from expcensor._types import Bools, Compare, Floats, Hypothesis, Ints
+from expcensor.arguments.margins import read_hypothesis
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.operations import OPERATIONS, Operation
 
@@ -53,13 +55,53 @@ class Question:
     """The hypothesis that every pair is tested on."""
 
     parameter: Parameter
-    alternative: Alternative
+    alternative: Hypothesis
     compare: str = "difference"
-    value: float = 0.0
+    values: tuple[float, ...] = (0.0,)
+    """The null value, or the two margins of equivalence."""
+
+    @classmethod
+    def read(
+        cls,
+        parameter: Parameter,
+        compare: Compare,
+        alternative: Any,
+        value: Any,
+        unit: str | None = None,
+    ) -> Question:
+        neutral = OPERATIONS[compare].neutral
+        alternative, values = read_hypothesis(
+            alternative, value, compare, neutral, unit
+        )
+        return cls(parameter, alternative, compare, values)
 
     @property
     def operation(self) -> Operation:
         return OPERATIONS[self.compare]
+
+    @property
+    def has_margin(self) -> bool:
+        return self.values != (self.operation.neutral,)
+
+    @property
+    def one_sided(self) -> bool:
+        return self.alternative in ("greater", "less")
+
+    def parts(self, n_pairs: int | None) -> list[Question]:
+        """Return the questions whose limits answer this one: lower, then upper.
+
+        One-sided bounds of a whole family would not keep the level of equivalence,
+        since its true nulls can lie on both sides.
+        """
+        if self.alternative != "equivalence":
+            return [self]
+        if n_pairs != 1:
+            return [replace(self, alternative="two-sided")]
+        return [replace(self, alternative="greater"), replace(self, alternative="less")]
+
+    def level(self, alpha: float, n_pairs: int | None) -> float:
+        """Return the chance that all limits hold, as `alpha` is spent on each part."""
+        return 1 - alpha * len(self.parts(n_pairs))
 
     def directed(self, pairs: Pairs) -> tuple[Ints, Ints]:
         """Order each pair so that its interval can miss by lying too high."""
@@ -68,14 +110,18 @@ class Question:
             return np.append(first, second), np.append(second, first)
         return (first, second) if self.alternative == "greater" else (second, first)
 
-    def looks_above(self, centres: Floats) -> Bools:
-        """Mark the pairs that are tested for lying above the value, not below it."""
+    def claims(self, centres: Floats) -> list[tuple[float, Bools]]:
+        """Return all that a rejection shows: a value, and which pairs lie above it."""
+        every = np.ones(centres.shape, bool)
+        if self.alternative == "equivalence":
+            return [(self.values[0], every), (self.values[1], ~every)]
         if self.alternative == "two-sided":
-            return centres > self.value
-        return np.full(centres.shape, self.alternative == "greater")
+            return [(self.values[0], centres > self.values[0])]
+        return [(self.values[0], every if self.alternative == "greater" else ~every)]
 
     def rejects(self, lower: Floats, upper: Floats) -> Bools:
-        return (lower > self.value) | (upper < self.value)
+        above, below = lower > self.values[0], upper < self.values[-1]
+        return above & below if self.alternative == "equivalence" else above | below
 
     def detects(self, lower: Floats, upper: Floats, truth: Floats) -> Bools:
         """Mark the rejections that are right, and on the right side."""
@@ -89,7 +135,7 @@ class Question:
 
 
 def open_ends(
-    lower: Floats, upper: Floats, alternative: Alternative, lowest: float = -np.inf
+    lower: Floats, upper: Floats, alternative: Hypothesis, lowest: float = -np.inf
 ) -> tuple[Floats, Floats]:
     """Replace the limit that a one-sided alternative leaves open."""
     if alternative == "greater":

@@ -7,13 +7,15 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from expcensor._types import Floats
+from expcensor._types import Floats, Ints
+from expcensor.messages import label_text
 
 # Labels come from the data, so a dollar sign in one must not start mathtext.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -49,13 +51,26 @@ def figure_of(ax: Axes) -> Figure:
 
 
 def row_axes(
-    labels: Sequence[str],
-    ax: Axes | None,
-    lines_per_row: float = 1,
-    legend_entries: int = 0,
-) -> Axes:
-    """Return axes with a labelled row for each label, the first at the top."""
-    texts = [wrapped(label) for label in labels]
+    index: pd.Index, ax: Axes | None, lines_per_row: float = 1, legend_entries: int = 0
+) -> tuple[Axes, Ints]:
+    """Return axes labelled by `index` from the top down, and each row's height.
+
+    All its levels but the last become headings between the rows.
+    """
+    texts: list[str] = []
+    headings, stratum = [], ()
+    for key in index:
+        *outer, label = key if index.nlevels > 1 else [key]
+        if tuple(outer) != stratum:
+            stratum = tuple(outer)
+            named = zip(index.names, outer, strict=False)
+            headings.append(len(texts))
+            texts.append(
+                wrapped(
+                    ", ".join(f"{label_text(n)} = {label_text(x)}" for n, x in named)
+                )
+            )
+        texts.append(wrapped(label_text(label)))
     shown = range(0, len(texts), math.ceil(len(texts) / _MOST_LABELLED_ROWS))
     if ax is None:
         lines = max(lines_per_row, *(text.count("\n") + 1 for text in texts))
@@ -70,12 +85,17 @@ def row_axes(
     ax.set_yticks(shown, [texts[row] for row in shown], **PLAIN)
     ax.set_ylim(len(texts) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
-    return ax
+    for row, text in zip(shown, ax.get_yticklabels(), strict=True):
+        if row in headings:
+            text.set_fontweight("bold")
+    for row in headings[1:]:
+        ax.axhline(row - 0.5, color="0.75", linewidth=0.5)
+    return ax, np.delete(np.arange(len(texts)), headings)
 
 
-def dodged(n_rows: int, series: int, n_series: int) -> Floats:
+def dodged(rows: Ints, series: int, n_series: int) -> Floats:
     """Return a series' heights, set apart from the others within each row."""
-    return np.arange(n_rows) + (series - (n_series - 1) / 2) * 0.75 / n_series
+    return rows + (series - (n_series - 1) / 2) * 0.75 / n_series
 
 
 def label_axes(ax: Axes, x: str, y: str = "") -> None:

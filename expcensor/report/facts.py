@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from expcensor._types import Alternative, Ints
+from expcensor._types import Ints
 from expcensor.messages import label_text
 from expcensor.report.digits import values_text
 from expcensor.samples.life_data import LifeTest
@@ -22,6 +22,10 @@ def data_facts(life_test: LifeTest) -> dict[str, object]:
         "Left-censored": _counts_text(sizes["n_left"]),
         "Right-censored": _counts_text(sizes["n_right"]),
     }
+
+
+def factors_text(life_test: LifeTest) -> str:
+    return "" if life_test.factors == ("group",) else label_text(life_test.factors)
 
 
 def model_name(life_test: LifeTest) -> str:
@@ -50,16 +54,6 @@ def percent(alpha: float) -> str:
 
 def exact_level_text(life_test: LifeTest, alpha: float, scope: str) -> str:
     return f"{percent(alpha)} {exactness(life_test)}, {scope}"
-
-
-def level_text(alpha: float, alternative: Alternative) -> str:
-    """Write "95% simultaneous intervals" and its like."""
-    limits = {
-        "two-sided": "intervals",
-        "greater": "lower bounds",
-        "less": "upper bounds",
-    }
-    return f"{percent(alpha)} simultaneous {limits[alternative]}"
 
 
 def _counts_text(counts: Ints) -> str:

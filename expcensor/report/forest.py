@@ -1,57 +1,74 @@
 """The forest plot: one row of intervals for each pair or group."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from expcensor._types import Bools, Floats
-from expcensor.messages import label_text
+from expcensor.inference.question import Question
 from expcensor.report import canvas
+from expcensor.report.hypotheses import margin_text, verdicts
 from expcensor.report.record import Forest
+
+_Text = TypeVar("_Text")
 
 
 def forest_plot(series: Mapping[str, Forest], ax: Axes | None) -> Figure:
     """Draw named series of intervals whose rows are the same."""
     forests = list(series.values())
     frames = [forest.frame for forest in forests]
-    nulls = sorted({value for forest in forests for value in forest.null_values})
-    labels = [label_text(label) for label in frames[0].index]
-    ax = canvas.row_axes(labels, ax, 0.9 * len(frames), len(frames))
-    log_scale = forests[0].log_scale
+    questions = [forest.question for forest in forests if forest.question]
+    log_scale = any(question.operation.relative for question in questions)
+    ax, rows = canvas.row_axes(frames[0].index, ax, 0.9 * len(frames), len(frames))
     if log_scale:
         ax.set_xscale("log")
-    ends, tips = _view_limits(frames, nulls, log_scale)
+    marks = [x for each in questions for x in (each.operation.neutral, *each.values)]
+    ends, tips = _view_limits(frames, marks, log_scale)
     for i, frame in enumerate(frames):
-        y = canvas.dodged(len(frame), i, len(frames))
-        bold = frame["reject"].to_numpy() if nulls else np.ones(len(frame), bool)
+        y = canvas.dodged(rows, i, len(frames))
+        bold = frame["reject"].to_numpy() if questions else np.ones(len(frame), bool)
         for is_bold in set(bold):
-            rows = bold == is_bold
+            own = bold == is_bold
             style = _style(canvas.colour(i), canvas.marker(i), is_bold)
-            _draw_intervals(ax, frame[rows], y[rows], tips, log_scale, style)
+            _draw_intervals(ax, frame[own], y[own], tips, log_scale, style)
     ax.set_xlim(*ends)
     if log_scale:
         canvas.plain_log_ticks(ax.xaxis)
-    quantity = _shared(
-        {forest.quantity for forest in forests}, "Ratio" if log_scale else "Difference"
-    )
+    kind = "Ratio" if log_scale else "Difference"
+    quantity = _shared({forest.quantity for forest in forests}, kind)
     level = _shared({forest.level for forest in forests}, "simultaneous intervals")
-    canvas.label_axes(ax, f"{quantity}\n{level}")
-    for value in nulls:
-        ax.axvline(value, color="0.35", linewidth=0.8, linestyle="--", zorder=1)
-    if nulls:
-        caution = max(forest.caution for forest in forests)
-        canvas.legend_above(
-            ax, _legend(list(series), "1" if log_scale else "zero"), caution
-        )
+    canvas.label_axes(ax, f"{quantity}\n{level}", forests[0].rows_name)
+    if questions:
+        entries = _legend(list(series), questions) + _draw_nulls(ax, questions)
+        canvas.legend_above(ax, entries, max(forest.caution for forest in forests))
     return canvas.figure_of(ax)
 
 
-def _shared(texts: set[str], otherwise: str) -> str:
+def _draw_nulls(ax: Axes, questions: list[Question]) -> list[tuple[str, Artist]]:
+    """Mark no difference and each margin, and return the margins' legend entries."""
+    line: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "zorder": 1}
+    margins = {each.values: margin_text(each) for each in questions if each.has_margin}
+    ax.axvline(
+        questions[0].operation.neutral, linestyle=":" if margins else "--", **line
+    )
+    entries: list[tuple[str, Artist]] = []
+    for values, text in margins.items():
+        edges = [ax.axvline(value, linestyle="--", **line) for value in values]
+        if len(values) == 1:
+            entries.append((f"margin {text}", edges[0]))
+        else:
+            band = ax.axvspan(*values, color=line["color"], alpha=0.15, linewidth=0)
+            entries.append((f"margins {text}", band))
+    return entries
+
+
+def _shared(texts: set[_Text], otherwise: _Text) -> _Text:
     return texts.pop() if len(texts) == 1 else otherwise
 
 
@@ -70,12 +87,12 @@ def _is_open(limits: Floats, log_scale: bool) -> Bools:
 
 
 def _view_limits(
-    frames: list[pd.DataFrame], nulls: list[float], log_scale: bool
+    frames: list[pd.DataFrame], marks: list[float], log_scale: bool
 ) -> tuple[Floats, Floats]:
     """Return the ends of the axis, and just inside them the arrows' tips."""
     values = np.concatenate([f[["estimate", "lower", "upper"]] for f in frames])
     is_open = _is_open(values, log_scale)
-    shown = np.append(values[~is_open], nulls)
+    shown = np.append(values[~is_open], marks)
     shown = np.log(shown) if log_scale else shown
     outwards = np.array([-1, 1]) * (np.ptp(shown) or 1)
     margins = np.where(is_open[:, 1:].any(axis=0), 0.18, 0.05)
@@ -104,15 +121,18 @@ def _draw_intervals(
     ax.plot(frame["estimate"].to_numpy(), y, linestyle="none", zorder=3, **style)
 
 
-def _legend(names: list[str], null: str) -> list[tuple[str, Line2D]]:
+def _legend(names: list[str], questions: list[Question]) -> list[tuple[str, Artist]]:
     key = canvas.colour(0) if len(names) == 1 else "0.25"
     entries = [
         (name, _style(canvas.colour(i), canvas.marker(i), bold=True))
         for i, name in enumerate(names)
         if len(names) > 1
     ]
+    shown, not_shown = _shared(
+        set(map(verdicts, questions)), ("rejected", "not rejected")
+    )
     entries += [
-        (f"excludes {null}", _style(key, "o", bold=True)),
-        (f"includes {null}", _style(key, "o", bold=False)),
+        (shown, _style(key, "o", bold=True)),
+        (not_shown, _style(key, "o", bold=False)),
     ]
     return [(name, Line2D([], [], **style)) for name, style in entries]

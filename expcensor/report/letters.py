@@ -1,10 +1,37 @@
 """The compact letter display."""
 
+import math
+from itertools import groupby
 from string import ascii_letters
 
 import numpy as np
 
 from expcensor._types import Bools, Floats
+from expcensor.arguments.families import Family
+
+
+def family_letters(
+    family: Family, differ: Bools, estimates: Floats
+) -> list[str] | None:
+    """Return each side's letters within its stratum; None if a pair is not compared."""
+    letters, start = [], 0
+    for _, own in groupby(family.strata):
+        stop = start + len(list(own))
+        rows = (start <= family.first) & (family.first < stop)
+        if rows.sum() < math.comb(stop - start, 2):
+            return None
+        first, second = family.first[rows] - start, family.second[rows] - start
+        alike, compared = (
+            np.eye(stop - start, dtype=bool),
+            np.eye(stop - start, dtype=bool),
+        )
+        alike[first, second] = alike[second, first] = ~differ[rows]
+        compared[first, second] = compared[second, first] = True
+        if not compared.all():
+            return None
+        letters += compact_letters(alike, estimates[start:stop])
+        start = stop
+    return letters
 
 
 def compact_letters(alike: Bools, estimates: Floats) -> list[str]:

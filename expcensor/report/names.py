@@ -6,19 +6,42 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Floats, Ints, Label
+from expcensor.arguments.families import Family
 from expcensor.messages import label_text
 
 
-def pair_index(labels: Sequence[Label], first: Ints, second: Ints) -> pd.MultiIndex:
-    level = pd.Index(list(labels), tupleize_cols=False)
-    index = pd.MultiIndex(
-        levels=[level, level], codes=[first, second], names=["group1", "group2"]
-    )
-    return index.remove_unused_levels()
+def pair_index(family: Family) -> pd.MultiIndex:
+    """Index the rows by their levels of `by`, then ``group1`` and ``group2``."""
+    columns = [(own, family.first) for own in zip(*family.strata, strict=True)]
+    columns += [(family.labels, family.first), (family.labels, family.second)]
+    return _multi_index(columns, [*family.by, "group1", "group2"])
 
 
-def with_printed_pairs(frame: pd.DataFrame, symbol: str) -> pd.DataFrame:
-    """Replace a (group1, group2) index by text of the form "A - B"."""
+def side_index(family: Family) -> pd.Index:
+    """Index the sides by their levels of `by`, then by their own."""
+    columns = [*zip(*family.strata, strict=True), family.labels]
+    name = family.factors[0] if len(family.factors) == 1 else label_text(family.factors)
+    every = np.arange(len(family.labels))
+    index = _multi_index([(own, every) for own in columns], [*family.by, name])
+    return index if family.by else index.get_level_values(0)
+
+
+def _multi_index(
+    columns: Sequence[tuple[Sequence[Label], Ints]], names: list[Label]
+) -> pd.MultiIndex:
+    """Number the levels as they appear, so that .loc finds the rows sorted."""
+    levels, codes = [], []
+    for labels, rows in columns:
+        numbers, found = pd.Index(list(labels), tupleize_cols=False)[rows].factorize()
+        levels.append(found)
+        codes.append(numbers)
+    return pd.MultiIndex(levels, codes, names=names)
+
+
+def with_printed_pairs(
+    frame: pd.DataFrame, family: Family, symbol: str
+) -> pd.DataFrame:
+    """Replace the index's ``group1`` and ``group2`` by text of the form "A - B"."""
 
     def operand(label: Label) -> str:
         text = label_text(label)
@@ -26,8 +49,19 @@ def with_printed_pairs(frame: pd.DataFrame, symbol: str) -> pd.DataFrame:
             f"({text})" if isinstance(label, tuple) or f" {symbol} " in text else text
         )
 
-    pairs = [f"{operand(one)} {symbol} {operand(other)}" for one, other in frame.index]
-    return frame.set_axis(pd.Index(pairs, name=f"group1 {symbol} group2"))
+    pairs = [f"{operand(row[-2])} {symbol} {operand(row[-1])}" for row in frame.index]
+    name = label_text(family.factors) or f"group1 {symbol} group2"
+    strata = [frame.index.get_level_values(i) for i in range(len(family.by))]
+    index = pd.Index(pairs, name=name)
+    return frame.set_axis(
+        pd.MultiIndex.from_arrays([*strata, index]) if strata else index
+    )
+
+
+def with_printed_groups(frame: pd.DataFrame) -> pd.DataFrame:
+    """Join the levels of an index into one column of text."""
+    name = label_text(tuple(frame.index.names))
+    return frame.set_axis(pd.Index(map(label_text, frame.index), name=name))
 
 
 def by_group_and_point(

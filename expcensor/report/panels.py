@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
@@ -104,7 +105,9 @@ def histogram_plot(
 
 
 def box_plot(groups: Sequence[FittedGroup], response: str, ax: Axes | None) -> Figure:
-    ax = canvas.row_axes([group.label for group in groups], ax, lines_per_row=1.4)
+    ax, _ = canvas.row_axes(
+        pd.Index([group.label for group in groups]), ax, lines_per_row=1.4
+    )
     colour = canvas.colour(0)
     for y, group in enumerate(groups):
         (box,) = boxplot_stats(group.table.order_statistics(_MOST_POINTS)[1])

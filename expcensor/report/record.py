@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from expcensor.inference.question import Question
+
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
@@ -22,6 +24,18 @@ class Report:
     right: Mapping[str, object]
     frames: Sequence[pd.DataFrame]
     notes: Sequence[str]
+
+    @classmethod
+    def balanced(
+        cls,
+        title: str,
+        facts: Mapping[str, object],
+        frames: Sequence[pd.DataFrame],
+        notes: Sequence[str],
+    ) -> Report:
+        """Share the facts between the two columns."""
+        items, half = list(facts.items()), (len(facts) + 1) // 2
+        return cls(title, dict(items[:half]), dict(items[half:]), frames, notes)
 
     def summary(self) -> Summary:
         from expcensor.report.summary import build_summary
@@ -54,12 +68,15 @@ class Summarised(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Forest:
-    """Rows of ``estimate``, ``lower`` and ``upper``, and what a plot says of them."""
+    """Rows of ``estimate``, ``lower`` and ``upper``, and what a plot says of them.
+
+    Rows are set apart by all the levels of their index but the last.
+    """
 
     frame: pd.DataFrame
     quantity: str
     level: str
-    null_values: tuple[float, ...] = ()
-    """Where these are given, the frame has a column ``reject`` too."""
+    rows_name: str = ""
+    question: Question | None = None
+    """For comparisons, whose frame has a column ``reject`` too."""
     caution: str = ""
-    log_scale: bool = False

@@ -14,7 +14,7 @@ def coverage_plot(
 ) -> Figure:
     """Draw a row for each design and a marker for each procedure."""
     n_series = coverage.shape[1]
-    ax = canvas.row_axes(list(coverage.index), ax, max(1.5, 0.45 * n_series), n_series)
+    ax, rows = canvas.row_axes(coverage.index, ax, max(1.5, 0.45 * n_series), n_series)
     error = 1.96 * np.sqrt(level * (1 - level) / n_sim)
     band = ax.axvspan(level - error, level + error, color="0.88", linewidth=0)
     ax.axvline(level, color="0.35", linewidth=0.8)
@@ -22,7 +22,7 @@ def coverage_plot(
         ax.axhline(boundary, color="0.75", linewidth=0.5)
     entries: list[tuple[str, Artist]] = []
     for i, (name, values) in enumerate(coverage.items()):
-        y = canvas.dodged(len(values), i, n_series)
+        y = canvas.dodged(rows, i, n_series)
         (points,) = ax.plot(
             values.to_numpy(), y, canvas.marker(i), color=canvas.colour(i)
         )
@@ -33,7 +33,9 @@ def coverage_plot(
     return canvas.figure_of(ax)
 
 
-def planning_plot(curve: pd.Series, target: float, n: int, ax: Axes | None) -> Figure:
+def planning_plot(
+    curve: pd.Series, target: float, n: int, size_name: str, ax: Axes | None
+) -> Figure:
     ax = canvas.new_axes(6, 3.6) if ax is None else ax
     (line,) = ax.plot(
         curve.index.to_numpy(), curve.to_numpy(), ".-", color=canvas.colour(0)
@@ -45,7 +47,7 @@ def planning_plot(curve: pd.Series, target: float, n: int, ax: Axes | None) -> F
     if curve.name == "length":
         ax.set_yscale("log")
         canvas.plain_log_ticks(ax.yaxis)
-    canvas.label_axes(ax, "Units in each group", str(curve.name).capitalize())
+    canvas.label_axes(ax, size_name, str(curve.name).capitalize())
     canvas.legend_above(
         ax, [("simulated", line), ("target", goal), (f"n = {n:,}", answer)]
     )

@@ -78,17 +78,16 @@ def _facts_table(
 
 def _frame_table(frame: pd.DataFrame) -> Table:
     names = [label_text(name) for name in frame.columns.get_level_values(-1)]
-    header = [[label_text(tuple(frame.index.names)), *names]]
+    depth = frame.index.nlevels
+    header = [[*map(label_text, frame.index.names), *names]]
     if frame.columns.nlevels > 1:
-        header.insert(0, ["", *map(label_text, frame.columns.get_level_values(0))])
-    stubs = [label_text(label) for label in frame.index]
-    rows = list(frame.itertuples(index=False, name=None))
+        tops = map(label_text, frame.columns.get_level_values(0))
+        header.insert(0, [*[""] * depth, *tops])
+    stubs = [list(map(label_text, x if depth > 1 else [x])) for x in frame.index]
+    rows = list(zip(stubs, frame.itertuples(index=False, name=None), strict=True))
     return Table(
         header,
-        [
-            [stub, *row_text(zip(names, row, strict=True))]
-            for stub, row in zip(stubs, rows, strict=True)
-        ],
-        [[stub, *row] for stub, row in zip(stubs, rows, strict=True)],
-        "l" + "r" * len(names),
+        [[*stub, *row_text(zip(names, row, strict=True))] for stub, row in rows],
+        [[*stub, *row] for stub, row in rows],
+        "l" * depth + "r" * len(names),
     )

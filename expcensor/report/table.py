@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
-from statsmodels.iolib.table import SimpleTable
+from statsmodels.iolib.table import SimpleTable, pad
 
 from expcensor.report.escaping import latex_text, spreadsheet_text
 
@@ -31,8 +31,12 @@ class Table(SimpleTable):  # type: ignore[misc]
         title: str = "",
     ) -> None:
         # SimpleTable aligns all headers alike, so the stubs' header is padded to fit.
-        stub_width = max(len(row[0]) for row in [*header, *body])
-        padded = [[first.ljust(stub_width), *rest] for first, *rest in header]
+        widths = [max(map(len, cells)) for cells in zip(*header, *body, strict=True)]
+        padded = [list(map(pad, row, widths, aligns)) for row in header]
+        padded = [
+            [x if a == "l" else x.strip() for x, a in zip(row, aligns, strict=True)]
+            for row in padded
+        ]
         super().__init__(
             body,
             headers=["\n".join(lines) for lines in zip(*padded, strict=True)],

@@ -89,17 +89,13 @@ def aligned(arguments: Mapping[str, Any]) -> dict[str, pd.Series]:
     }
 
 
-def reusable(values: Any) -> Any:
-    """Turn an iterator, which can be read only once, into a list."""
-    return list(values) if isinstance(values, Iterator) else values
-
-
 def as_series(values: Any, name: str) -> pd.Series:
     if isinstance(values, pd.Series):
         return values
     if _library(values) in ("polars", "pyarrow") and not hasattr(values, "schema"):
         return _foreign_series(values)
-    values = reusable(values)
+    if isinstance(values, Iterator):
+        values = list(values)
     if (
         not is_list_like(values, allow_sets=False)
         or isinstance(values, Mapping)

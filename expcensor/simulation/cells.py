@@ -36,4 +36,6 @@ class Cell:
         one, other, operation = values[first], values[second], question.operation
         truth = operation(one, other)
         noise = np.add(*operation.spreads(one, other, noise[first], noise[second]))
-        return np.where(abs(truth - question.value) > noise, truth, question.value)
+        for value in question.values:
+            truth = np.where(abs(truth - value) > noise, truth, value)
+        return truth

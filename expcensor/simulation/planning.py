@@ -1,15 +1,16 @@
 """Choosing the group size for a test."""
 
+import math
 from collections.abc import Callable
 from itertools import repeat
 
 import numpy as np
 
 from expcensor._types import (
-    Alternative,
     Compare,
     Control,
     Estimator,
+    Hypothesis,
     OneAGroup,
     PairList,
     ParameterName,
@@ -19,14 +20,14 @@ from expcensor._types import (
 )
 from expcensor.arguments.families import read_family
 from expcensor.arguments.options import check_rng
-from expcensor.arguments.plans import check_goal, spread_over_groups
+from expcensor.arguments.plans import check_goal, read_allocation, spread_over_groups
 from expcensor.arguments.shares import smallest_size
 from expcensor.checks import check_choice, check_flag, check_whole
 from expcensor.design import Design
 from expcensor.inference.methods import METHODS
-from expcensor.inference.question import Question
 from expcensor.samples.life_data import fewest_failures
 from expcensor.simulation.cells import Cell
+from expcensor.simulation.goals import check_reachable
 from expcensor.simulation.planning_results import SampleSizeResults
 from expcensor.simulation.settings import read_question, read_settings
 from expcensor.simulation.study import measure
@@ -47,6 +48,7 @@ def sample_size(
     power: float | None = None,
     length: float | None = None,
     known_location: bool = False,
+    allocation: OneAGroup | None = None,
     parameter: ParameterName = "mean",
     q: float | None = None,
     control: Control = None,
@@ -55,7 +57,8 @@ def sample_size(
     method: str | None = None,
     estimator: Estimator = "unbiased",
     variance: Variance = "sum",
-    alternative: Alternative = "two-sided",
+    alternative: Hypothesis = "two-sided",
+    value: float | tuple[float, float] | None = None,
     alpha: float = 0.05,
     max_n: int = 100_000,
     n_sim: int = 10_000,
@@ -64,7 +67,7 @@ def sample_size(
     workers: Workers = 1,
     progress: bool | None = None,
 ) -> SampleSizeResults:
-    """Find the smallest common group size that reaches a power or a length.
+    """Find the smallest group size that reaches a power or a length.
 
     Each size tried is simulated, so the answer has simulation error of a percent
     or two at the default `n_sim`.
@@ -74,11 +77,15 @@ def sample_size(
     location, scale, left, right, known_location
         The assumed parameters and censoring, as for `Design`.
     power : float, optional
-        The wanted share of true differences detected.
+        The wanted share of false null hypotheses that are rejected. Under a margin,
+        equal groups are a valid assumption.
     length : float, optional
         The wanted mean length of an interval, or of its logarithm for a ratio.
         Give this or `power`.
-    parameter, q, control, pairs, compare, alternative, alpha
+    allocation : sequence or mapping, optional
+        The groups' relative sizes, rounded up; by default equal. The answer `n` and
+        `max_n` are then sizes of the smallest group.
+    parameter, q, control, pairs, compare, alternative, value, alpha
         The question, as for `simulate`.
     method, estimator, variance
         The planned analysis, as for `simulate`, with one value each.
@@ -103,23 +110,30 @@ def sample_size(
     check_choice("estimator", estimator, Estimator)
     check_choice("variance", variance, Variance)
     labels, given = spread_over_groups(
-        {"location": location, "scale": scale, "left": left, "right": right}, None
+        {"location": location, "scale": scale, "left": left, "right": right}
+        | {"allocation": 1 if allocation is None else allocation},
+        None,
     )
+    shares = read_allocation(given.pop("allocation"), labels)
     fewest = repeat(fewest_failures(check_flag("known_location", known_location)))
-    least = max(map(smallest_size, given["left"], given["right"], labels, fewest))
+    sizes = map(smallest_size, given["left"], given["right"], labels, fewest)
+    least = max(math.floor((n - 1) / x) + 1 for n, x in zip(sizes, shares, strict=True))
     max_n = check_whole("max_n", max_n, least, 10**9)
     family = read_family(labels, control, pairs)
 
     def cell(n: int) -> Cell:
         design = Design(
-            n, *given.values(), labels=labels, known_location=known_location
+            [math.ceil(n * share) for share in shares],
+            *given.values(),
+            labels=labels,
+            known_location=known_location,
         )
         return Cell(design, family)
 
-    question = read_question([cell(least)], parameter, q, compare, alternative)
+    question = read_question([cell(least)], parameter, q, compare, alternative, value)
     procedure = method, estimator, variance
     settings = read_settings([cell(least)], question, procedure, alpha, n_sim, n_draws)
-    _check_reachable(goal, cell(least), question)
+    check_reachable(goal, cell(least), question)
     generator, seed = check_rng(rng)
     # One entropy for all sizes: common random numbers keep the curve smooth.
     entropy = int(generator.integers(2**63))
@@ -136,7 +150,7 @@ def sample_size(
         n = _search(reaches, least, max_n)
     if n is None:
         raise ValueError(
-            f"Even {max_n:,} units a group give a {goal} of only "
+            f"Even {max_n:,} units in the smallest group give a {goal} of only "
             f"{tried[max_n][goal]:.4g}. Relax the target, or raise max_n."
         )
     curve = {"n": np.array(sorted(tried))}
@@ -145,16 +159,6 @@ def sample_size(
     return SampleSizeResults(
         n, found.design, seed, goal, target, found.family.name, settings, curve
     )
-
-
-def _check_reachable(goal: str, cell: Cell, question: Question) -> None:
-    if goal == "power" and not question.is_false(cell.truth(question)).any():
-        raise ValueError(
-            f"These groups have no difference in the {question.parameter.name} for a "
-            f"{question.alternative!r} comparison to detect. Change location or scale."
-        )
-    if goal == "length" and question.alternative != "two-sided":
-        raise ValueError("One-sided bounds have no length. Plan for power instead.")
 
 
 def _search(reaches: Callable[[int], bool], least: int, most: int) -> int | None:

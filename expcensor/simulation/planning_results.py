@@ -11,6 +11,7 @@ from expcensor._types import Floats
 from expcensor.design import Design
 from expcensor.inference.methods import METHODS, RECOMMENDED
 from expcensor.inference.procedures import Settings
+from expcensor.report.digits import values_text
 from expcensor.report.record import Report, Summarised
 from expcensor.simulation.results import design_table, study_facts
 from expcensor.storage import Stored
@@ -30,7 +31,8 @@ class SampleSizeResults(Stored, Summarised):
     Attributes
     ----------
     n : int
-        The smallest group size found to reach the target.
+        The smallest group size found to reach the target; under an allocation,
+        that of the smallest group.
     design : Design
         The test at that size.
     seed : int or None
@@ -54,22 +56,31 @@ class SampleSizeResults(Stored, Summarised):
         """Plot the power or length against the group size, on `ax` or a new figure."""
         from expcensor.report.studies import planning_plot
 
-        return planning_plot(self.summary_frame()[self._goal], self._target, self.n, ax)
+        name = f"Units in {'each' if self._equal else 'the smallest'} group"
+        curve = self.summary_frame()[self._goal]
+        return planning_plot(curve, self._target, self.n, name, ax)
+
+    @property
+    def _equal(self) -> bool:
+        return len(set(self.design.n)) == 1
 
     def _report(self) -> Report:
         settings, curve, notes = self._settings, self.summary_frame(), []
         (procedure,), coverage = settings.procedures, curve["coverage"][self.n]
-        short = coverage < 1 - settings.alpha - _SHORTFALL
+        short = coverage < settings.level - _SHORTFALL
         if short and METHODS[procedure.method].asymptotic:
             notes.append(
                 f"At this size the intervals cover only {coverage:.1%}. Plan with "
                 f'method="{RECOMMENDED}", which came closer to its level in our study.'
             )
+        sizes = f"{self.n:,} units a group"
+        if not self._equal:
+            sizes = f"Groups of {values_text(self.design.n)} units"
         left, right = study_facts(
             settings, (self.design,), self._family_name, self.seed
         )
         return Report(
-            f"{self.n:,} units a group reach a {self._goal} of {self._target:g}",
+            f"{sizes} reach a {self._goal} of {self._target:g}",
             left,
             {"Method": procedure.name, **right},
             [design_table((self.design,)), curve],

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from expcensor._types import Floats
+from expcensor.inference.answer import Answer
 from expcensor.inference.estimators import with_known_location
-from expcensor.inference.methods import METHODS
 from expcensor.inference.methods.base import DrawingMethod, Method
 from expcensor.inference.procedures import Settings
 from expcensor.inference.question import Question
@@ -40,21 +40,25 @@ def run_block(block: Block) -> Floats:
     statistics = Statistics(scheme, location + scale * z, scale * g)
     if design.known_location:
         statistics = with_known_location(statistics, location)
-    methods = [
-        METHODS[name].applied(
-            statistics, pairs, question, estimator or "unbiased", variance or "sum"
+    answers = [
+        Answer.of(
+            name,
+            statistics,
+            pairs,
+            question,
+            estimator or "unbiased",
+            variance or "sum",
         )
         for name, estimator, variance in settings.procedures
     ]
-    drawn, truth = _drawn_radii(settings, methods, rng), block.cell.truth(question)
-    totals = []
-    for method in methods:
-        radius = (
-            drawn[method]
-            if method in drawn
-            else method.rule(None).radius(settings.alpha)
-        )
-        totals.append(_totals(question, *method.limits(radius), truth))
+    drawn = _drawn_radii(settings, [x for each in answers for x in each.parts], rng)
+    totals, truth = [], block.cell.truth(question)
+    for answer in answers:
+        radii = [
+            drawn[part] if part in drawn else part.rule(None).radius(settings.alpha)
+            for part in answer.parts
+        ]
+        totals.append(_totals(question, *answer.limits(radii), truth))
     return np.array(totals)
 
 
@@ -89,5 +93,5 @@ def _totals(
         covered.sum(),
         lengths.mean(axis=1).sum(),
         detected.mean(axis=1).sum() if false.any() else np.nan,
-        np.logaddexp.reduce(np.log(lengths).sum(axis=1)),
+        np.logaddexp.reduce(np.log(np.abs(lengths)).sum(axis=1)),
     ]

@@ -13,6 +13,7 @@ from expcensor.design import Design
 from expcensor.inference.procedures import Settings
 from expcensor.report.digits import exp_text, values_text
 from expcensor.report.facts import percent, seed_text
+from expcensor.report.hypotheses import compared_text, hypothesis_facts
 from expcensor.report.record import Report, Summarised
 from expcensor.storage import Stored
 
@@ -57,8 +58,8 @@ class SimulationResults(Stored, Summarised):
             ``length``
                 The mean length of an interval; for ratios, of its logarithm.
             ``power``
-                The share of true differences detected with the right sign; NaN if
-                there are none.
+                The share of false null hypotheses that are rejected, on the right
+                side; NaN if there are none.
         """
         procedures, n_designs = self._settings.procedures, len(self.designs)
         index = pd.Index(np.repeat(range(n_designs), len(procedures)), name="design")
@@ -77,7 +78,7 @@ class SimulationResults(Stored, Summarised):
             ],
             columns=[procedure.name for procedure in settings.procedures],
         )
-        return coverage_plot(coverage, 1 - settings.alpha, settings.n_sim, ax)
+        return coverage_plot(coverage, settings.level, settings.n_sim, ax)
 
     def _report(self) -> Report:
         table = self.summary_frame().drop(columns="log_volume")
@@ -99,13 +100,12 @@ def study_facts(
     settings: Settings, designs: tuple[Design, ...], family_name: str, seed: int | None
 ) -> tuple[dict[str, object], dict[str, object]]:
     known = {"known" if design.known_location else "estimated" for design in designs}
-    operation, name = settings.question.operation, settings.question.parameter.name
     return {
         "Location": known.pop() if len(known) == 1 else "known in some designs",
-        "Compared": f"{operation.name}s {operation.preposition} the {name}",
+        "Compared": compared_text(settings.question),
         "Family": family_name,
-        "Nominal level": percent(settings.alpha),
-        "Alternative": settings.question.alternative,
+        "Nominal level": percent(1 - settings.level),
+        **hypothesis_facts(settings.question),
     }, {
         "Replicates": settings.n_sim,
         "Draws": settings.n_draws if settings.draws else "none",

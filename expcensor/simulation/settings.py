@@ -11,7 +11,6 @@ from expcensor.arguments import options, plans
 from expcensor.checks import check_whole
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.methods import METHODS, choose_method
-from expcensor.inference.operations import OPERATIONS
 from expcensor.inference.procedures import Procedure, Settings
 from expcensor.inference.question import Question
 from expcensor.messages import named
@@ -19,16 +18,16 @@ from expcensor.simulation.cells import Cell
 
 
 def read_question(
-    cells: Sequence[Cell], parameter: Any, q: Any, compare: Any, alternative: Any
+    cells: Sequence[Cell],
+    parameter: Any,
+    q: Any,
+    compare: Any,
+    alternative: Any,
+    value: Any,
 ) -> Question:
     known = any(cell.design.known_location for cell in cells)
-    compare = options.check_compare(compare)
-    question = Question(
-        Parameter.named(*options.check_parameter(parameter, q, known)),
-        options.check_alternative(alternative),
-        compare,
-        OPERATIONS[compare].neutral,
-    )
+    target = Parameter.named(*options.check_parameter(parameter, q, known))
+    question = Question.read(target, options.check_compare(compare), alternative, value)
     for cell in cells if question.operation.relative else []:
         values, noise = cell.true_sides(question.parameter)
         groups = cell.pairs.groups[np.unique(cell.pairs.members[values <= noise])]
@@ -69,6 +68,7 @@ def read_settings(
         options.check_alpha(alpha),
         check_whole("n_sim", n_sim, 1, plans.MAX_REPLICATES),
         check_whole("n_draws", n_draws, 1, options.MAX_DRAWS),
+        max(len(cell.family.first) for cell in cells),
     )
     for cell in cells if settings.draws else []:
         options.check_draws(settings.n_draws, settings.alpha, len(cell.family.first))

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from expcensor._types import (
-    Alternative,
     Compare,
     Control,
     Estimator,
     Floats,
+    Hypothesis,
     PairList,
     ParameterName,
     Seed,
@@ -20,9 +20,9 @@ from expcensor.arguments.families import read_family
 from expcensor.arguments.options import (
     check_rng,
 )
+from expcensor.arguments.pairs import as_lists
 from expcensor.design import Design
 from expcensor.inference.procedures import Settings
-from expcensor.samples.columns import reusable
 from expcensor.simulation.cells import Cell
 from expcensor.simulation.replicates import BLOCK_SIZE, Block
 from expcensor.simulation.results import SimulationResults
@@ -41,7 +41,8 @@ def simulate(
     method: str | Iterable[str] | None = None,
     estimator: Estimator | Iterable[Estimator] = "unbiased",
     variance: Variance | Iterable[Variance] = "sum",
-    alternative: Alternative = "two-sided",
+    alternative: Hypothesis = "two-sided",
+    value: float | tuple[float, float] | None = None,
     alpha: float = 0.05,
     n_sim: int = 10_000,
     n_draws: int = 10_000,
@@ -63,7 +64,7 @@ def simulate(
     method, estimator, variance : str or list of str
         Every combination is run, but a method whose limits ignore the other two
         runs once. The default method is that of `PairwiseComparison.fit`.
-    alternative, alpha, n_draws
+    alternative, value, alpha, n_draws
         As for `PairwiseComparison.fit`.
     n_sim : int
         The number of simulated tests for each design.
@@ -96,9 +97,9 @@ def simulate(
         raise TypeError(
             "designs must be a Design, such as fit.design, or a list of them."
         )
-    control, pairs = reusable(control), reusable(pairs)
+    control, pairs = as_lists(control), as_lists(pairs)
     cells = [Cell(each, read_family(each.labels, control, pairs)) for each in listed]
-    question = read_question(cells, parameter, q, compare, alternative)
+    question = read_question(cells, parameter, q, compare, alternative, value)
     procedure = method, estimator, variance
     settings = read_settings(cells, question, procedure, alpha, n_sim, n_draws)
     generator, seed = check_rng(rng)

@@ -51,8 +51,6 @@ def upgraded(state: Mapping[str, Any]) -> dict[str, Any]:
     for cache in ("_statistics", "_limits", "_pvalues"):
         old.pop(cache, None)
     new: dict[str, Any] = {}
-    if "_family" in old:
-        new["_family"] = _family(old.pop("_family"))
     if "_intervals" in old:
         intervals = old.pop("_intervals")
         contrasts = intervals.contrasts
@@ -72,6 +70,9 @@ def upgraded(state: Mapping[str, Any]) -> dict[str, Any]:
         new["_analysis"] = _attributes(old.pop("_fit"))["_analysis"]
         new["_compare"] = "difference"
         new["_parameter"] = vars(old.pop("_parameter"))
+    if "_family" in old:
+        labels = new["_analysis"]["life_test"]["labels"]
+        new["_family"] = _family(old.pop("_family"), labels)
     if "_settings" in old:
         settings, frame = old.pop("_settings"), old.pop("_frame", None)
         new["_settings"] = {
@@ -94,10 +95,11 @@ def _question(holder: Any) -> dict[str, Any]:
     return {"parameter": vars(holder.parameter), "alternative": holder.alternative}
 
 
-def _family(family: Any) -> dict[str, Any]:
-    sides = tuple(zip(range(np.max([family.first, family.second]) + 1)))
-    return {name: vars(family)[name] for name in ("name", "first", "second")} | {
-        "sides": sides
+def _family(old: Any, labels: tuple[Any, ...]) -> dict[str, Any]:
+    return {name: vars(old)[name] for name in ("name", "first", "second")} | {
+        "sides": tuple(zip(range(len(labels)))),
+        "labels": labels,
+        "strata": ((),) * len(labels),
     }
 
 

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import expcensor as ec
+from expcensor.inference.answer import Answer
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.methods import METHODS
 from expcensor.inference.question import Pairs, Question
@@ -127,9 +128,8 @@ def test_each_draw_is_the_radius_at_which_its_intervals_hold(k, averages, altern
     scale = statistics.v / statistics.scheme.m
     drawn = Statistics(statistics.scheme, scale * (z - 1), scale * g)
     for change, holds in ((0.024, True), (-0.001, False)):
-        lower, upper = applied(drawn, pairs, "difference", alternative).limits(
-            radii + change
-        )
+        method = applied(drawn, pairs, "difference", alternative)
+        lower, upper = Answer(method.question, pairs, [method]).limits([radii + change])
         assert (((lower <= 0) & (upper >= 0)).all(axis=1) == holds).all()
 
 

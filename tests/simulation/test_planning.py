@@ -66,3 +66,63 @@ def test_a_family_given_as_an_iterator_serves_every_design(family):
     designs = [plan.design] * 2
     expected = ec.simulate(designs, **family, **QUICK).summary_frame()
     assert ec.simulate(designs, **once(), **QUICK).summary_frame().equals(expected)
+
+
+def test_non_inferiority_of_equal_groups_follows_the_f_law():
+    question = {"compare": "ratio", "alternative": "greater", "value": 0.5}
+    plan = ec.sample_size(0, [1, 1], known_location=True, power=0.8, rng=0, **question)
+    law = stats.f(*np.tile(2 * np.arange(1, 40), (2, 1)))
+    exact = dict(enumerate(law.sf(0.5 * law.isf(0.05)), 1))
+    # 26 falls short by less than the simulation's error.
+    assert 0.797 < exact[26] < 0.8 < exact[27]
+    assert plan.n in (26, 27)
+    assert plan.summary_frame()["power"][plan.n] == pytest.approx(
+        exact[plan.n], abs=0.012
+    )
+
+
+def test_allocation_sets_the_relative_sizes():
+    question = {"compare": "ratio", "alternative": "equivalence", "value": (0.5, 2)}
+    plan = ec.sample_size(
+        0,
+        1,
+        allocation={"a": 0.3, "b": 0.1},
+        known_location=True,
+        power=0.8,
+        rng=0,
+        **question,
+    )
+    assert (plan.design.n, plan.design.labels) == ((3 * plan.n, plan.n), ("a", "b"))
+    law = stats.f(6 * plan.n, 2 * plan.n)
+    power = law.cdf(2 * law.ppf(0.05)) - law.cdf(0.5 * law.isf(0.05))
+    assert power == pytest.approx(0.81, abs=0.02)
+    assert plan.summary_frame()["coverage"][plan.n] == pytest.approx(0.9, abs=0.01)
+    assert f"Groups of {3 * plan.n}, {plan.n} units" in str(plan)
+    assert "90%" in str(plan)
+
+
+def test_a_study_of_averages():
+    design = ec.Design([9, 14, 20, 30], 0, [1, 3, 2, 2], right=2)
+    pairs = [([0, 1], [2, 3]), (0, [1, 2])]
+    row = (
+        ec.simulate(design, pairs=pairs, n_sim=4000, n_draws=2000, rng=0)
+        .summary_frame()
+        .iloc[0]
+    )
+    assert row["method"] == "calibrated"
+    assert row["coverage"] == pytest.approx(0.95, abs=0.012)
+    assert 0.1 < row["power"] < 0.9
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"alternative": "greater"}, 'old - new is above 0.*-400.*control="old"'),
+        ({"alternative": "greater", "value": 500}, "-400, .* above 500. Change value"),
+        ({"alternative": "equivalence", "value": (-9, 9)}, "between -9 and 9"),
+        ({"allocation": [1, 0]}, "allocation for group 'new' must be finite and pos"),
+    ],
+)
+def test_a_plan_without_a_false_hypothesis_names_the_cause(options, message):
+    with pytest.raises(ValueError, match=message):
+        ec.sample_size(100, {"old": 400, "new": 800}, power=0.8, **options)

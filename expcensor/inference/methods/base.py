@@ -15,7 +15,7 @@ from expcensor.inference.curves import SCORE_LIMIT
 from expcensor.inference.estimators import estimate
 from expcensor.inference.methods.extremes import CACHE_VALUES
 from expcensor.inference.multiplicity import DrawnRule, Rule
-from expcensor.inference.question import Pairs, Question, open_ends
+from expcensor.inference.question import Pairs, Question
 from expcensor.inference.scheme import Statistics
 
 _VALUES_PER_BATCH = 2**18
@@ -81,26 +81,6 @@ class Method(ABC):
     def centres(self) -> Floats:
         """The value of each side from which its limits spread."""
         return self.side_estimates[0]
-
-    def limits(self, radius: float | Floats) -> tuple[Floats, Floats]:
-        """Return the limits for a radius, or for one in each replicate."""
-        first, second = self.pairs.first, self.pairs.second
-        operation = self.question.operation
-        radii = np.asarray(radius)[..., None] + np.zeros(len(first))
-        lower = operation.mirror(self.upper_limits(second, first, radii))
-        upper = self.upper_limits(first, second, radii)
-        return open_ends(lower, upper, self.question.alternative, operation.lowest)
-
-    def observed(self) -> Floats:
-        """Return the radius up to which each pair is rejected."""
-        first, second, question = self.pairs.first, self.pairs.second, self.question
-        swap = question.looks_above(self.upper_limits(first, second, 0.0 * first))
-        value = np.full(len(first), question.value)
-        return self.touching(
-            np.where(swap, second, first),
-            np.where(swap, first, second),
-            np.where(swap, question.operation.mirror(value), value),
-        )
 
     def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
         """Return the radius at which each pair's upper limit is its `value`."""

@@ -45,13 +45,13 @@ class Calibrated(ReachMethod, DrawingMethod):
 
     @property
     def floored(self) -> bool:
-        return self.question.alternative != "two-sided"
+        return self.question.one_sided
 
     @cached_property
     def shifts(self) -> Floats:
         """Move some of alpha from the short tail to the long one, to shorten."""
         m = self.statistics.scheme.m
-        if self.question.alternative != "two-sided" or self.question.operation.relative:
+        if self.question.one_sided or self.question.operation.relative:
             return np.zeros(len(m))
         scores = np.tile([-2.0, 0.0, 2.0], (len(m), 1))
         down, up = np.diff(self.curves(np.arange(len(m)), scores)).T

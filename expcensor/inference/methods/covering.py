@@ -153,7 +153,9 @@ class CoveringRadii:
         nodes -= beyond
         low, high = (signed_root(square(nodes + side)) for side in (0, 1))
         with np.errstate(all="ignore"):
-            share = np.fmax((error - low) / (high - low), 0)
+            share = np.where(
+                error < low, -np.inf, np.fmax((error - low) / (high - low), 0)
+            )
         return np.where(beyond, np.inf, RADII[nodes] + share * (RADII[1] - RADII[0]))
 
 

@@ -20,8 +20,8 @@ _ARC = np.cos(np.linspace(0, np.pi / 2, 257))
 
 class Profile(Method):
     def rule(self, maxima: Floats | None) -> Rule:
-        one_sided = self.question.alternative != "two-sided"
-        return DiscRule(len(self.pairs.groups), len(self.pairs.first), one_sided)
+        sizes = len(self.pairs.groups), len(self.pairs.first)
+        return DiscRule(*sizes, self.question.one_sided)
 
     @cached_property
     def curves(self) -> BoundCurves:

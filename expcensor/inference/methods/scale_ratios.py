@@ -21,8 +21,7 @@ class ScaleRatio(Method):
     exact = True
 
     def rule(self, maxima: Floats | None) -> Rule:
-        two_sided = self.question.alternative == "two-sided"
-        return BoxRule(1, 0) if two_sided else BoxRule(0, 1)
+        return BoxRule(0, 1) if self.question.one_sided else BoxRule(1, 0)
 
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
         m, v = self.statistics.scheme.m, self.statistics.v
@@ -78,7 +77,7 @@ class ScaleRatios(DrawingMethod, ScaleRatio):
 
     @property
     def floored(self) -> bool:
-        return self.question.alternative != "two-sided"
+        return self.question.one_sided
 
     @cached_property
     def _tables(self) -> tuple[Floats, Ints, Floats, Floats]:

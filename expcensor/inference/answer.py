@@ -1,0 +1,85 @@
+"""A question answered by a method: limits and p-values for any of its pairs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from expcensor._types import Estimator, Floats, Ints, Variance
+from expcensor.inference.methods import METHODS
+from expcensor.inference.methods.base import Method
+from expcensor.inference.multiplicity import Rule
+from expcensor.inference.question import Pairs, Question, open_ends
+from expcensor.inference.scheme import Statistics
+
+ALL = slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    question: Question
+    pairs: Pairs
+    parts: Sequence[Method]
+    """One for both limits, or one for the lower and one for the upper."""
+
+    @classmethod
+    def of(
+        cls,
+        method: str,
+        statistics: Statistics,
+        pairs: Pairs,
+        question: Question,
+        estimator: Estimator,
+        variance: Variance,
+    ) -> Answer:
+        """`statistics` are those of the groups in `pairs`."""
+        parts = [
+            METHODS[method].applied(statistics, pairs, part, estimator, variance)
+            for part in question.parts(len(pairs.first))
+        ]
+        return cls(question, pairs, parts)
+
+    @property
+    def method(self) -> Method:
+        return self.parts[0]
+
+    def rules(self, maxima: Floats | None) -> list[Rule]:
+        """Take the first part's draws. A second is the same pair the other way."""
+        mirrored = None if maxima is None or len(self.parts) == 1 else -maxima[::-1]
+        return [
+            x.rule(own) for x, own in zip(self.parts, (maxima, mirrored), strict=False)
+        ]
+
+    def estimates(self, rows: Ints | slice = ALL) -> tuple[Floats, Floats]:
+        return self.method.estimates(self.pairs.first[rows], self.pairs.second[rows])
+
+    def limits(
+        self, radii: Sequence[float | Floats], rows: Ints | slice = ALL
+    ) -> tuple[Floats, Floats]:
+        """Take each part's radius: a number, or one for each replicate."""
+        first, second = self.pairs.first[rows], self.pairs.second[rows]
+        low, high = (np.add.outer(radii[i], np.zeros(len(first))) for i in (0, -1))
+        operation = self.question.operation
+        lower = operation.mirror(self.parts[0].upper_limits(second, first, low))
+        upper = self.parts[-1].upper_limits(first, second, high)
+        return open_ends(lower, upper, self.question.alternative, operation.lowest)
+
+    def pvalues(self, maxima: Floats | None, rows: Ints | slice = ALL) -> Floats:
+        """Return the least alpha at which each pair is rejected."""
+        first, second = self.pairs.first[rows], self.pairs.second[rows]
+        centres = self.method.upper_limits(first, second, np.zeros(len(first)))
+        rules, pvalues = self.rules(maxima), []
+        for end, (value, above) in zip(
+            (0, -1), self.question.claims(centres), strict=False
+        ):
+            # A lower limit is the mirror of the swapped pair's upper one.
+            values = np.full(len(first), value)
+            radius = self.parts[end].touching(
+                np.where(above, second, first),
+                np.where(above, first, second),
+                np.where(above, self.question.operation.mirror(values), values),
+            )
+            pvalues.append(rules[end].alpha(radius))
+        return np.max(pvalues, axis=0)
