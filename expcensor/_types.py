@@ -27,6 +27,7 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
 Hypothesis: TypeAlias = Literal[Alternative, "equivalence"]
 Compare: TypeAlias = Literal["difference", "ratio"]
+ComparisonPlot: TypeAlias = Literal["pairs", "ranking"]
 Estimator: TypeAlias = Literal["unbiased", "mle"]
 Missing: TypeAlias = Literal["raise", "drop"]
 ParameterName: TypeAlias = Literal["mean", "location", "scale", "median", "quantile"]

@@ -164,7 +164,7 @@ class PairwiseComparison(Stored):
         applied = answer_for(method, *asked).method
         if question.operation.relative:
             self._check_positive(applied)
-        warn_of_misfit(self._analysis.spacings.pooled, life_test.labels)
+        warn_of_misfit(self._analysis)
         if not isinstance(applied, DrawingMethod):
             return PairwiseComparisonResults(method, alpha, None, None, *asked, None)
         n_draws = check_draws(n_draws, alpha, len(family.first))

@@ -4,27 +4,30 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Bools, Floats, Hypothesis, Ints, Variance
+from expcensor._types import Bools, ComparisonPlot, Floats, Hypothesis, Ints, Variance
 from expcensor.arguments.families import Family
 from expcensor.arguments.options import check_alpha, check_draws
+from expcensor.checks import check_choice
 from expcensor.inference.analysis import Analysis
 from expcensor.inference.answer import Answer
 from expcensor.inference.question import Pairs, Question
-from expcensor.messages import label_text
 from expcensor.report import facts, hypotheses, notes
-from expcensor.report.letters import family_letters
-from expcensor.report.names import pair_index, side_index, with_printed_pairs
-from expcensor.report.record import Forest, Report, Summarised
+from expcensor.report.comparisons import Described
+from expcensor.report.display import Pick, Summarised, every_row
+from expcensor.report.letters import lettered
+from expcensor.report.names import pair_index
+from expcensor.report.record import Report
 from expcensor.storage import Stored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,24 +95,7 @@ class PairwiseComparisonResults(Stored, Summarised):
     @property
     def notes(self) -> tuple[str, ...]:
         """The summary's notes: what a reader must know before trusting it."""
-        life_test, family, question = (
-            self._analysis.life_test,
-            self._family,
-            self._question,
-        )
-        fewest = int(life_test.sizes["n_obs"][self._answer.pairs.groups].min())
-        found = notes.misfit_notes(self._analysis.spacings.pooled, life_test.labels)
-        found += hypotheses.margin_notes(
-            question, family, self.alpha, self.reject.iloc[0]
-        )
-        found += hypotheses.family_notes(family, facts.percent(self.alpha))
-        found += notes.data_notes(life_test)
-        found += notes.threshold_notes(life_test, question.parameter, fewest)
-        if self._answer.method.asymptotic:
-            found += notes.small_sample_notes(self.method, fewest)
-        if question.operation.relative and not question.one_sided:
-            found += notes.open_ratio_notes(*self._limits)
-        return tuple(found)
+        return self._notes(*self._limits)
 
     def critical_value(self, alpha: float | None = None) -> float:
         """Return the critical value behind the intervals.
@@ -155,8 +141,28 @@ class PairwiseComparisonResults(Stored, Summarised):
             Columns ``estimate``, ``se``, ``lower``, ``upper``, ``pvalue`` and
             ``reject``.
         """
-        columns = [self.params, self.bse, self.conf_int(), self.pvalues, self.reject]
-        return pd.concat(columns, axis=1)
+        return self._frame(every_row(len(self._family.first)))
+
+    def summary(
+        self, alpha: float | None = None, *, title: str | None = None
+    ) -> Summary:
+        """Report what was compared and how, then the table.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            One minus the level of the limits and decisions; by default this result's.
+        title : str, optional
+            A title in place of the usual one.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
+        """
+        if alpha is None:
+            return super().summary(title=title)
+        return replace(self, alpha=check_alpha(alpha)).summary(title=title)
 
     def letters(self) -> pd.Series:
         """Return a compact letter display of a two-sided, all-pairs result.
@@ -168,80 +174,124 @@ class PairwiseComparisonResults(Stored, Summarised):
             a level of `by`, two share a letter exactly when they are not shown to
             differ.
         """
-        life_test, family = self._analysis.life_test, self._family
-        if self._question.has_margin:
-            raise ValueError(
-                "letters() shows which groups differ, and this result tests a margin. "
-                "Fit one without value."
-            )
-        members = sorted(group for side in family.sides for group in side)
-        every_group = members == list(range(len(life_test.labels)))
-        letters = None
-        if every_group and not self._question.one_sided:
-            estimates = self._answer.method.side_estimates[0][self._side_positions]
-            letters = family_letters(family, self.reject.to_numpy(), estimates)
-        if letters is None or not (family.factors or len(letters) == len(members)):
-            raise ValueError(
-                "letters() needs a two-sided comparison of all pairs. Fit one without "
-                "control, pairs or alternative."
-            )
-        index = side_index(family) if family.factors else life_test.index
-        return pd.Series(letters, index, name="letters")
+        estimates = self._answer.method.side_estimates[0][self._side_positions]
+        return lettered(
+            self._analysis.life_test,
+            self._family,
+            self._question,
+            self.reject.to_numpy(),
+            estimates,
+        )
 
-    def plot(self, ax: Axes | None = None) -> Figure:
-        """Draw a forest plot of the intervals, on `ax` or a new figure."""
+    def ranking(self) -> pd.DataFrame:
+        """Rank the groups or levels of a result that has `letters`.
+
+        Returns
+        -------
+        DataFrame
+            From the largest ``estimate`` down, within each level of `by`. ``lower``
+            and ``upper`` bound each row on its own, so judge differences by the
+            ``letters``, not by overlap. An average's limits are approximate.
+        """
+        letters, sides = self.letters(), self._side_positions
+        limits = self._analysis.side_limits(
+            self._answer.pairs, self._question.parameter, self.alpha
+        )
+        estimates = self._answer.method.side_estimates[0][sides]
+        columns = {
+            "estimate": estimates,
+            "lower": limits[0][sides],
+            "upper": limits[1][sides],
+        }
+        frame = pd.DataFrame(columns | {"letters": letters.to_numpy()}, letters.index)
+        strata, _ = pd.Series(self._family.strata).factorize()
+        return frame.iloc[np.lexsort((-estimates, strata))]
+
+    def plot(self, ax: Axes | None = None, *, kind: ComparisonPlot = "pairs") -> Figure:
+        """Draw the intervals.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default a new figure, sized to the rows.
+        kind : {"pairs", "ranking"}
+            A forest plot with a row for each pair, or the `ranking` with its letters,
+            which stays compact where the pairs are many.
+
+        Returns
+        -------
+        Figure
+        """
         from expcensor.report.forest import forest_plot
 
-        forest = self._forest()
-        named = replace(forest, level=f"{forest.level}, {self.method}")
-        return forest_plot({self.method: named}, ax)
+        described, level = self._described(every_row), facts.percent(self.alpha)
+        if check_choice("kind", kind, ComparisonPlot) == "ranking":
+            return forest_plot(
+                {"": described.ranking_forest(self.ranking(), level)}, ax
+            )
+        return forest_plot({self.method: described.forest(self.method)}, ax)
 
-    def _report(self) -> Report:
+    def _report(self, pick: Pick) -> Report:
+        described, n_pairs = self._described(pick), len(self._family.first)
+        frame = described.printed(self._frame(pick(n_pairs)))
         title = (
             f"{self._level.capitalize()} for {hypotheses.compared_text(self._question)}"
         )
-        return Report(
-            title, *self._facts(), [self._printed(self.summary_frame())], self.notes
-        )
+        return Report(title, *described.facts, [frame], described.notes, [n_pairs])
 
-    def _facts(self) -> tuple[dict[str, object], dict[str, object]]:
-        family = f"{self._family.name} ({len(self._family.first):,})"
-        return facts.data_facts(self._analysis.life_test) | {"Family": family}, {
-            "Method": self.method,
-            "Estimator": self._analysis.estimator,
-            "Variance": self._variance,
-            **hypotheses.hypothesis_facts(self._question),
-            "Critical value": self.critical_value(),
-            "Draws": self.n_draws or "none",
-            "Seed": facts.seed_text(self.seed) if self.n_draws else "none",
+    def _described(self, pick: Pick) -> Described:
+        frame = self._frame(pick(len(self._family.first)), pvalues=False)
+        method, procedure = self._answer.method, dict[str, object]()
+        procedure |= {"Method": self.method, "Estimator": self._analysis.estimator}
+        if "variance" in method.options or self._variance != "sum":
+            procedure["Variance"] = self._variance
+        procedure |= hypotheses.hypothesis_facts(self._question)
+        if not (method.symmetric or self._question.one_sided):
+            procedure |= facts.ASYMMETRY
+        procedure["Critical value"] = self.critical_value()
+        if self.n_draws:
+            procedure |= {"Draws": self.n_draws, "Seed": facts.seed_text(self.seed)}
+        found = self._notes(frame["lower"].to_numpy(), frame["upper"].to_numpy())
+        asked = self._analysis, self._family, self._question
+        return Described(*asked, self._level, procedure, frame, found)
+
+    def _frame(self, rows: Ints, pvalues: bool = True) -> pd.DataFrame:
+        """Work out these rows alone, unless they are all, which are then kept."""
+        answer, whole = self._answer, len(rows) == len(self._family.first)
+        estimate, se = answer.estimates(rows)
+        lower, upper = self._limits if whole else answer.limits(self._radii(None), rows)
+        columns: dict[str, Any] = {
+            "estimate": estimate,
+            "se": se,
+            "lower": lower,
+            "upper": upper,
         }
+        if pvalues:
+            columns["pvalue"] = (
+                self._pvalues if whole else answer.pvalues(self._maxima, rows)
+            )
+        columns["reject"] = self._question.rejects(lower, upper)
+        return pd.DataFrame(columns, pair_index(self._family, rows))
 
-    def _forest(self) -> Forest:
-        life_test, question = self._analysis.life_test, self._question
-        compared = hypotheses.compared_text(question).capitalize()
-        averaged = self._family.averaged
-        over = f", averaged over {label_text(averaged)}" if averaged else ""
-        return Forest(
-            self._printed(
-                pd.concat([self.params, self.conf_int(), self.reject], axis=1)
-            ),
-            f"{compared} of {life_test.response}{over}",
-            self._level,
-            label_text(self._family.factors) or facts.factors_text(life_test),
-            question,
-            notes.misfit_line(self._analysis.spacings.pooled, life_test.labels),
+    def _notes(self, lower: Floats, upper: Floats) -> tuple[str, ...]:
+        life_test, family, question = (
+            self._analysis.life_test,
+            self._family,
+            self._question,
         )
-
-    def _description(self) -> tuple[dict[str, object], Forest]:
-        left, right = self._facts()
-        asked = {
-            "Compared": hypotheses.compared_text(self._question),
-            "Level": self._level,
-        }
-        return asked | left | right, self._forest()
-
-    def _printed(self, frame: pd.DataFrame) -> pd.DataFrame:
-        return with_printed_pairs(frame, self._family, self._question.operation.symbol)
+        fewest = int(life_test.sizes["n_obs"][self._answer.pairs.groups].min())
+        found = notes.misfit_notes(self._analysis)
+        found += hypotheses.margin_notes(
+            question, family, self.alpha, question.rejects(lower, upper)[0]
+        )
+        found += hypotheses.family_notes(family, facts.percent(self.alpha))
+        found += notes.data_notes(life_test)
+        found += notes.threshold_notes(life_test, question.parameter, fewest)
+        if self._answer.method.asymptotic:
+            found += notes.small_sample_notes(self.method, fewest)
+        if question.operation.relative and not question.one_sided:
+            found += notes.open_ratio_notes(lower, upper)
+        return tuple(found)
 
     @property
     def _level(self) -> str:
@@ -297,6 +347,6 @@ def answer_for(
     return Answer.of(method, statistics, pairs, question, analysis.estimator, variance)
 
 
-def describe(result: PairwiseComparisonResults) -> tuple[dict[str, object], Forest]:
+def describe(result: PairwiseComparisonResults, pick: Pick) -> Described:
     """Hand a result's facts and rows to the package, without making them public."""
-    return result._description()
+    return result._described(pick)

@@ -8,8 +8,9 @@ from scipy import stats
 from expcensor.inference.analysis import Analysis
 from expcensor.inference.estimators import Parameter
 from expcensor.report import notes
+from expcensor.report.display import Pick, Summarised
 from expcensor.report.facts import data_facts
-from expcensor.report.record import Report, Summarised
+from expcensor.report.record import Report
 from expcensor.storage import Stored
 
 
@@ -43,7 +44,7 @@ class EqualityTestResults(Stored, Summarised):
         life_test = self._analysis.life_test
         fewest = int(life_test.sizes["n_obs"].min())
         return (
-            *notes.misfit_notes(self._analysis.spacings.pooled, life_test.labels),
+            *notes.misfit_notes(self._analysis),
             *notes.data_notes(life_test),
             *notes.threshold_notes(life_test, self._parameter, fewest),
         )
@@ -53,7 +54,7 @@ class EqualityTestResults(Stored, Summarised):
         columns = {"statistic": self.statistic, "df": self.df, "pvalue": self.pvalue}
         return pd.DataFrame(columns, pd.Index([self._parameter.name], name="parameter"))
 
-    def _report(self) -> Report:
+    def _report(self, pick: Pick) -> Report:
         title = f"Test that all groups have the same {self._parameter.name}"
         known = data_facts(self._analysis.life_test)
         return Report.balanced(title, known, [self.summary_frame()], self.notes)

@@ -35,11 +35,12 @@ from expcensor.equality_results import EqualityTestResults
 from expcensor.inference.analysis import Analysis
 from expcensor.inference.equality import least_squared_scores
 from expcensor.inference.estimators import Parameter
+from expcensor.report.display import Pick, Summarised, every_row, summary_of
 from expcensor.report.facts import (
+    ASYMMETRY,
     data_facts,
     exact_level_text,
     fit_test_text,
-    model_name,
 )
 from expcensor.report.names import by_group_and_point, with_printed_groups
 from expcensor.report.notes import (
@@ -49,7 +50,7 @@ from expcensor.report.notes import (
     untested_notes,
     warn_of_misfit,
 )
-from expcensor.report.record import Report, Summarised
+from expcensor.report.record import Report
 from expcensor.storage import Stored
 
 if TYPE_CHECKING:
@@ -121,7 +122,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         """The summary's notes: what a reader must know before trusting it."""
         life_test, spacings = self._analysis.life_test, self._analysis.spacings
         return (
-            *misfit_notes(spacings.pooled, life_test.labels),
+            *misfit_notes(self._analysis),
             *data_notes(life_test),
             *negative_location_notes(life_test, self._estimate("location")[0]),
             *untested_notes(life_test, spacings.sizes == 0),
@@ -296,7 +297,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         """
         analysis, target = self._analysis, self._parameter(parameter, q)
         check_several(len(self._groups))
-        warn_of_misfit(analysis.spacings.pooled, analysis.life_test.labels)
+        warn_of_misfit(analysis)
         statistic = least_squared_scores(analysis.statistics, target)
         return EqualityTestResults(statistic, analysis, target)
 
@@ -315,27 +316,24 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
             location, scale and mean the estimate, ``_se``, ``_lower`` and ``_upper``.
             A fixed location has no columns.
         """
-        columns = [self.model.sizes, self.test_fit().add_prefix("fit_")]
-        for name in self._estimated:
-            value, se = self._estimate(name)
-            columns.append(self._by_group({name: value, f"{name}_se": se}))
-            columns.append(self.conf_int(alpha, parameter=name).add_prefix(f"{name}_"))
-        return pd.concat(columns, axis=1)
+        return self._frame(self._groups, check_alpha(alpha))
 
-    def summary(self, alpha: float = 0.05) -> Summary:
+    def summary(self, alpha: float = 0.05, *, title: str | None = None) -> Summary:
         """Report the samples, the test of fit, and the estimates with intervals.
 
         Parameters
         ----------
         alpha : float
             One minus the level of the intervals.
+        title : str, optional
+            A title in place of the usual one.
 
         Returns
         -------
         statsmodels.iolib.summary.Summary
             Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
         """
-        return self._report(alpha).summary()
+        return summary_of(self._report(every_row, check_alpha(alpha)), title)
 
     def plot(
         self,
@@ -346,6 +344,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         parameter: ParameterName = "mean",
         q: float | None = None,
         alpha: float = 0.05,
+        overlay: bool = False,
     ) -> Figure:
         """Plot the data against the fit.
 
@@ -363,6 +362,9 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
             What "estimates" shows, as for `conf_int`.
         alpha : float
             One minus the level of the band or the intervals.
+        overlay : bool
+            Whether to draw all groups on one new set of axes, rather than a panel
+            each. With two grouping columns, the panels form their grid.
 
         Returns
         -------
@@ -376,24 +378,51 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
             limits = self.conf_int(alpha, parameter=parameter, q=q).iloc[shown]
             target = self._parameter(parameter, q)
             return plot_estimates(self._analysis, shown, target, limits, alpha, ax)
-        return plot_data(self._analysis, shown, kind, check_alpha(alpha), ax)
-
-    def _report(self, alpha: float = 0.05) -> Report:
-        frame, life_test = (
-            with_printed_groups(self.summary_frame(alpha)),
-            self._analysis.life_test,
+        return plot_data(
+            self._analysis,
+            shown,
+            kind,
+            check_alpha(alpha),
+            ax,
+            check_flag("overlay", overlay),
         )
-        facts = {
+
+    def _report(self, pick: Pick, alpha: float = 0.05) -> Report:
+        life_test = self._analysis.life_test
+        frame = with_printed_groups(self._frame(pick(len(life_test.labels)), alpha))
+        known = data_facts(life_test)
+        title = f"{known.pop('Model')} fit".capitalize()
+        found = {
             "Estimator": self.estimator,
             "Log-likelihood": self.llf,
             "Intervals": exact_level_text(life_test, alpha, "per group"),
+            **ASYMMETRY,
             "Test of fit": fit_test_text(self._analysis.spacings.pooled.pvalue),
         }
-        tables = [
-            frame.filter(regex=f"^{start}") for start in ("(n|fit)", *self._estimated)
-        ]
-        title = f"{model_name(life_test).capitalize()} fit"
-        return Report(title, data_facts(life_test), facts, tables, self.notes)
+        # From a location of 0, the scale is the mean.
+        shown = ("mean",) if life_test.location == 0 else self._estimated
+        tables = [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *shown)]
+        lengths = [len(life_test.labels)] * len(tables)
+        return Report(title, known, found, tables, self.notes, lengths)
+
+    def _frame(self, groups: Ints, alpha: float) -> pd.DataFrame:
+        analysis = self._analysis
+        columns: dict[str, Any] = {
+            x: n[groups] for x, n in analysis.life_test.sizes.items()
+        }
+        columns["fit_statistic"] = analysis.spacings.distances[groups]
+        columns["fit_pvalue"] = analysis.spacings.pvalues(groups)
+        for name in self._estimated:
+            value, se = self._estimate(name)
+            limits = analysis.limits(
+                groups, [Parameter.named(name)], alpha, "two-sided"
+            )
+            columns |= {name: value[groups], f"{name}_se": se[groups]}
+            columns |= {
+                f"{name}_lower": limits[0][:, 0],
+                f"{name}_upper": limits[1][:, 0],
+            }
+        return pd.DataFrame(columns, analysis.life_test.index[groups])
 
     @property
     def _known_location(self) -> bool:

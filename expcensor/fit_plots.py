@@ -9,10 +9,12 @@ from expcensor.inference.analysis import Analysis
 from expcensor.inference.estimators import Parameter
 from expcensor.messages import label_text
 from expcensor.report import panels
-from expcensor.report.facts import exact_level_text, factors_text
+from expcensor.report.facts import exact_level_text, factors_text, spans_decades
 from expcensor.report.forest import forest_plot
+from expcensor.report.layout import Layout, Panel
 from expcensor.report.names import with_printed_groups
 from expcensor.report.record import Forest
+from expcensor.samples.life_data import LifeTest
 
 
 def plot_estimates(
@@ -23,34 +25,38 @@ def plot_estimates(
     alpha: float,
     ax: Axes | None,
 ) -> Figure:
+    life_test, estimates = analysis.life_test, analysis.estimate(parameter)[0][shown]
     forest = Forest(
-        with_printed_groups(
-            limits.assign(estimate=analysis.estimate(parameter)[0][shown])
-        ),
-        f"{parameter.name.capitalize()} of {analysis.life_test.response}",
-        f"intervals: {exact_level_text(analysis.life_test, alpha, 'per group')}",
-        factors_text(analysis.life_test),
+        with_printed_groups(limits.assign(estimate=estimates)),
+        f"{parameter.name.capitalize()} of {life_test.response}",
+        f"intervals: {exact_level_text(life_test, alpha, 'per group')}",
+        factors_text(life_test),
+        log_scale=spans_decades(estimates),
     )
     return forest_plot({"": forest}, ax)
 
 
 def plot_data(
-    analysis: Analysis, shown: Ints, kind: PlotKind, alpha: float, ax: Axes | None
+    analysis: Analysis,
+    shown: Ints,
+    kind: PlotKind,
+    alpha: float,
+    ax: Axes | None,
+    overlay: bool,
 ) -> Figure:
     life_test = analysis.life_test
     location, _ = analysis.estimate(Parameter.named("location"))
     scale, _ = analysis.estimate(Parameter.named("scale"))
     groups = [
-        panels.FittedGroup(
-            label_text(life_test.labels[i]),
-            analysis.life_table(i),
-            location[i],
-            scale[i],
-        )
-        for i in shown
+        panels.FittedGroup(analysis.life_table(i), location[i], scale[i]) for i in shown
     ]
-    if kind != "survival":
-        return getattr(panels, f"{kind}_plot")(groups, life_test.response, ax)
+    layout = Layout(_panels(life_test, shown), ax, overlay or ax is not None)
+    if kind == "probability":
+        return panels.probability_plot(groups, life_test.response, layout)
+    if kind == "histogram":
+        return panels.histogram_plot(groups, life_test.response, layout)
+    if kind == "box":
+        return panels.box_plot(groups, life_test.response, layout)
     bands = []
     for position, group in zip(shown[:, None], groups, strict=True):
         times = group.time_grid()
@@ -59,4 +65,28 @@ def plot_data(
         )
         bands.append((times, lower, upper))
     level = exact_level_text(life_test, alpha, "pointwise")
-    return panels.survival_plot(groups, bands, life_test.response, level, ax)
+    return panels.survival_plot(groups, bands, life_test.response, level, layout)
+
+
+def _panels(life_test: LifeTest, shown: Ints) -> list[Panel]:
+    """Name the groups, and place them by level where there are two factors."""
+    labels = [label_text(life_test.labels[i]) for i in shown]
+    if len(life_test.factors) != 2:
+        # A number alone does not say what it measures.
+        name = factors_text(life_test)
+        named = name and life_test.index.dtype.kind in "iufb"
+        return [Panel(x, f"{name} = {x}" if named else x) for x in labels]
+    keys = life_test.index[shown]
+    places = []
+    for factor, order in enumerate(life_test.orders):
+        found = list(keys.get_level_values(factor))
+        levels = [x for x in dict.fromkeys([*order, *found]) if x in found]
+        places.append([levels.index(x) for x in found])
+    titles = (
+        "\n".join(
+            f"{label_text(n)} = {label_text(x)}"
+            for n, x in zip(keys.names, key, strict=True)
+        )
+        for key in keys
+    )
+    return list(map(Panel, labels, titles, zip(*places, strict=True)))

@@ -10,7 +10,14 @@ import pandas as pd
 
 from expcensor.comparison_results import PairwiseComparisonResults, describe
 from expcensor.messages import label_text, quoted
-from expcensor.report.record import Report, Summarised
+from expcensor.report.display import (
+    Pick,
+    Summarised,
+    displayed_rows,
+    every_row,
+)
+from expcensor.report.hypotheses import compared_text
+from expcensor.report.record import Report
 from expcensor.storage import Stored
 
 if TYPE_CHECKING:
@@ -67,8 +74,7 @@ class SideBySide(Stored, Summarised):
                     f"Result {quoted(name)} compares other pairs than the first. Use "
                     "the same groups, control and pairs for all."
                 )
-        questions = [describe(result)[1].question for result in members]
-        if len({question and question.compare for question in questions}) > 1:
+        if len({describe(x, displayed_rows).question.compare for x in members}) > 1:
             raise ValueError(
                 "Differences and ratios share no scale. Set each kind side by side "
                 "alone."
@@ -84,26 +90,34 @@ class SideBySide(Stored, Summarised):
         """Draw all the results in one forest plot, on `ax` or a new figure."""
         from expcensor.report.forest import forest_plot
 
-        return forest_plot({x: describe(r)[1] for x, r in self._results.items()}, ax)
+        results = self._results.items()
+        return forest_plot({x: describe(r, every_row).forest() for x, r in results}, ax)
 
-    def _report(self) -> Report:
-        results = self._results
+    def _report(self, pick: Pick) -> Report:
+        results = {
+            name: describe(result, pick) for name, result in self._results.items()
+        }
         facts = pd.DataFrame(
-            {x: describe(r)[0] for x, r in results.items()}, dtype=object
+            {
+                name: {"Compared": compared_text(x.question), "Level": x.level}
+                | x.facts[0]
+                | x.facts[1]
+                for name, x in results.items()
+            },
+            dtype=object,
         )
         if list(facts.loc["Method"]) == list(results):
             facts = facts.drop("Method")
         common = facts.nunique(axis=1, dropna=False) == 1
-        rows = {name: describe(r)[1].frame for name, r in results.items()}
-        limits = pd.concat(
-            {x: own[["lower", "upper"]] for x, own in rows.items()}, axis=1
-        )
+        lead, *_ = results.values()
+        limits = {name: x.frame[["lower", "upper"]] for name, x in results.items()}
         differing = [] if common.all() else [facts[~common].rename_axis("")]
         return Report.balanced(
             "Simultaneous intervals, side by side",
             facts[common].iloc[:, 0].to_dict(),
-            [*differing, limits],
-            list(dict.fromkeys(note for r in results.values() for note in r.notes)),
+            [*differing, lead.printed(pd.concat(limits, axis=1))],
+            list(dict.fromkeys(note for x in results.values() for note in x.notes)),
+            [*map(len, differing), len(lead.family.first)],
         )
 
 

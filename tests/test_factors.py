@@ -154,3 +154,23 @@ def test_sides_may_be_arrays_or_iterators(remission):
             .conf_int()
             .equals(expected)
         )
+
+
+def test_rankings_of_levels():
+    within = compare(factor="volts", by="celsius").ranking()
+    assert within.index.get_level_values(0).tolist() == [180] * 3 + [170] * 3
+    assert within.loc[170, "estimate"].tolist() == sorted(MEANS[170], reverse=True)
+    assert_allclose(within[["lower", "upper"]], FIT.conf_int().loc[within.index])
+    result = compare(factor="celsius")
+    median = FIT.conf_int(0.5, alternative="less")["upper"]
+    reach = ((FIT.conf_int()["upper"] - median) ** 2).groupby("celsius").sum() ** 0.5
+    expected = median.groupby("celsius").mean() + reach / 3
+    assert_allclose(result.ranking()["upper"].sort_index(), expected)
+    assert "averaged over volts" in result.plot(kind="ranking").axes[0].get_xlabel()
+
+
+def test_two_factors_are_drawn_as_their_grid():
+    figure = fitted(DATA[DATA["group"] != (180, 250)]).plot("survival")
+    places = {ax.get_title(): ax.get_subplotspec().get_geometry() for ax in figure.axes}
+    assert places["celsius = 170\nvolts = 200"] == (2, 3, 3, 3)
+    assert len(places) == 5

@@ -16,6 +16,7 @@ from expcensor.inference.estimators import (
 )
 from expcensor.inference.exact import exact_limits, survival_limits
 from expcensor.inference.life_table import LifeTable
+from expcensor.inference.question import Pairs
 from expcensor.inference.scheme import Scheme, Statistics
 from expcensor.inference.spacings import Spacings
 from expcensor.samples.life_data import LifeTest
@@ -79,6 +80,19 @@ class Analysis:
             one_more = replace(own, scheme=replace(own.scheme, m=m))
             lower, _ = exact_limits(one_more, parameters, alpha, alternative)
         return lower, upper
+
+    def side_limits(
+        self, pairs: Pairs, parameter: Parameter, alpha: float
+    ) -> tuple[Floats, Floats]:
+        """Return each side's own limits: exact, or joined by squares in an average."""
+        limits = self.limits(pairs.groups, [parameter], alpha, "two-sided")
+        _, median = self.limits(pairs.groups, [parameter], 0.5, "less")
+        centres = pairs.terms(median[:, 0]).sum(axis=-1)
+        down, up = (
+            np.hypot.reduce(pairs.terms((x - median)[:, 0]), -1, initial=0)
+            for x in limits
+        )
+        return centres - down, centres + up
 
     def survival_limits(
         self, groups: Ints, times: Floats, alpha: float, alternative: Alternative

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -11,6 +12,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import to_hex, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
@@ -21,23 +23,37 @@ from expcensor.messages import label_text
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _MARKERS = "osD^vpPXh*"
+_DASHES = ["-", "--", ":", "-.", (0, (7, 2)), (0, (1, 3)), (0, (4, 1, 1, 1, 1, 1))]
 _LABEL_WIDTH = 42
+_WIDEST_SIDE = 60
 _MOST_LABELLED_ROWS = 300
 _INCHES_PER_CHARACTER = 0.08
 _INCHES_PER_LINE = 0.17
 
 
 def colour(series: int) -> str:
-    return f"C{series}"
+    """Fix the style's colour now, since the figure may be shown outside the style."""
+    return to_hex(f"C{series}")
+
+
+def ink(strength: float = 1) -> tuple[float, float, float, float]:
+    """Return the style's colour for text, which shows on its background."""
+    return to_rgba(plt.rcParams["text.color"], strength)
+
+
+def line(series: int) -> dict[str, Any]:
+    """Change the dashes each time that the colours start again."""
+    lap = series // len(plt.rcParams["axes.prop_cycle"])
+    return {"color": colour(series), "linestyle": _DASHES[lap % len(_DASHES)]}
 
 
 def marker(series: int) -> str:
-    return _MARKERS[series % len(_MARKERS)]
+    return _MARKERS[(series + series // len(_MARKERS)) % len(_MARKERS)]
 
 
 def wrapped(text: str, width: int = _LABEL_WIDTH) -> str:
     return "\n".join(
-        textwrap.fill(line, width, break_on_hyphens=False) for line in text.split("\n")
+        textwrap.fill(part, width, break_on_hyphens=False) for part in text.split("\n")
     )
 
 
@@ -51,7 +67,11 @@ def figure_of(ax: Axes) -> Figure:
 
 
 def row_axes(
-    index: pd.Index, ax: Axes | None, lines_per_row: float = 1, legend_entries: int = 0
+    index: pd.Index,
+    ax: Axes | None,
+    lines_per_row: float = 1,
+    legend_entries: int = 0,
+    breaks: Sequence[int] = (),
 ) -> tuple[Axes, Ints]:
     """Return axes labelled by `index` from the top down, and each row's height.
 
@@ -59,7 +79,7 @@ def row_axes(
     """
     texts: list[str] = []
     headings, stratum = [], ()
-    for key in index:
+    for key, middle in zip_longest(index, breaks):
         *outer, label = key if index.nlevels > 1 else [key]
         if tuple(outer) != stratum:
             stratum = tuple(outer)
@@ -70,11 +90,16 @@ def row_axes(
                     ", ".join(f"{label_text(n)} = {label_text(x)}" for n, x in named)
                 )
             )
-        texts.append(wrapped(label_text(label)))
+        if middle and len(label) > _LABEL_WIDTH:
+            texts.append(
+                wrapped(f"{label[:middle]}\n{label[middle + 1 :]}", _WIDEST_SIDE)
+            )
+        else:
+            texts.append(wrapped(label))
     shown = range(0, len(texts), math.ceil(len(texts) / _MOST_LABELLED_ROWS))
     if ax is None:
         lines = max(lines_per_row, *(text.count("\n") + 1 for text in texts))
-        longest = max(len(line) for text in texts for line in text.split("\n"))
+        longest = max(len(part) for text in texts for part in text.split("\n"))
         row_height = _INCHES_PER_LINE * lines + (0.05 if lines == 1 else 0.16)
         ax = new_axes(
             5.4 + _INCHES_PER_CHARACTER * longest,
@@ -89,7 +114,7 @@ def row_axes(
         if row in headings:
             text.set_fontweight("bold")
     for row in headings[1:]:
-        ax.axhline(row - 0.5, color="0.75", linewidth=0.5)
+        ax.axhline(row - 0.5, color=ink(0.25), linewidth=0.5)
     return ax, np.delete(np.arange(len(texts)), headings)
 
 
@@ -131,14 +156,15 @@ def legend_above(
     ax: Axes, entries: Sequence[tuple[str, Artist]], caution: str = ""
 ) -> None:
     texts = [wrapped(text) for text, _ in entries]
-    longest = max(len(line) for text in texts for line in text.split("\n"))
+    longest = max(len(part) for text in texts for part in text.split("\n"))
     legend = ax.legend(
         [handle for _, handle in entries],
         ["."] * len(entries),
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=max(1, min(4, 74 // (longest + 8))),
+        ncols=max(1, min(4, 76 // (longest + 9))),
         frameon=False,
+        handlelength=2.6,
         fontsize="small",
     )
     # Set afterwards: matplotlib skips a legend label that starts with an underscore.

@@ -2,10 +2,14 @@
 
 import pandas as pd
 
-from expcensor._types import Ints
+from expcensor._types import Floats, Ints
 from expcensor.messages import label_text
 from expcensor.report.digits import values_text
 from expcensor.samples.life_data import LifeTest
+
+_DECADES = 50
+# Lifetimes are skewed, and so are sound limits; a reader may take that for a fault.
+ASYMMETRY: dict[str, object] = {"Limits": "asymmetric by design"}
 
 
 def data_facts(life_test: LifeTest) -> dict[str, object]:
@@ -14,18 +18,22 @@ def data_facts(life_test: LifeTest) -> dict[str, object]:
     model: dict[str, object] = {"Model": model_name(life_test)}
     if life_test.location is not None:
         model["Location"] = f"fixed at {label_text(life_test.location)}"
+    ends = {"Left-censored": sizes["n_left"], "Right-censored": sizes["n_right"]}
     return model | {
         "Response": life_test.response,
         "Groups": f"{len(life_test.labels):,}{factors}",
         "Censoring": life_test.censoring,
-        "Units": _counts_text(sizes["n"]),
-        "Left-censored": _counts_text(sizes["n_left"]),
-        "Right-censored": _counts_text(sizes["n_right"]),
+        "Sample size": _counts_text(sizes["n"]),
+        **{name: _counts_text(counts) for name, counts in ends.items() if counts.any()},
     }
 
 
 def factors_text(life_test: LifeTest) -> str:
     return "" if life_test.factors == ("group",) else label_text(life_test.factors)
+
+
+def spans_decades(values: Floats) -> bool:
+    return bool(0 < _DECADES * values.min() < values.max())
 
 
 def model_name(life_test: LifeTest) -> str:

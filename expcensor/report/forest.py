@@ -24,8 +24,10 @@ def forest_plot(series: Mapping[str, Forest], ax: Axes | None) -> Figure:
     forests = list(series.values())
     frames = [forest.frame for forest in forests]
     questions = [forest.question for forest in forests if forest.question]
-    log_scale = any(question.operation.relative for question in questions)
-    ax, rows = canvas.row_axes(frames[0].index, ax, 0.9 * len(frames), len(frames))
+    log_scale = forests[0].log_scale
+    ax, rows = canvas.row_axes(
+        frames[0].index, ax, 0.9 * len(frames), len(frames), forests[0].breaks
+    )
     if log_scale:
         ax.set_xscale("log")
     marks = [x for each in questions for x in (each.operation.neutral, *each.values)]
@@ -35,7 +37,7 @@ def forest_plot(series: Mapping[str, Forest], ax: Axes | None) -> Figure:
         bold = frame["reject"].to_numpy() if questions else np.ones(len(frame), bool)
         for is_bold in set(bold):
             own = bold == is_bold
-            style = _style(canvas.colour(i), canvas.marker(i), is_bold)
+            style = _style(ax, canvas.colour(i), canvas.marker(i), is_bold)
             _draw_intervals(ax, frame[own], y[own], tips, log_scale, style)
     ax.set_xlim(*ends)
     if log_scale:
@@ -44,15 +46,26 @@ def forest_plot(series: Mapping[str, Forest], ax: Axes | None) -> Figure:
     quantity = _shared({forest.quantity for forest in forests}, kind)
     level = _shared({forest.level for forest in forests}, "simultaneous intervals")
     canvas.label_axes(ax, f"{quantity}\n{level}", forests[0].rows_name)
+    entries = []
     if questions:
-        entries = _legend(list(series), questions) + _draw_nulls(ax, questions)
-        canvas.legend_above(ax, entries, max(forest.caution for forest in forests))
+        entries = _legend(ax, list(series), questions) + _draw_nulls(ax, questions)
+    if "letters" in frames[0]:
+        beside = ax.secondary_yaxis("right")
+        beside.set_yticks(rows, frames[0]["letters"], **canvas.PLAIN)
+        beside.tick_params(length=0)
+    caution = max(forest.caution for forest in forests)
+    if entries:
+        canvas.legend_above(ax, entries, caution)
+    elif caution:
+        ax.set_title(
+            canvas.wrapped(caution, 66), size="small", weight="bold", **canvas.PLAIN
+        )
     return canvas.figure_of(ax)
 
 
 def _draw_nulls(ax: Axes, questions: list[Question]) -> list[tuple[str, Artist]]:
     """Mark no difference and each margin, and return the margins' legend entries."""
-    line: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "zorder": 1}
+    line: dict[str, Any] = {"color": canvas.ink(0.65), "linewidth": 0.8, "zorder": 1}
     margins = {each.values: margin_text(each) for each in questions if each.has_margin}
     ax.axvline(
         questions[0].operation.neutral, linestyle=":" if margins else "--", **line
@@ -63,7 +76,7 @@ def _draw_nulls(ax: Axes, questions: list[Question]) -> list[tuple[str, Artist]]
         if len(values) == 1:
             entries.append((f"margin {text}", edges[0]))
         else:
-            band = ax.axvspan(*values, color=line["color"], alpha=0.15, linewidth=0)
+            band = ax.axvspan(*values, color=canvas.ink(0.12), zorder=0, linewidth=0)
             entries.append((f"margins {text}", band))
     return entries
 
@@ -72,18 +85,18 @@ def _shared(texts: set[_Text], otherwise: _Text) -> _Text:
     return texts.pop() if len(texts) == 1 else otherwise
 
 
-def _style(colour: str, marker: str, bold: bool) -> dict[str, Any]:
+def _style(ax: Axes, colour: Any, marker: str, bold: bool) -> dict[str, Any]:
     return {
         "color": colour,
         "marker": marker,
         "markersize": 5.5,
-        "markerfacecolor": colour if bold else "white",
+        "markerfacecolor": colour if bold else ax.get_facecolor(),
         "linewidth": 2.2 if bold else 1.0,
     }
 
 
 def _is_open(limits: Floats, log_scale: bool) -> Bools:
-    return np.isinf(limits) | (log_scale & (limits == 0))
+    return np.isinf(limits) | (log_scale & (limits <= 0))
 
 
 def _view_limits(
@@ -121,10 +134,12 @@ def _draw_intervals(
     ax.plot(frame["estimate"].to_numpy(), y, linestyle="none", zorder=3, **style)
 
 
-def _legend(names: list[str], questions: list[Question]) -> list[tuple[str, Artist]]:
-    key = canvas.colour(0) if len(names) == 1 else "0.25"
+def _legend(
+    ax: Axes, names: list[str], questions: list[Question]
+) -> list[tuple[str, Artist]]:
+    key = canvas.colour(0) if len(names) == 1 else canvas.ink()
     entries = [
-        (name, _style(canvas.colour(i), canvas.marker(i), bold=True))
+        (name, _style(ax, canvas.colour(i), canvas.marker(i), bold=True))
         for i, name in enumerate(names)
         if len(names) > 1
     ]
@@ -132,7 +147,7 @@ def _legend(names: list[str], questions: list[Question]) -> list[tuple[str, Arti
         set(map(verdicts, questions)), ("rejected", "not rejected")
     )
     entries += [
-        (shown, _style(key, "o", bold=True)),
-        (not_shown, _style(key, "o", bold=False)),
+        (shown, _style(ax, key, "o", bold=True)),
+        (not_shown, _style(ax, key, "o", bold=False)),
     ]
     return [(name, Line2D([], [], **style)) for name, style in entries]

@@ -5,12 +5,43 @@ from itertools import groupby
 from string import ascii_letters
 
 import numpy as np
+import pandas as pd
 
 from expcensor._types import Bools, Floats
 from expcensor.arguments.families import Family
+from expcensor.inference.question import Question
+from expcensor.report.names import side_index
+from expcensor.samples.life_data import LifeTest
 
 
-def family_letters(
+def lettered(
+    life_test: LifeTest,
+    family: Family,
+    question: Question,
+    differ: Bools,
+    estimates: Floats,
+) -> pd.Series:
+    """Return each side's letters, or say why this comparison has none."""
+    if question.has_margin:
+        raise ValueError(
+            "Letters show which groups differ, and this result tests a margin. Fit one "
+            "without value."
+        )
+    members = sorted(group for side in family.sides for group in side)
+    every_group = members == list(range(len(life_test.labels)))
+    named = family.factors or len(family.sides) == len(members)
+    possible = every_group and named and not question.one_sided
+    letters = _within_strata(family, differ, estimates) if possible else None
+    if letters is None:
+        raise ValueError(
+            "Letters need a two-sided comparison of all pairs. Fit one without "
+            "control, pairs or alternative."
+        )
+    index = side_index(family) if family.factors else life_test.index
+    return pd.Series(letters, index, name="letters")
+
+
+def _within_strata(
     family: Family, differ: Bools, estimates: Floats
 ) -> list[str] | None:
     """Return each side's letters within its stratum; None if a pair is not compared."""

@@ -10,10 +10,11 @@ from expcensor.arguments.families import Family
 from expcensor.messages import label_text
 
 
-def pair_index(family: Family) -> pd.MultiIndex:
+def pair_index(family: Family, rows: Ints | slice = slice(None)) -> pd.MultiIndex:
     """Index the rows by their levels of `by`, then ``group1`` and ``group2``."""
-    columns = [(own, family.first) for own in zip(*family.strata, strict=True)]
-    columns += [(family.labels, family.first), (family.labels, family.second)]
+    first, second = family.first[rows], family.second[rows]
+    columns = [(own, first) for own in zip(*family.strata, strict=True)]
+    columns += [(family.labels, first), (family.labels, second)]
     return _multi_index(columns, [*family.by, "group1", "group2"])
 
 
@@ -42,26 +43,31 @@ def with_printed_pairs(
     frame: pd.DataFrame, family: Family, symbol: str
 ) -> pd.DataFrame:
     """Replace the index's ``group1`` and ``group2`` by text of the form "A - B"."""
-
-    def operand(label: Label) -> str:
-        text = label_text(label)
-        return (
-            f"({text})" if isinstance(label, tuple) or f" {symbol} " in text else text
-        )
-
-    pairs = [f"{operand(row[-2])} {symbol} {operand(row[-1])}" for row in frame.index]
+    pairs = [
+        f"{operand(x[-2], symbol)} {symbol} {operand(x[-1], symbol)}"
+        for x in frame.index
+    ]
     name = label_text(family.factors) or f"group1 {symbol} group2"
-    strata = [frame.index.get_level_values(i) for i in range(len(family.by))]
-    index = pd.Index(pairs, name=name)
+    return _under_strata(frame, len(family.by), pd.Index(pairs, name=name))
+
+
+def operand(label: Label, symbol: str) -> str:
+    text = label_text(label)
+    return f"({text})" if isinstance(label, tuple) or f" {symbol} " in text else text
+
+
+def with_printed_groups(frame: pd.DataFrame, n_kept: int = 0) -> pd.DataFrame:
+    """Join the levels of an index, after the first `n_kept`, into one of text."""
+    own = frame.index.droplevel(list(range(n_kept)))
+    index = pd.Index(map(label_text, own), name=label_text(tuple(own.names)))
+    return _under_strata(frame, n_kept, index)
+
+
+def _under_strata(frame: pd.DataFrame, n_kept: int, index: pd.Index) -> pd.DataFrame:
+    strata = [frame.index.get_level_values(i) for i in range(n_kept)]
     return frame.set_axis(
         pd.MultiIndex.from_arrays([*strata, index]) if strata else index
     )
-
-
-def with_printed_groups(frame: pd.DataFrame) -> pd.DataFrame:
-    """Join the levels of an index into one column of text."""
-    name = label_text(tuple(frame.index.names))
-    return frame.set_axis(pd.Index(map(label_text, frame.index), name=name))
 
 
 def by_group_and_point(

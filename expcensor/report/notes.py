@@ -1,13 +1,11 @@
 """What a reader must know before trusting a summary."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from expcensor._types import Bools, Floats, Label
+from expcensor._types import Bools, Floats
+from expcensor.inference.analysis import Analysis
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.methods import RECOMMENDED
-from expcensor.inference.spacings import PooledTest
 from expcensor.messages import FitWarning, quoted, warn
 from expcensor.samples.hints import COUNT_SURVIVORS
 from expcensor.samples.life_data import LifeTest
@@ -66,8 +64,9 @@ def data_notes(life_test: LifeTest) -> list[str]:
     return notes
 
 
-def misfit_line(check: PooledTest, labels: Sequence[Label]) -> str:
+def misfit_line(analysis: Analysis) -> str:
     """Say in one line that the model is rejected, or nothing."""
+    check, labels = analysis.spacings.pooled, analysis.life_test.labels
     if not check.pvalue < _NOTED_BELOW:
         return ""
     if check.group is not None:
@@ -78,9 +77,9 @@ def misfit_line(check: PooledTest, labels: Sequence[Label]) -> str:
     return f"The exponential model is rejected (p {p}): {cause}"
 
 
-def misfit_notes(check: PooledTest, labels: Sequence[Label]) -> list[str]:
+def misfit_notes(analysis: Analysis) -> list[str]:
     """Say which way the data depart from the model, and what that puts in doubt."""
-    line = misfit_line(check, labels)
+    line, check = misfit_line(analysis), analysis.spacings.pooled
     if not line:
         return []
     if check.group is not None:
@@ -93,6 +92,8 @@ def misfit_notes(check: PooledTest, labels: Sequence[Label]) -> list[str]:
             "The failure rate rises with age, so results for locations and low "
             "quantiles may be false, and every interval is in doubt."
         )
+        if analysis.life_test.location is not None:
+            doubt += " A threshold above the fixed location would look the same."
     else:
         doubt = (
             "The failure rate falls with age, or the tail is long, so intervals for "
@@ -102,9 +103,9 @@ def misfit_notes(check: PooledTest, labels: Sequence[Label]) -> list[str]:
     return [f"{line}. {doubt}{ties} See the fit's plot()."]
 
 
-def warn_of_misfit(check: PooledTest, labels: Sequence[Label]) -> None:
-    if check.pvalue < _WARNED_BELOW:
-        warn(misfit_notes(check, labels)[0], FitWarning)
+def warn_of_misfit(analysis: Analysis) -> None:
+    if analysis.spacings.pooled.pvalue < _WARNED_BELOW:
+        warn(misfit_notes(analysis)[0], FitWarning)
 
 
 def untested_notes(life_test: LifeTest, untested: Bools) -> list[str]:

@@ -16,10 +16,12 @@ def coverage_plot(
     n_series = coverage.shape[1]
     ax, rows = canvas.row_axes(coverage.index, ax, max(1.5, 0.45 * n_series), n_series)
     error = 1.96 * np.sqrt(level * (1 - level) / n_sim)
-    band = ax.axvspan(level - error, level + error, color="0.88", linewidth=0)
-    ax.axvline(level, color="0.35", linewidth=0.8)
+    band = ax.axvspan(
+        level - error, level + error, color=canvas.ink(0.15), linewidth=0, zorder=0
+    )
+    ax.axvline(level, color=canvas.ink(0.65), linewidth=0.8)
     for boundary in np.arange(1, len(coverage)) - 0.5:
-        ax.axhline(boundary, color="0.75", linewidth=0.5)
+        ax.axhline(boundary, color=canvas.ink(0.25), linewidth=0.5)
     entries: list[tuple[str, Artist]] = []
     for i, (name, values) in enumerate(coverage.items()):
         y = canvas.dodged(rows, i, n_series)
@@ -40,7 +42,7 @@ def planning_plot(
     (line,) = ax.plot(
         curve.index.to_numpy(), curve.to_numpy(), ".-", color=canvas.colour(0)
     )
-    goal = ax.axhline(target, color="0.35", linewidth=0.8, linestyle="--")
+    goal = ax.axhline(target, color=canvas.ink(0.65), linewidth=0.8, linestyle="--")
     (answer,) = ax.plot(n, curve[n], "D", color=canvas.colour(1))
     ax.set_xscale("log")
     canvas.plain_log_ticks(ax.xaxis)

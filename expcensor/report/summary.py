@@ -1,18 +1,19 @@
 """Summaries in statsmodels' style: facts, then tables, then notes."""
 
-import html
 import textwrap
 from collections.abc import Mapping
-from itertools import zip_longest
+from itertools import chain, repeat, zip_longest
 from typing import Any
 
 import pandas as pd
 from statsmodels.iolib.summary import Summary
+from statsmodels.iolib.table import SimpleTable
 
 from expcensor.messages import label_text
 from expcensor.report.digits import cell_text, row_text
-from expcensor.report.escaping import latex_text
-from expcensor.report.table import NO_MATHJAX, Table, csv_text
+from expcensor.report.latex_text import latex_text
+from expcensor.report.record import Report
+from expcensor.report.tables import NO_MATHJAX, Table, csv_field, html_text
 
 _WIDTH = 78
 
@@ -20,13 +21,17 @@ _WIDTH = 78
 class EscapedSummary(Summary):  # type: ignore[misc]
     """A statsmodels Summary whose notes, like its tables, stay text."""
 
-    tables: list[Table]
+    tables: list[SimpleTable]
 
     def as_text(self) -> str:
-        width = max(_WIDTH, *(len(t.as_text().split("\n")[-1]) for t in self.tables))
-        *upper, last = self.tables
-        blocks = [table.as_text_of_width(width, table_dec_below="") for table in upper]
-        blocks.append(last.as_text_of_width(width, table_dec_below="="))
+        width = max([_WIDTH, *(len(t.as_text().split("\n")[-1]) for t in self.tables)])
+        blocks = []
+        for table in self.tables:
+            rule = {"table_dec_below": "=" if table is self.tables[-1] else ""}
+            ours = isinstance(table, Table)
+            blocks.append(
+                table.as_text_of_width(width, **rule) if ours else table.as_text(**rule)
+            )
         blocks += [
             textwrap.fill(note, width, subsequent_indent="    ", break_on_hyphens=False)
             for note in self._notes()
@@ -34,19 +39,20 @@ class EscapedSummary(Summary):  # type: ignore[misc]
         return "\n".join(line.rstrip() for line in "\n".join(blocks).split("\n"))
 
     def as_html(self) -> str:
-        notes = [
-            f'<p class="{NO_MATHJAX}">{html.escape(note, quote=False)}</p>'
-            for note in self._notes()
-        ]
+        start = f'<p class="{NO_MATHJAX}" style="max-width:46em;margin:0.4em 0">'
+        notes = [f"{start}{html_text(note)}</p>" for note in self._notes()]
         return "\n".join([table.as_html() for table in self.tables] + notes)
 
     def as_latex(self) -> str:
-        notes = [rf"\noindent {latex_text(note)}" for note in self._notes()]
+        notes = [rf"{{\raggedright {latex_text(x)}\par}}" for x in self._notes()]
         return "\n\n".join([table.as_latex_tabular() for table in self.tables] + notes)
 
-    def as_csv(self) -> str:
-        notes = csv_text([note] for note in self._notes())
-        return "\n\n".join([*(table.as_csv() for table in self.tables), notes]).rstrip()
+    def as_csv(self, **fmt_dict: Any) -> str:
+        notes = "\n".join(
+            csv_field(x, fmt_dict.get("colsep", ",")) for x in self._notes()
+        )
+        tables = [table.as_csv(**fmt_dict) for table in self.tables]
+        return "\n\n".join(filter(None, [*tables, notes]))
 
     def __repr__(self) -> str:
         return self.as_text()
@@ -55,13 +61,22 @@ class EscapedSummary(Summary):  # type: ignore[misc]
         return self.extra_txt.split("\n") if self.extra_txt else []
 
 
-def build_summary(report: Any) -> Summary:
-    """Lay out a Report, with its notes numbered."""
+def build_summary(report: Report, title: str | None) -> Summary:
+    """Lay out a report, with its notes numbered."""
+    title = report.title if title is None else label_text(title)
     summary = EscapedSummary()
-    summary.tables = [_facts_table(report.title, report.left, report.right)]
-    summary.tables += map(_frame_table, report.frames)
-    if report.notes:
-        summary.add_extra_txt([f"[{i}] {x}" for i, x in enumerate(report.notes, 1)])
+    summary.tables = [_facts_table(title, report.left, report.right)]
+    lines = [f"[{i}] {note}" for i, note in enumerate(report.notes, 1)]
+    for frame, whole in zip(
+        report.frames, chain(report.lengths, repeat(0)), strict=False
+    ):
+        summary.tables.append(_frame_table(frame, cut=len(frame) < whole))
+        if len(frame) < whole:
+            lines.append(
+                f"{len(frame)} of {whole:,} rows are shown; summary() has them all."
+            )
+    if lines:
+        summary.add_extra_txt(list(dict.fromkeys(lines)))
     return summary
 
 
@@ -76,7 +91,7 @@ def _facts_table(
     return Table([], body, values, "lrlr", title)
 
 
-def _frame_table(frame: pd.DataFrame) -> Table:
+def _frame_table(frame: pd.DataFrame, cut: bool) -> Table:
     names = [label_text(name) for name in frame.columns.get_level_values(-1)]
     depth = frame.index.nlevels
     header = [[*map(label_text, frame.index.names), *names]]
@@ -85,9 +100,8 @@ def _frame_table(frame: pd.DataFrame) -> Table:
         header.insert(0, [*[""] * depth, *tops])
     stubs = [list(map(label_text, x if depth > 1 else [x])) for x in frame.index]
     rows = list(zip(stubs, frame.itertuples(index=False, name=None), strict=True))
-    return Table(
-        header,
-        [[*stub, *row_text(zip(names, row, strict=True))] for stub, row in rows],
-        [[*stub, *row] for stub, row in rows],
-        "l" * depth + "r" * len(names),
-    )
+    body = [[*stub, *row_text(zip(names, row, strict=True))] for stub, row in rows]
+    values = [[*stub, *row] for stub, row in rows]
+    for each in (body, values) if cut else ():
+        each.insert(len(each) // 2, ["..."] * len(header[0]))
+    return Table(header, body, values, "l" * depth + "r" * len(names))

@@ -12,8 +12,9 @@ from expcensor.design import Design
 from expcensor.inference.methods import METHODS, RECOMMENDED
 from expcensor.inference.procedures import Settings
 from expcensor.report.digits import values_text
-from expcensor.report.record import Report, Summarised
-from expcensor.simulation.results import design_table, study_facts
+from expcensor.report.display import Pick, Summarised, every_row
+from expcensor.report.record import Report
+from expcensor.simulation.results import applicable, design_table, study_facts
 from expcensor.storage import Stored
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ class SampleSizeResults(Stored, Summarised):
     def _equal(self) -> bool:
         return len(set(self.design.n)) == 1
 
-    def _report(self) -> Report:
+    def _report(self, pick: Pick) -> Report:
         settings, curve, notes = self._settings, self.summary_frame(), []
         (procedure,), coverage = settings.procedures, curve["coverage"][self.n]
         short = coverage < settings.level - _SHORTFALL
@@ -83,6 +84,6 @@ class SampleSizeResults(Stored, Summarised):
             f"{sizes} reach a {self._goal} of {self._target:g}",
             left,
             {"Method": procedure.name, **right},
-            [design_table((self.design,)), curve],
+            [design_table((self.design,), every_row(1)), applicable(curve, settings)],
             notes,
         )

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Floats
+from expcensor._types import Floats, Ints
 from expcensor.design import Design
-from expcensor.inference.procedures import Settings
+from expcensor.inference.procedures import Procedure, Settings
 from expcensor.report.digits import exp_text, values_text
+from expcensor.report.display import Pick, Summarised, every_row
 from expcensor.report.facts import percent, seed_text
 from expcensor.report.hypotheses import compared_text, hypothesis_facts
-from expcensor.report.record import Report, Summarised
+from expcensor.report.record import Report
 from expcensor.storage import Stored
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ class SimulationResults(Stored, Summarised):
         from expcensor.report.studies import coverage_plot
 
         settings = self._settings
-        designs = design_table(self.designs)
+        designs = design_table(self.designs, every_row(len(self.designs)))
         coverage = pd.DataFrame(
             self._columns["coverage"].reshape(len(designs), -1),
             index=[
@@ -80,10 +81,15 @@ class SimulationResults(Stored, Summarised):
         )
         return coverage_plot(coverage, settings.level, settings.n_sim, ax)
 
-    def _report(self) -> Report:
-        table = self.summary_frame().drop(columns="log_volume")
+    def _report(self, pick: Pick) -> Report:
+        whole = self.summary_frame()
+        table = whole.iloc[pick(len(whole))]
         if table["volume"].dtype != float:
-            table["volume"] = [exp_text(log) for log in self._columns["log_volume"]]
+            table = table.assign(volume=list(map(exp_text, table["log_volume"])))
+        table = applicable(table.drop(columns="log_volume"), self._settings)
+        names = [name for name in Procedure._fields if name in table]
+        table = table.fillna(dict.fromkeys(names, "")).set_index(names, append=True)
+        designs = design_table(self.designs, pick(len(self.designs)))
         notes = []
         if any(design.approximate for design in self.designs):
             notes.append(
@@ -92,7 +98,11 @@ class SimulationResults(Stored, Summarised):
             )
         facts = study_facts(self._settings, self.designs, self._family_name, self.seed)
         return Report(
-            "Coverage study", *facts, [design_table(self.designs), table], notes
+            "Coverage study",
+            *facts,
+            [designs, table],
+            notes,
+            [len(self.designs), len(whole)],
         )
 
 
@@ -108,15 +118,22 @@ def study_facts(
         **hypothesis_facts(settings.question),
     }, {
         "Replicates": settings.n_sim,
-        "Draws": settings.n_draws if settings.draws else "none",
+        **({"Draws": settings.n_draws} if settings.draws else {}),
         "Seed": seed_text(seed),
     }
 
 
-def design_table(designs: tuple[Design, ...]) -> pd.DataFrame:
-    table = pd.DataFrame({"groups": [len(design.n) for design in designs]})
+def applicable(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Leave out the columns that say nothing."""
+    endless = ["length", "volume"] if settings.question.one_sided else []
+    return table.drop(columns=endless, errors="ignore").dropna(axis=1, how="all")
+
+
+def design_table(every: tuple[Design, ...], rows: Ints) -> pd.DataFrame:
+    designs = [every[row] for row in rows]
+    table = pd.DataFrame({"groups": [len(design.n) for design in designs]}, rows)
     for name in ("n", "left", "right", "location", "scale"):
         table[name] = [values_text(getattr(design, name)) for design in designs]
-    if len({design.known_location for design in designs}) > 1:
+    if len({design.known_location for design in every}) > 1:
         table["known_location"] = [design.known_location for design in designs]
     return table.rename_axis("design")

@@ -24,10 +24,28 @@ class _Holder:
         return holder
 
 
+class _SummaryTable(list[Any]):
+    """Becomes today's table once its rows, and then its state, have been read."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from expcensor.report.tables import Table
+
+        header = [
+            [x.strip() for x in row.data] for row in self if row.datatype == "header"
+        ]
+        body = [row.data for row in self if row.datatype != "header"]
+        unrounded = dict(zip(map(tuple, state["_body"]), state["_values"], strict=True))
+        values = [unrounded.get(tuple(row), row) for row in body]
+        table: Any = self
+        table.__class__ = Table
+        table.__init__(header, body, values, state["_aligns"], state["title"])
+
+
 _RETIRED: dict[str, dict[str, type]] = {
     "inference.contrasts": {"Contrasts": _Holder},
     "inference.regions": {"RegionIntervals": _Holder},
     "inference.resampling": {"ResampledIntervals": _Holder},
+    "report.table": {"Table": _SummaryTable},
     "samples.families": {"Family": _Holder},
     "samples.sample": dict.fromkeys(["LifeTest", "Sample", "Tally"], _Holder),
     "simulation.replicates": dict.fromkeys(["Procedure", "Settings"], _Holder),

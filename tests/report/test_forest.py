@@ -2,6 +2,7 @@ from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import pytest
+from matplotlib.colors import to_rgb
 from numpy.testing import assert_allclose
 
 import expcensor as ec
@@ -50,3 +51,22 @@ def test_leaves_the_callers_figure_and_style_alone(jute):
     assert not other.has_data()
     assert dict(plt.rcParams) == style
     assert plt.get_fignums() == [figure.number]
+
+
+def test_long_labels_break_between_the_sides():
+    names = ["Supplier A - second shift, hot line", "The other supplier of bearings"]
+    (label,) = (
+        compare(raw_model(0, n=[9, 9], labels=names)).plot().axes[0].get_yticklabels()
+    )
+    assert label.get_text() == f"({names[0]})\n- {names[1]}"
+
+
+def test_colours_come_from_the_style(jute):
+    with plt.style.context("dark_background"):
+        forest = compare(jute).plot().axes[0]
+        steps = jute.fit().plot("survival").axes[0].lines[1]
+        study = ec.simulate(jute.fit().design, method="sidak", n_sim=9).plot().axes[0]
+    (points,) = (line for line in forest.lines if line.get_marker() == "o")
+    assert to_rgb(points.get_markerfacecolor()) == (0, 0, 0)
+    assert to_rgb(steps.get_color()) == (1, 1, 1)
+    assert study.patches[0].get_facecolor()[3] < 0.3

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from pandas.testing import assert_frame_equal
 
 import expcensor as ec
 from expcensor.report.letters import compact_letters
@@ -35,3 +36,17 @@ def test_needs_all_pairs_two_sided(remission):
     ):
         with pytest.raises(ValueError, match="two-sided comparison of all pairs"):
             result.letters()
+
+
+def test_ranking_sorts_the_groups_with_their_own_exact_intervals(remission):
+    result = ec.PairwiseComparison(remission, "median", compare="ratio").fit(
+        alpha=0.1, rng=0
+    )
+    ranking = result.ranking()
+    own = remission.fit().quantile(0.5, 0.1).sort_values("estimate", ascending=False)
+    assert_frame_equal(ranking, own.join(result.letters()))
+    ax = result.plot(kind="ranking").axes[0]
+    assert [x.get_text() for x in ax.get_yticklabels()] == ranking.index.tolist()
+    assert [x.get_text() for x in ax.child_axes[0].get_yticklabels()] == ranking[
+        "letters"
+    ].tolist()

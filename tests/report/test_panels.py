@@ -56,3 +56,18 @@ def test_awkward_labels_render_on_own_and_given_axes(kind):
     for figure in (given, fit.plot(kind)):
         figure.canvas.draw()
         assert set(labels) <= {text.get_text() for text in figure.findobj(plt.Text)}
+
+
+@pytest.mark.parametrize("kind", ["survival", "histogram"])
+@pytest.mark.parametrize(("longer", "axes"), [(2, 1), (1000, 2)])
+def test_panels_share_their_time_axis_unless_groups_span_decades(kind, longer, axes):
+    figure = raw_model(0, n=[20, 20], scale=[1, longer]).fit().plot(kind)
+    assert len({ax.get_xlim() for ax in figure.axes}) == axes
+    assert all(ax.get_xlim()[1] >= ax.dataLim.x1 for ax in figure.axes)
+
+
+@pytest.mark.parametrize("kind", ["probability", "survival", "histogram"])
+def test_an_overlay_tells_many_groups_apart(kind):
+    (ax,) = raw_model(0, n=[9] * 23).fit().plot(kind, overlay=True).axes
+    keys = ax.get_legend().get_lines()
+    assert len({(key.get_color(), key.get_linestyle()) for key in keys}) == 23

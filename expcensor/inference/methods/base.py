@@ -37,6 +37,7 @@ class Method(ABC):
     """Those of "estimator" and "variance" on which its limits depend."""
     asymptotic: ClassVar[bool] = False
     """Whether its level needs large samples."""
+    symmetric: ClassVar[bool] = False
     exact: ClassVar[bool] = False
     general: ClassVar[bool] = False
     """Whether it answers ratios and averages too."""

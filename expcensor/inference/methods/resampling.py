@@ -14,7 +14,7 @@ from expcensor.inference.multiplicity import tail_count
 
 class Bootstrap(DrawingMethod):
     options = ("estimator", "variance")
-    asymptotic = True
+    asymptotic = symmetric = True
 
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
         difference, se = self.estimates(first, second)
