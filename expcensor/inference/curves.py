@@ -14,8 +14,8 @@ from expcensor.inference.scheme import Scheme
 
 # The curves reach this score, where a tail probability is near 1e-292.
 SCORE_LIMIT = 36.5
-_SCORE_TOLERANCE = 2e-6
-_FIRST_NODES = 97
+SCORE_TOLERANCE = 2e-6
+_FIRST_NODES, _FEW_NODES = 97, 49
 _MOST_HALVINGS = 30
 
 
@@ -23,11 +23,16 @@ class BoundCurves:
     """The functions Q for which a X + V Q(z) is a group's exact bound at score z."""
 
     def __init__(
-        self, scheme: Scheme, parameter: Parameter, reach: float = SCORE_LIMIT
+        self,
+        scheme: Scheme,
+        parameter: Parameter,
+        reach: float = SCORE_LIMIT,
+        tolerance: float = SCORE_TOLERANCE,
     ) -> None:
         distinct, self._position = scheme.distinct()
         self._curves = [
-            _curve(*each, parameter.a, parameter.c, reach) for each in distinct
+            _curve(*each, parameter.a, parameter.c, reach, tolerance)
+            for each in distinct
         ]
 
     def __call__(self, groups: Ints, scores: Floats) -> Floats:
@@ -68,7 +73,9 @@ class _Curve:
 
 
 @lru_cache(maxsize=1024)
-def _curve(n: float, r: float, m: float, a: float, c: float, reach: float) -> _Curve:
+def _curve(
+    n: float, r: float, m: float, a: float, c: float, reach: float, tolerance: float
+) -> _Curve:
     """Tabulate the pivot's scores, halving each step that a spline cannot predict."""
     scheme = Scheme(*np.array([[n], [r], [m]]))
     axis = PivotAxis.of(scheme, a, np.array([c]))
@@ -78,7 +85,9 @@ def _curve(n: float, r: float, m: float, a: float, c: float, reach: float) -> _C
         return pivot_score(copies, a, np.full(len(w), c), axis.p(axis.u(w)))
 
     (low,), (high,) = axis.w_range()
-    w = np.linspace(low, high, _FIRST_NODES)
+    w = np.linspace(
+        low, high, _FIRST_NODES if tolerance <= SCORE_TOLERANCE else _FEW_NODES
+    )
     z = score_at(w)
     rough = np.ones(len(w) - 1, bool)
     for _ in range(_MOST_HALVINGS):
@@ -90,7 +99,7 @@ def _curve(n: float, r: float, m: float, a: float, c: float, reach: float) -> _C
         middle = (w[steps] + w[steps + 1]) / 2
         score = score_at(middle)
         error = np.abs(spline(score) - axis.u(middle))
-        allowed = _SCORE_TOLERANCE * (1 + (score / 4) ** 4) * spline(score, 1)
+        allowed = tolerance * (1 + (score / 4) ** 4) * spline(score, 1)
         clipped = np.maximum(-z[steps], z[steps + 1]) >= LARGEST_SCORE
         rough[steps] = clipped | (error > allowed)
         w, z = np.insert(w, steps + 1, middle), np.insert(z, steps + 1, score)

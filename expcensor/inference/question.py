@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import cycle, islice
 from typing import Any
 
@@ -44,6 +46,13 @@ class Pairs:
     @property
     def has_averages(self) -> bool:
         return self.members.shape[1] > 1
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether every side is paired with every other."""
+        ends = np.sort([self.first, self.second], axis=0)
+        distinct = np.unique(ends[0] * len(self.members) + ends[1])
+        return len(distinct) == math.comb(len(self.members), 2)
 
     def terms(self, values: Floats) -> Floats:
         """Weight the groups' values, with a last axis that sums to each side's."""

@@ -12,6 +12,7 @@ from expcensor._types import Floats, Ints
 
 # From here on a difference of digammas loses more digits than the series does.
 _SERIES_FROM = 1000
+_LONG_ROW = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +64,23 @@ class Scheme:
         exact = special.zeta(2, self.at_risk) - special.zeta(2, self.n + 1)
         return np.where(low > _SERIES_FROM, series, exact)
 
-    def draw(self, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Draw (Z, G), each of shape (size, groups)."""
-
-        def gamma(shape: Floats) -> Floats:
-            return rng.standard_gamma(shape[:, None], (len(shape), size)).T
-
+    def draw(
+        self, size: int, rng: np.random.Generator, order: Ints | None = None
+    ) -> tuple[Floats, Floats]:
+        """Draw (Z, G), each of shape (size, groups), taking the groups in `order`."""
+        turns = np.arange(len(self.m)) if order is None else order
+        gammas = np.empty((3, len(turns), size))
+        for shapes, values in zip((self.r, self.at_risk, self.m), gammas, strict=True):
+            if size < _LONG_ROW:
+                values[turns] = rng.standard_gamma(shapes[turns, None], values.shape)
+                continue
+            # The same numbers, but NumPy is faster with one shape at a time.
+            for group in turns:
+                rng.standard_gamma(shapes[group], out=values[group])
         # exp(-Z) is a beta variable; as a ratio of gammas it stays precise near 1.
-        return np.log1p(gamma(self.r) / gamma(self.at_risk)), gamma(self.m)
+        z, later, g = gammas
+        z /= later
+        return np.log1p(z, out=z).T, g.T
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,7 @@
 """Choosing the group size for a test."""
 
 import math
-from collections.abc import Callable
 from itertools import repeat
-
-import numpy as np
 
 from expcensor._types import (
     Compare,
@@ -29,14 +26,10 @@ from expcensor.samples.life_data import fewest_failures
 from expcensor.simulation.cells import Cell
 from expcensor.simulation.goals import check_reachable
 from expcensor.simulation.planning_results import SampleSizeResults
+from expcensor.simulation.replicates import blocks
+from expcensor.simulation.search import SizeSearch
 from expcensor.simulation.settings import read_question, read_settings
-from expcensor.simulation.study import measure
 from expcensor.simulation.workers import block_runner
-
-# Shares are rounded down, so one more unit can mean one more censored, and less
-# power. The search looks this far below its answer for an earlier tooth.
-_LOOK_BACK = 4
-_COLUMNS = ["power", "length", "coverage"]
 
 
 def sample_size(
@@ -137,41 +130,20 @@ def sample_size(
     generator, seed = check_rng(rng)
     # One entropy for all sizes: common random numbers keep the curve smooth.
     entropy = int(generator.integers(2**63))
-    tried: dict[int, dict[str, float]] = {}
     with block_runner(workers, progress, None) as run:
-
-        def reaches(n: int) -> bool:
-            if n not in tried:
-                columns = measure([cell(n)], settings, entropy, run)
-                tried[n] = {name: columns[name][0] for name in _COLUMNS}
-            found = tried[n][goal]
-            return found >= target if goal == "power" else found <= target
-
-        n = _search(reaches, least, max_n)
+        search = SizeSearch(
+            lambda n: blocks(settings, cell(n), entropy, 0),
+            run,
+            goal,
+            target,
+            settings.draws,
+        )
+        n = search.smallest(least, max_n)
     if n is None:
         raise ValueError(
             f"Even {max_n:,} units in the smallest group give a {goal} of only "
-            f"{tried[max_n][goal]:.4g}. Relax the target, or raise max_n."
+            f"{search.measures(max_n)[goal]:.4g}. Relax the target, or raise max_n."
         )
-    curve = {"n": np.array(sorted(tried))}
-    curve |= {name: np.array([tried[n][name] for n in curve["n"]]) for name in _COLUMNS}
-    found = cell(n)
     return SampleSizeResults(
-        n, found.design, seed, goal, target, found.family.name, settings, curve
+        n, cell(n).design, seed, goal, target, family.name, settings, search.curve()
     )
-
-
-def _search(reaches: Callable[[int], bool], least: int, most: int) -> int | None:
-    low, high = least - 1, least
-    while not reaches(high):
-        if high == most:
-            return None
-        low, high = high, min(2 * high, most)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if reaches(middle) else (middle, high)
-    while earlier := [
-        n for n in range(max(least, high - _LOOK_BACK), high) if reaches(n)
-    ]:
-        high = earlier[0]
-    return high

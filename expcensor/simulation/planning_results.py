@@ -50,7 +50,12 @@ class SampleSizeResults(Stored, Summarised):
     _columns: dict[str, Floats]
 
     def summary_frame(self) -> pd.DataFrame:
-        """Tabulate ``power``, ``length`` and ``coverage`` at each size tried."""
+        """Tabulate ``power``, ``length`` and ``coverage`` at each size tried.
+
+        A method that draws is simulated in full only near the answer, and a column
+        ``n_sim`` gives each size's replicates. Sizes near a fully simulated one are
+        corrected by the error that the same replicates show there.
+        """
         return pd.DataFrame(self._columns).set_index("n")
 
     def plot(self, ax: Axes | None = None) -> Figure:

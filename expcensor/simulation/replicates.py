@@ -13,7 +13,7 @@ from expcensor.inference.question import Question
 from expcensor.inference.scheme import Scheme, Statistics
 from expcensor.simulation.cells import Cell
 
-BLOCK_SIZE = 200
+_BLOCK_SIZE = 200
 # At this rate, sharing draws adds about 2% to the variance of a coverage.
 _DRAWS_PER_SHARING_REPLICATE = 50
 
@@ -26,6 +26,19 @@ class Block:
     cell: Cell
     size: int
     seed: tuple[int, ...]
+
+
+def blocks(settings: Settings, cell: Cell, entropy: int, position: int) -> list[Block]:
+    """Split the replicates of the study's design at `position`."""
+    return [
+        Block(
+            settings,
+            cell,
+            min(_BLOCK_SIZE, settings.n_sim - start),
+            (entropy, position, start),
+        )
+        for start in range(0, settings.n_sim, _BLOCK_SIZE)
+    ]
 
 
 def run_block(block: Block) -> Floats:

@@ -1,6 +1,6 @@
 """Coverage studies."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -22,9 +22,8 @@ from expcensor.arguments.options import (
 )
 from expcensor.arguments.pairs import as_lists
 from expcensor.design import Design
-from expcensor.inference.procedures import Settings
 from expcensor.simulation.cells import Cell
-from expcensor.simulation.replicates import BLOCK_SIZE, Block
+from expcensor.simulation.replicates import blocks
 from expcensor.simulation.results import SimulationResults
 from expcensor.simulation.settings import read_question, read_settings
 from expcensor.simulation.workers import block_runner
@@ -104,26 +103,23 @@ def simulate(
     settings = read_settings(cells, question, procedure, alpha, n_sim, n_draws)
     generator, seed = check_rng(rng)
     with block_runner(workers, progress, len(cells) * settings.n_sim) as run:
-        columns = measure(cells, settings, int(generator.integers(2**63)), run)
+        entropy = int(generator.integers(2**63))
+        totals = run(
+            [
+                x
+                for i, cell in enumerate(cells)
+                for x in blocks(settings, cell, entropy, i)
+            ]
+        )
+    shape = (len(cells), -1, len(settings.procedures), 4)
+    columns = _columns(np.reshape(totals, shape), settings.n_sim)
     return SimulationResults(
         tuple(listed), seed, cells[0].family.name, settings, columns
     )
 
 
-def measure(
-    cells: list[Cell],
-    settings: Settings,
-    entropy: int,
-    run: Callable[[list[Block]], list[Floats]],
-) -> dict[str, Floats]:
-    """Run the cells, and return columns with a row for each design and procedure."""
-    n_sim = settings.n_sim
-    blocks = [
-        Block(settings, cell, min(BLOCK_SIZE, n_sim - start), (entropy, i, start))
-        for i, cell in enumerate(cells)
-        for start in range(0, n_sim, BLOCK_SIZE)
-    ]
-    totals = np.reshape(run(blocks), (len(cells), -1, len(settings.procedures), 4))
+def _columns(totals: Floats, n_sim: int) -> dict[str, Floats]:
+    """Turn totals by design, block and procedure into the study's table."""
     coverage, length, power = totals[..., :3].sum(axis=1).reshape(-1, 3).T / n_sim
     log_volume = np.logaddexp.reduce(totals[..., 3], axis=1).ravel() - np.log(n_sim)
     return {

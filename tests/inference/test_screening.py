@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import expcensor as ec
 from expcensor.inference.estimators import Parameter, weights
 from expcensor.inference.methods import METHODS
+from expcensor.inference.methods.extremes import worst_of_all_pairs
 from expcensor.inference.question import Pairs, Question
 from expcensor.inference.scheme import Scheme, Statistics
+from tests.support import raw_model
 
 
 @pytest.mark.parametrize("method", ["bootstrap", "fiducial"])
@@ -47,3 +50,35 @@ def test_equals_the_plain_computation_on_the_same_draws(
     t = {"two-sided": abs(t), "greater": t, "less": -t}[alternative].max(axis=-1)
     plain = np.sort(t)[:, rank - 1]
     assert_allclose(applied.critical_values(z, g, alpha), plain, rtol=1e-11)
+
+
+@pytest.mark.parametrize("k", [2, 12, 60])
+@pytest.mark.parametrize("spread", [0, 0.3, 5])
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_the_worst_of_all_pairs_is_the_plain_maximum(k, spread, symmetric):
+    rng = np.random.default_rng(k)
+    scales = np.exp(spread * rng.normal(size=(k, 1)))
+    errors = scales * (rng.standard_t(3, (k, 900)) + rng.normal(size=900))
+    down = scales**2 * rng.gamma(2, size=errors.shape)
+    up = down if symmetric else scales**2 * rng.gamma(5, size=errors.shape)
+    gaps = errors[:, None] - errors
+    plain = gaps * abs(gaps) / (down[:, None] + up)
+    largest, first, second = worst_of_all_pairs(errors, down, up)
+    assert (largest == plain.max(axis=(0, 1))).all()
+    assert (largest == plain[first, second, np.arange(900)]).all()
+
+
+@pytest.mark.parametrize("method", ["bootstrap", "fiducial", "calibrated"])
+def test_ruling_pairs_out_changes_no_number(method, monkeypatch):
+    model = raw_model(0, n=range(4, 24), scale=np.geomspace(1, 30, 20), right=1)
+
+    def frame():
+        return (
+            ec.PairwiseComparison(model)
+            .fit(method, n_draws=4999, rng=0)
+            .summary_frame()
+        )
+
+    screened = frame()
+    monkeypatch.setattr(Pairs, "complete", False)
+    assert screened.equals(frame())

@@ -126,3 +126,28 @@ def test_a_study_of_averages():
 def test_a_plan_without_a_false_hypothesis_names_the_cause(options, message):
     with pytest.raises(ValueError, match=message):
         ec.sample_size(100, {"old": 400, "new": 800}, power=0.8, **options)
+
+
+@pytest.mark.parametrize("goal", [{"power": 0.7}, {"length": 2.2}])
+def test_a_frugal_search_ends_where_full_simulations_would(goal):
+    ((name, target),), options = (
+        goal.items(),
+        {"n_sim": 4000, "n_draws": 2000, "rng": 1},
+    )
+    plan = ec.sample_size(0, [1, 1.5, 2.2, 3.3], right=0.2, **goal, **options)
+    curve = plan.summary_frame()
+    assert curve["n_sim"][plan.n] == 4000
+    assert curve["n_sim"].sum() < 5 * 4000
+
+    def full(n):
+        design = ec.Design(n, 0, plan.design.scale, right=0.2)
+        return ec.simulate(design, **options).summary_frame()[name].item()
+
+    assert curve[name][plan.n] == pytest.approx(full(plan.n))
+    sign = 1 if name == "power" else -1
+    assert sign * full(plan.n) >= sign * target > sign * full(int(0.96 * plan.n))
+
+
+def test_an_unreachable_target_is_simulated_in_full_before_it_is_refused():
+    with pytest.raises(ValueError, match="Even 9 units"):
+        ec.sample_size(0, [1, 2], power=0.8, max_n=9, n_sim=1000, n_draws=999, rng=0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -131,11 +132,15 @@ class DrawingMethod(Method):
         # Groups take their draws in an order that neither the rows' order, the labels
         # nor the units can change.
         order = np.lexsort((np.log(v / v.max()).round(9), scheme.m, scheme.r, scheme.n))
-        ordered_scheme, back = scheme.take(order), np.argsort(order)
         batch = min(CACHE_VALUES, _VALUES_PER_BATCH // len(v))
         maxima = np.empty(n_draws)
-        for start in range(0, n_draws, batch):
-            z, g = ordered_scheme.draw(min(batch, n_draws - start), rng)
-            maxima[start : start + batch] = self.maxima(z[:, back], g[:, back])
+        # One thread draws the next batch, in turn, while this one works out the last.
+        with ThreadPoolExecutor(1) as drawer:
+            coming = drawer.submit(scheme.draw, min(batch, n_draws), rng, order)
+            for start in range(0, n_draws, batch):
+                z, g = coming.result()
+                if (left := n_draws - start - batch) > 0:
+                    coming = drawer.submit(scheme.draw, min(batch, left), rng, order)
+                maxima[start : start + batch] = self.maxima(z, g)
         maxima.sort()
         return maxima

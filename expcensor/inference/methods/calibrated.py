@@ -24,7 +24,9 @@ _SHIFT_FACTOR, _SHIFT_TAPER = 0.25, 5
 
 
 class Calibrated(ReachMethod, DrawingMethod):
-    reach = RADII[-1] + 1
+    # Coarser curves than the other methods' cost far less, and the draws' own error
+    # is still much the larger.
+    reach, tolerance = RADII[-1] + 1, 2e-3
 
     @classmethod
     def applied(
@@ -96,6 +98,4 @@ class Calibrated(ReachMethod, DrawingMethod):
         groups = np.arange(len(self.shifts))
         pivots = self.curves(groups, self.shifts[:, None] + RADII)
         steps = pivots - self.centre_pivots[:, None]
-        return CoveringRadii(
-            steps, self.pairs.members, *self.question.directed(self.pairs)
-        )
+        return CoveringRadii(steps, self.pairs, self.question)

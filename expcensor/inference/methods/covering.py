@@ -5,18 +5,21 @@ import numpy as np
 from expcensor._types import Floats, Ints
 from expcensor.inference.methods.extremes import (
     CACHE_VALUES,
+    MANY_SIDES,
     largest_squares,
     signed_root,
+    worst_of_all_pairs,
     worst_pairs,
 )
 from expcensor.inference.methods.screening import screened
 from expcensor.inference.multiplicity import tail_count
+from expcensor.inference.question import Pairs, Question
 
 # Reaches are tabulated at these radii, none of them 0. A draw that needs more is
 # given an infinite radius.
 RADII = np.linspace(-12, 12, 1024)
 _FIRST_GUESS = int(np.searchsorted(RADII, 2))
-_VALUES_PER_BATCH = 2**16
+_VALUES_PER_BATCH = 2**15
 _DRAWS_FOR_A_GUESS = 1000
 
 
@@ -28,10 +31,15 @@ class CoveringRadii:
     grow with the radius.
     """
 
-    def __init__(self, steps: Floats, members: Ints, first: Ints, second: Ints) -> None:
+    def __init__(self, steps: Floats, pairs: Pairs, question: Question) -> None:
         up = steps * np.abs(steps)
         self._table = np.array([-up[:, ::-1], up])
-        self._members, self._first, self._second = members, first, second
+        self._members, (self._first, self._second) = (
+            pairs.members,
+            question.directed(pairs),
+        )
+        many = len(pairs.members) >= MANY_SIDES
+        self._every_pair = many and pairs.complete and not question.one_sided
 
     def of_draws(self, scales: Floats, errors: Floats, squares: Floats) -> Floats:
         """Return T for each draw. `scales` may have a first axis of one a draw."""
@@ -108,22 +116,27 @@ class CoveringRadii:
 
     def _search(self, errors: Floats, spreads: Floats) -> Floats:
         """Solve for the worst pair at a guess, until none is worse at the answer."""
-        tables = np.abs(self._table[:, self._members])
         radii = np.full(errors.shape[1], -np.inf)
         draws, nodes = np.arange(len(radii)), np.full(1, _FIRST_GUESS)
         solved = np.full(len(radii), -1)
         while len(draws):
             down, up = (
-                _over_members(spreads * x.take(nodes, -1, mode="clip")) for x in tables
+                _over_members(
+                    spreads * np.abs(x.take(nodes, 1, mode="clip"))[self._members]
+                )
+                for x in self._table
             )
-            first, second = worst_pairs(self._first, self._second, errors, down, up)
+            if self._every_pair:
+                _, first, second = worst_of_all_pairs(errors, down, up)
+            else:
+                first, second = worst_pairs(self._first, self._second, errors, down, up)
             pairs = first * len(errors) + second
             new = np.flatnonzero(pairs != solved)
             found = self._solve(errors, spreads, first[new], second[new], new)
             larger = found > radii[draws[new]]
             if len(new) < len(draws) or not larger.all():
                 new, found = new[larger], found[larger]
-                errors, spreads = errors[:, new], spreads[..., new]
+                errors, spreads = errors.take(new, 1), spreads.take(new, 2)
             draws, solved = draws[new], pairs[new]
             radii[draws] = found
             # Just past the answer, any pair that still misses is the worst.

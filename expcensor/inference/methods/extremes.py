@@ -14,6 +14,8 @@ from expcensor._types import Floats, Ints
 CACHE_VALUES = 2**14
 # From this length on, a loop over rows beats copying many rows at once.
 _LONG_ROW = 1000
+# With this many sides, ruling most pairs out beats working them all out.
+MANY_SIDES = 12
 
 
 def largest_over_pairs(
@@ -53,6 +55,51 @@ def worst_pairs(
     return first[worst], second[worst]
 
 
+def worst_of_all_pairs(
+    errors: Floats, down: Floats, up: Floats
+) -> tuple[Floats, Ints, Ints]:
+    """Return each draw's largest square over every ordered pair, and its two sides.
+
+    By Cauchy-Schwarz, a pair's square is at most the sum of its sides' own. So once
+    one large square is known, only a few sides at each extreme can beat it.
+    """
+    every, low = np.arange(errors.shape[1]), errors * np.abs(errors)
+    high = low / down
+    low = high if down is up else low / up
+    largest, worst = np.zeros(len(every)), np.zeros((2, len(every)), int)
+
+    def try_partners(sides: Ints, draws: Ints, end: int) -> None:
+        """Work out all the pairs that have these sides at that `end`."""
+        own, others = (up, down) if end else (down, up)
+        rest = [x if draws is every else x.take(draws, 1) for x in (errors, others)]
+        gaps = errors[sides, draws] - rest[0]
+        squares = _square(gaps, rest[1] + own[sides, draws])
+        partners = squares.argmin(axis=0) if end else squares.argmax(axis=0)
+        found = np.abs(squares[partners, np.arange(len(draws))])
+        np.maximum.at(largest, draws, found)
+        won = np.flatnonzero(found == largest[draws])
+        worst[end, draws[won]], worst[1 - end, draws[won]] = sides[won], partners[won]
+
+    for end, sides in enumerate((high.argmax(axis=0), low.argmin(axis=0))):
+        try_partners(sides, every, end)
+        (high, low)[end][sides, every] = 0
+    # The margin covers rounding.
+    known = largest * (1 - 1e-12)
+    least_high, least_low = known + low.min(axis=0), known - high.max(axis=0)
+    # A better pair needs both a high and a low side, so try the rarer kind alone.
+    by_highs = least_high > least_low
+    least = np.maximum(least_high, least_low)
+    least[least <= 0] = -np.inf
+    highs = high >= np.where(by_highs, least, np.inf)
+    lows = low <= np.where(by_highs, -np.inf, -least)
+    step = CACHE_VALUES // len(errors) + 1
+    for end, marked in enumerate((highs, lows)):
+        sides, draws = np.divmod(np.flatnonzero(marked), len(every))
+        for start in range(0, len(draws), step):
+            try_partners(sides[start : start + step], draws[start : start + step], end)
+    return largest, worst[0], worst[1]
+
+
 def signed_root(squares: Floats) -> Floats:
     return np.copysign(np.sqrt(np.abs(squares)), squares)
 
@@ -60,7 +107,11 @@ def signed_root(squares: Floats) -> Floats:
 def _squares(
     first: Ints, second: Ints, errors: Floats, down: Floats, up: Floats
 ) -> Floats:
-    t = errors[first] - errors[second]
-    t *= np.abs(t)
-    t /= down[first] + up[second]
-    return t
+    return _square(errors[first] - errors[second], down[first] + up[second])
+
+
+def _square(gaps: Floats, variances: Floats) -> Floats:
+    """Overwrite `gaps` with their signed squares over `variances`."""
+    gaps *= np.abs(gaps)
+    gaps /= variances
+    return gaps

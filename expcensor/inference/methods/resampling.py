@@ -7,7 +7,13 @@ import numpy as np
 from expcensor._types import Floats, Ints
 from expcensor.inference.estimators import weights
 from expcensor.inference.methods.base import DrawingMethod
-from expcensor.inference.methods.extremes import largest_over_pairs, signed_root
+from expcensor.inference.methods.extremes import (
+    CACHE_VALUES,
+    MANY_SIDES,
+    largest_over_pairs,
+    signed_root,
+    worst_of_all_pairs,
+)
 from expcensor.inference.methods.screening import screened
 from expcensor.inference.multiplicity import tail_count
 
@@ -25,8 +31,17 @@ class Bootstrap(DrawingMethod):
         return (value - difference) / se
 
     def maxima(self, z: Floats, g: Floats) -> Floats:
-        draws = self._standard_draws(z, g)
-        return signed_root(self._largest_squares(self._relative_se, *draws))
+        se, (errors, variances) = self._relative_se, self._standard_draws(z, g)
+        many = len(se) >= MANY_SIDES and self.pairs.complete
+        if not many or self.question.one_sided or self.variance != "sum":
+            return signed_root(self._largest_squares(se, errors, variances))
+        errors *= se[:, None]
+        variances *= se[:, None] ** 2
+        squares, step = [], 2 * CACHE_VALUES // len(se)
+        for start in range(0, len(z), step):
+            some, own = (x[:, start : start + step] for x in (errors, variances))
+            squares.append(worst_of_all_pairs(some, own, own)[0])
+        return np.sqrt(np.concatenate(squares))
 
     def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
         draws, se = self._standard_draws(z, g), self._relative_se
@@ -51,18 +66,27 @@ class Bootstrap(DrawingMethod):
     def _rescaled(self, error: Floats, g: Floats) -> tuple[Floats, Floats]:
         # The resampling scale is V / m, where the paper prints V.
         m = self.statistics.scheme.m
-        return error / m, (g / m) ** 2
+        error /= m
+        variance = g / m
+        return error, np.square(variance, out=variance)
 
     def _standard_draws(self, z: Floats, g: Floats) -> tuple[Floats, Floats]:
         """Turn draws of (Z, G) into e / se and A* / se**2, of shape (groups, draws).
 
         In units of each group's observed standard error they are free of the data.
         """
-        parameter = self.question.parameter
-        b, w = weights(self.statistics.scheme, parameter, self.estimator)
-        error = (parameter.a * z + b * g - parameter.c) / np.sqrt(w)
+        parameter, (b, w) = self.question.parameter, self._weights
+        error = b * g
+        if parameter.a:
+            error += z
+        error -= parameter.c
+        error /= np.sqrt(w)
         errors, variances = self._rescaled(error, g)
         return np.ascontiguousarray(errors.T), np.ascontiguousarray(variances.T)
+
+    @cached_property
+    def _weights(self) -> tuple[Floats, Floats]:
+        return weights(self.statistics.scheme, self.question.parameter, self.estimator)
 
     @cached_property
     def _relative_se(self) -> Floats:

@@ -1,0 +1,115 @@
+"""The search for a size, which simulates in full only what decides it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from expcensor._types import Floats
+from expcensor.simulation.replicates import Block
+
+_MEASURES = ("coverage", "length", "power")
+# Shares are rounded down, so one more unit can mean one more censored, and less
+# power. The search looks this far below its answer for an earlier tooth.
+_LOOK_BACK = 4
+# Sizes closer than this share differ by less than the simulation's error.
+_RESOLUTION = 0.01
+# A size this near the target in its first block, as a share, gets more blocks.
+_NEAR, _BLOCKS_WHEN_NEAR = 0.06, 3
+_NEIGHBOURS = 0.25
+
+
+class SizeSearch:
+    """Sizes share their random numbers, so neighbours err alike in the same blocks.
+
+    Once one size is simulated in full, a few blocks of a neighbour, less the error
+    that those blocks show there, are nearly as good as all of them.
+    """
+
+    def __init__(
+        self,
+        blocks: Callable[[int], list[Block]],
+        run: Callable[[list[Block]], list[Floats]],
+        goal: str,
+        target: float,
+        frugal: bool,
+    ) -> None:
+        self._blocks, self._run, self._goal, self._target = blocks, run, goal, target
+        self._frugal = frugal
+        self._totals: dict[int, list[Floats]] = {}
+        self._complete: list[int] = []
+
+    def smallest(self, least: int, most: int) -> int | None:
+        """Return the size found to reach the target, simulated in full."""
+        while True:
+            found = self._bisect(least, most)
+            n = found or most
+            if n in self._complete:
+                return found
+            self._simulate(n, 2 * len(self._totals[n]) if self._complete else None)
+
+    def curve(self) -> dict[str, Floats]:
+        sizes = sorted(self._totals)
+        rows = [self.measures(n) for n in sizes]
+        curve = {"n": np.array(sizes)}
+        curve |= {x: np.array([row[x] for row in rows]) for x in _MEASURES[::-1]}
+        if len(self._complete) < len(sizes):
+            curve["n_sim"] = np.array(
+                [sum(x[-1] for x in self._totals[n]) for n in sizes], int
+            )
+        return curve
+
+    def measures(self, n: int) -> dict[str, float]:
+        means = _means(self._totals[n])
+        anchor = min(self._complete, key=lambda size: abs(size - n), default=n)
+        if n != anchor and abs(n - anchor) < _NEIGHBOURS * anchor:
+            own = self._totals[anchor]
+            with np.errstate(invalid="ignore"):
+                error = _means(own[: len(self._totals[n])]) - _means(own)
+            means = (means - np.where(np.isfinite(error), error, 0)).clip(
+                0, [1, np.inf, 1]
+            )
+        return dict(zip(_MEASURES, means, strict=True))
+
+    def _reaches(self, n: int) -> bool:
+        if n not in self._totals:
+            self._simulate(n, 1 if self._frugal else None)
+            if abs(self.measures(n)[self._goal] / self._target - 1) < _NEAR:
+                self._simulate(n, _BLOCKS_WHEN_NEAR)
+        found = self.measures(n)[self._goal]
+        return found >= self._target if self._goal == "power" else found <= self._target
+
+    def _simulate(self, n: int, n_blocks: int | None) -> None:
+        blocks, done = self._blocks(n), self._totals.setdefault(n, [])
+        new = blocks[len(done) : n_blocks]
+        done += [
+            np.append(x[0, :3], y.size)
+            for x, y in zip(self._run(new), new, strict=True)
+        ]
+        if new and len(done) == len(blocks):
+            self._complete.append(n)
+
+    def _bisect(self, least: int, most: int) -> int | None:
+        low, high = least - 1, least
+        while not self._reaches(high):
+            if high == most:
+                return None
+            low, high = high, min(2 * high, most)
+        step = max(1, int(_RESOLUTION * low)) if self._frugal else 1
+        while high - low > step:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self._reaches(middle) else (middle, high)
+        while step == 1 and (
+            earlier := [
+                n
+                for n in range(max(least, high - _LOOK_BACK), high)
+                if self._reaches(n)
+            ]
+        ):
+            high = earlier[0]
+        return high
+
+
+def _means(totals: list[Floats]) -> Floats:
+    """Take each block's totals, followed by its size."""
+    sums = np.sum(totals, axis=0)
+    return sums[:-1] / sums[-1]
