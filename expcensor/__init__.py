@@ -15,7 +15,7 @@ from expcensor.simulation.results import SimulationResults
 from expcensor.simulation.study import simulate
 from expcensor.storage import format1 as _format1
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DataWarning",

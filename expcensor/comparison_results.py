@@ -16,9 +16,9 @@ from expcensor.checks import check_choice
 from expcensor.inference.analysis import Analysis
 from expcensor.inference.answer import Answer
 from expcensor.inference.question import Pairs, Question
-from expcensor.report import facts, hypotheses, notes
 from expcensor.report.comparisons import Described
 from expcensor.report.display import Pick, Summarised, every_row
+from expcensor.report.facts import seed_text
 from expcensor.report.letters import lettered
 from expcensor.report.names import pair_index
 from expcensor.report.record import Report
@@ -95,7 +95,7 @@ class PairwiseComparisonResults(Stored, Summarised):
     @property
     def notes(self) -> tuple[str, ...]:
         """The summary's notes: what a reader must know before trusting it."""
-        return self._notes(*self._limits)
+        return self._described(every_row).notes
 
     def critical_value(self, alpha: float | None = None) -> float:
         """Return the critical value behind the intervals.
@@ -224,36 +224,24 @@ class PairwiseComparisonResults(Stored, Summarised):
         """
         from expcensor.report.forest import forest_plot
 
-        described, level = self._described(every_row), facts.percent(self.alpha)
+        described = self._described(every_row)
         if check_choice("kind", kind, ComparisonPlot) == "ranking":
-            return forest_plot(
-                {"": described.ranking_forest(self.ranking(), level)}, ax
-            )
-        return forest_plot({self.method: described.forest(self.method)}, ax)
+            return forest_plot({"": described.ranking_forest(self.ranking())}, ax)
+        return forest_plot({self.method: described.forest(named=True)}, ax)
 
     def _report(self, pick: Pick) -> Report:
-        described, n_pairs = self._described(pick), len(self._family.first)
-        frame = described.printed(self._frame(pick(n_pairs)))
-        title = (
-            f"{self._level.capitalize()} for {hypotheses.compared_text(self._question)}"
-        )
-        return Report(title, *described.facts, [frame], described.notes, [n_pairs])
+        frame = self._frame(pick(len(self._family.first)))
+        return self._described(pick).report(frame)
 
     def _described(self, pick: Pick) -> Described:
-        frame = self._frame(pick(len(self._family.first)), pvalues=False)
-        method, procedure = self._answer.method, dict[str, object]()
-        procedure |= {"Method": self.method, "Estimator": self._analysis.estimator}
-        if "variance" in method.options or self._variance != "sum":
-            procedure["Variance"] = self._variance
-        procedure |= hypotheses.hypothesis_facts(self._question)
-        if not (method.symmetric or self._question.one_sided):
-            procedure |= facts.ASYMMETRY
-        procedure["Critical value"] = self.critical_value()
+        run: dict[str, object] = {"Critical value": self.critical_value()}
         if self.n_draws:
-            procedure |= {"Draws": self.n_draws, "Seed": facts.seed_text(self.seed)}
-        found = self._notes(frame["lower"].to_numpy(), frame["upper"].to_numpy())
+            run |= {"Draws": self.n_draws, "Seed": seed_text(self.seed)}
+        frame = self._frame(pick(len(self._family.first)), pvalues=False)
         asked = self._analysis, self._family, self._question
-        return Described(*asked, self._level, procedure, frame, found)
+        return Described(
+            *asked, self.method, self._answer.method, self.alpha, run, frame
+        )
 
     def _frame(self, rows: Ints, pvalues: bool = True) -> pd.DataFrame:
         """Work out these rows alone, unless they are all, which are then kept."""
@@ -272,36 +260,6 @@ class PairwiseComparisonResults(Stored, Summarised):
             )
         columns["reject"] = self._question.rejects(lower, upper)
         return pd.DataFrame(columns, pair_index(self._family, rows))
-
-    def _notes(self, lower: Floats, upper: Floats) -> tuple[str, ...]:
-        life_test, family, question = (
-            self._analysis.life_test,
-            self._family,
-            self._question,
-        )
-        fewest = int(life_test.sizes["n_obs"][self._answer.pairs.groups].min())
-        found = notes.misfit_notes(self._analysis)
-        found += hypotheses.margin_notes(
-            question, family, self.alpha, question.rejects(lower, upper)[0]
-        )
-        found += hypotheses.family_notes(family, facts.percent(self.alpha))
-        found += notes.data_notes(life_test)
-        found += notes.threshold_notes(life_test, question.parameter, fewest)
-        if self._answer.method.asymptotic:
-            found += notes.small_sample_notes(self.method, fewest)
-        if question.operation.relative and not question.one_sided:
-            found += notes.open_ratio_notes(lower, upper)
-        return tuple(found)
-
-    @property
-    def _level(self) -> str:
-        life_test = self._analysis.life_test
-        level = hypotheses.level_text(
-            self._question, self.alpha, len(self._family.first)
-        )
-        if self._answer.method.exact or life_test.approximate:
-            return f"{facts.exactness(life_test)} {level}"
-        return level
 
     @cached_property
     def _answer(self) -> Answer:

@@ -36,18 +36,9 @@ from expcensor.inference.analysis import Analysis
 from expcensor.inference.equality import least_squared_scores
 from expcensor.inference.estimators import Parameter
 from expcensor.report.display import Pick, Summarised, every_row, summary_of
-from expcensor.report.facts import (
-    ASYMMETRY,
-    data_facts,
-    exact_level_text,
-    fit_test_text,
-)
-from expcensor.report.names import by_group_and_point, with_printed_groups
+from expcensor.report.fits import REPORTED, fit_frame, fit_notes, fit_report
+from expcensor.report.names import by_group_and_point
 from expcensor.report.notes import (
-    data_notes,
-    misfit_notes,
-    negative_location_notes,
-    untested_notes,
     warn_of_misfit,
 )
 from expcensor.report.record import Report
@@ -57,8 +48,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
-
-_REPORTED: tuple[ParameterName, ...] = ("location", "scale", "mean")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,12 +75,12 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
 
         A fixed location stands as it was given, with a standard error of 0.
         """
-        return self._by_group({name: self._estimate(name)[0] for name in _REPORTED})
+        return self._by_group({name: self._estimate(name)[0] for name in REPORTED})
 
     @property
     def bse(self) -> pd.DataFrame:
         """The standard errors of `params`: roots of unbiased variance estimates."""
-        return self._by_group({name: self._estimate(name)[1] for name in _REPORTED})
+        return self._by_group({name: self._estimate(name)[1] for name in REPORTED})
 
     @property
     def llf(self) -> float:
@@ -120,13 +109,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
     @property
     def notes(self) -> tuple[str, ...]:
         """The summary's notes: what a reader must know before trusting it."""
-        life_test, spacings = self._analysis.life_test, self._analysis.spacings
-        return (
-            *misfit_notes(self._analysis),
-            *data_notes(life_test),
-            *negative_location_notes(life_test, self._estimate("location")[0]),
-            *untested_notes(life_test, spacings.sizes == 0),
-        )
+        return fit_notes(self._analysis)
 
     def conf_int(
         self,
@@ -282,8 +265,8 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
     ) -> EqualityTestResults:
         """Test whether the groups differ at all.
 
-        The chi-squared law is an approximation, which in our study erred on the side
-        of finding too few differences.
+        The chi-squared law is an approximation, whose size in our study was near
+        or below its level.
 
         Parameters
         ----------
@@ -316,7 +299,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
             location, scale and mean the estimate, ``_se``, ``_lower`` and ``_upper``.
             A fixed location has no columns.
         """
-        return self._frame(self._groups, check_alpha(alpha))
+        return fit_frame(self._analysis, self._groups, check_alpha(alpha))
 
     def summary(self, alpha: float = 0.05, *, title: str | None = None) -> Summary:
         """Report the samples, the test of fit, and the estimates with intervals.
@@ -333,7 +316,9 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         statsmodels.iolib.summary.Summary
             Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
         """
-        return summary_of(self._report(every_row, check_alpha(alpha)), title)
+        return summary_of(
+            fit_report(self._analysis, every_row, check_alpha(alpha)), title
+        )
 
     def plot(
         self,
@@ -370,7 +355,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         -------
         Figure
         """
-        from expcensor.fit_plots import plot_data, plot_estimates
+        from expcensor.report.fit_plots import plot_data, plot_estimates
 
         check_choice("kind", kind, PlotKind)
         shown = read_shown_groups(groups, self._analysis.life_test.labels, kind)
@@ -387,50 +372,12 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
             check_flag("overlay", overlay),
         )
 
-    def _report(self, pick: Pick, alpha: float = 0.05) -> Report:
-        life_test = self._analysis.life_test
-        frame = with_printed_groups(self._frame(pick(len(life_test.labels)), alpha))
-        known = data_facts(life_test)
-        title = f"{known.pop('Model')} fit".capitalize()
-        found = {
-            "Estimator": self.estimator,
-            "Log-likelihood": self.llf,
-            "Intervals": exact_level_text(life_test, alpha, "per group"),
-            **ASYMMETRY,
-            "Test of fit": fit_test_text(self._analysis.spacings.pooled.pvalue),
-        }
-        # From a location of 0, the scale is the mean.
-        shown = ("mean",) if life_test.location == 0 else self._estimated
-        tables = [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *shown)]
-        lengths = [len(life_test.labels)] * len(tables)
-        return Report(title, known, found, tables, self.notes, lengths)
-
-    def _frame(self, groups: Ints, alpha: float) -> pd.DataFrame:
-        analysis = self._analysis
-        columns: dict[str, Any] = {
-            x: n[groups] for x, n in analysis.life_test.sizes.items()
-        }
-        columns["fit_statistic"] = analysis.spacings.distances[groups]
-        columns["fit_pvalue"] = analysis.spacings.pvalues(groups)
-        for name in self._estimated:
-            value, se = self._estimate(name)
-            limits = analysis.limits(
-                groups, [Parameter.named(name)], alpha, "two-sided"
-            )
-            columns |= {name: value[groups], f"{name}_se": se[groups]}
-            columns |= {
-                f"{name}_lower": limits[0][:, 0],
-                f"{name}_upper": limits[1][:, 0],
-            }
-        return pd.DataFrame(columns, analysis.life_test.index[groups])
+    def _report(self, pick: Pick) -> Report:
+        return fit_report(self._analysis, pick, 0.05)
 
     @property
     def _known_location(self) -> bool:
         return self._analysis.life_test.location is not None
-
-    @property
-    def _estimated(self) -> tuple[ParameterName, ...]:
-        return _REPORTED[1:] if self._known_location else _REPORTED
 
     @property
     def _groups(self) -> Ints:

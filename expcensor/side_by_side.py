@@ -100,8 +100,8 @@ class SideBySide(Stored, Summarised):
         facts = pd.DataFrame(
             {
                 name: {"Compared": compared_text(x.question), "Level": x.level}
-                | x.facts[0]
-                | x.facts[1]
+                | x.data_facts
+                | x.method_facts
                 for name, x in results.items()
             },
             dtype=object,

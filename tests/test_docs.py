@@ -3,6 +3,7 @@
 import doctest
 import re
 import runpy
+import shutil
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,7 @@ def code_blocks(page):
 )
 def test_page_shows_real_output(page, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "docs/examples", "docs/examples")
     namespace, printed = {}, ""
     for kind, block in code_blocks(page):
         if kind == "text":
@@ -49,9 +51,9 @@ def test_page_shows_real_output(page, capsys, monkeypatch, tmp_path):
 
 def test_example_script_prints_the_readme_output(capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(ROOT / "docs/examples/jute.py"))
+    runpy.run_path(str(ROOT / "docs/examples/remission.py"))
     assert ("text", capsys.readouterr().out) in code_blocks(ROOT / "README.md")
-    assert (tmp_path / "jute.png").stat().st_size > 0
+    assert (tmp_path / "remission.png").stat().st_size > 0
 
 
 EXAMPLES = [
@@ -67,3 +69,12 @@ def test_docstring_shows_real_output(test):
     assert (
         not doctest.DocTestRunner(verbose=False, optionflags=SPACING).run(test).failed
     )
+
+
+def test_the_api_page_lists_every_public_name_and_member():
+    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    rows = dict(re.findall(r"^\| `([\w.]+)` \|(.*)", page, re.M))
+    for line in (ROOT / "tests/data/public_interface.txt").read_text().splitlines():
+        name = line.partition("(")[0]
+        owner, _, member = name.partition(".")
+        assert name in rows or f"`{member}`" in rows[owner]

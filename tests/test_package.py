@@ -20,7 +20,7 @@ from expcensor.inference.multiplicity import BoxRule
 PINNED = Path(__file__).parent / "data/public_interface.txt"
 # A layer may import itself and those after it.
 LAYERS = """
-    simulation side_by_side comparison comparison_results model fit fit_plots
+    simulation side_by_side comparison comparison_results model fit
     equality_results design
     storage report inference arguments samples datasets checks messages _types
 """

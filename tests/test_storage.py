@@ -86,3 +86,15 @@ def test_labels_and_added_attributes_come_back_as_they_were():
     model.family = "ours"
     opened = pickle.loads(pickle.dumps(model))
     assert (opened.sizes.index.tolist(), opened.family) == (labels, "ours")
+
+
+FORMAT_2 = pickle.loads((DATA / "format-2.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", FORMAT_2)
+def test_format_2_opens_whole(name):
+    data, numbers = FORMAT_2[name]
+    opened = pickle.loads(data)
+    assert_allclose(released.numbers(opened), numbers, rtol=1e-7)
+    assert classes_named(pickle.dumps(opened)) <= {("expcensor", x) for x in ec.__all__}
+    assert str(opened)

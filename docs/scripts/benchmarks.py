@@ -1,4 +1,4 @@
-"""Time expcensor beside its yardsticks, and print the table in performance.md."""
+"""Time expcensor beside its yardsticks, and print the tables in performance.md."""
 
 import os
 import platform
@@ -6,6 +6,8 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from functools import partial
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,9 @@ from statsmodels.stats.multicomp import pairwise_tukeyhsd
 
 import expcensor as ec
 from expcensor.inference import curves, multiplicity
+from expcensor.inference.methods import METHODS
+from expcensor.inference.methods.base import DrawingMethod
+from expcensor.inference.question import Pairs
 
 RNG = np.random.default_rng(0)
 
@@ -31,7 +36,7 @@ def seconds(work, repeats=5):
 
 def report(work, ours, yardstick, theirs):
     print(
-        f"| {work} | {ours:.3g} s | {yardstick} | {theirs:.3g} s | {theirs / ours:.1f} "
+        f"| {work} | {ours:.3g} s | {yardstick} | {theirs:.3g} s | {theirs / ours:.2f} "
         "|"
     )
 
@@ -60,29 +65,65 @@ def plain_study(n_sim, scale, n=20, r=3, m=15, n_draws=10_000):
     return covered / n_sim
 
 
-def study_cell():
+def studies():
     scale = np.array([1, 1.1, 1.2, 1.3])
-    design = ec.Design(20, 0, scale, 2, 2)
-    ours = seconds(lambda: ec.simulate(design, rng=0, progress=False), 3)
+
+    def cell(design, method="bootstrap"):
+        return seconds(
+            lambda: ec.simulate(design, method=method, rng=0, progress=False), 3
+        )
+
     theirs = 20 * seconds(lambda: plain_study(500, scale), 3)
-    report("study cell, 10,000 x 10,000", ours, "plain NumPy loop", theirs)
+    report(
+        "bootstrap cell, equal groups",
+        cell(ec.Design(20, 0, scale, 2, 2)),
+        "plain NumPy loop",
+        theirs,
+    )
+    design = ec.Design(sizes(4), 0, scale, 0.1, 0.1)
+    report(
+        "calibrated cell", cell(design, "calibrated"), "bootstrap cell", cell(design)
+    )
+
+    def plan(seed):
+        return ec.sample_size(
+            0, [1, 1.5, 2.2, 3.3], right=0.2, power=0.8, rng=seed, progress=False
+        )
+
+    ours = np.mean([seconds(partial(plan, seed), 2) for seed in range(5)])
+    report(
+        "`sample_size`, mean of 5 seeds", ours, "bootstrap cell", cell(plan(0).design)
+    )
 
 
-def compare(values, groups, method="bootstrap", **options):
-    fit = ec.DoublyCensoredExponential(values, groups).fit()
-    return ec.PairwiseComparison(fit).fit(method, rng=0, **options).conf_int()
+def sizes(k):
+    """Return unequal sizes from 10 to 32, all different for up to 23 groups."""
+    return 10 + 7 * np.arange(k) % 23
 
 
-def groups_of_20(k):
-    return RNG.exponential(size=20 * k), np.repeat(np.arange(k), 20)
+def unequal_groups(k):
+    groups = np.repeat(np.arange(k), sizes(k))
+    return np.random.default_rng(k).exponential(1 + groups / k), groups
+
+
+def compare(data, method, **options):
+    fit = ec.DoublyCensoredExponential(*data).fit()
+    return ec.PairwiseComparison(fit).fit(method, rng=0, **options).summary_frame()
 
 
 def against_tukey(k):
-    data = groups_of_20(k)
+    data = unequal_groups(k)
     theirs = seconds(lambda: pairwise_tukeyhsd(*data))
-    for method in ("bootstrap", "profile"):
-        ours = seconds(lambda method=method: compare(*data, method))
-        report(f"{k} groups of 20, {method}", ours, "`pairwise_tukeyhsd`", theirs)
+    for method in ("calibrated", "bootstrap", "profile"):
+        ours = seconds(partial(compare, data, method))
+        report(f"{k} groups, {method}", ours, "`pairwise_tukeyhsd`", theirs)
+
+
+def ruling_pairs_out():
+    work = partial(compare, unequal_groups(100), "bootstrap")
+    with mock.patch.object(Pairs, "complete", False):
+        theirs = seconds(work, 3)
+    report("100 groups, bootstrap", seconds(work), "working out every pair", theirs)
 
 
 def many_rows(rows=10_000_000):
@@ -98,18 +139,22 @@ def many_rows(rows=10_000_000):
         report(f"10 million rows, {kind} labels", ours, '`sort_values("time")`', theirs)
 
 
-def many_pairs():
-    print("\n| groups | draws | time | ns a pair and draw | peak allocation |")
-    print("| --- | --- | --- | --- | --- |")
-    for k, n_draws in ((50, 100_000), (100, 50_000), (100, 100_000), (200, 100_000)):
-        data = groups_of_20(k)
-        took = seconds(lambda data=data, n=n_draws: compare(*data, n_draws=n), 2)
-        tracemalloc.start()
-        compare(*data, n_draws=n_draws)
-        peak = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        each = 1e9 * took / (n_draws * k * (k - 1) / 2)
-        print(f"| {k} | {n_draws:,} | {took:.2f} s | {each:.1f} | {peak:.0f} MB |")
+def scaling():
+    """Take ten times the groups (105 times the pairs), and ten times the draws."""
+    print("\n| method | 20 groups | 200 groups | 20 groups, a million draws |")
+    print("| --- | --- | --- | --- |")
+    for method in METHODS:
+        cells, draws = [], issubclass(METHODS[method], DrawingMethod)
+        for k, n_draws in ((20, 10**5), (200, 10**5), (20, 10**6))[: 3 if draws else 2]:
+            work = partial(compare, unequal_groups(k), method, n_draws=n_draws)
+            took = seconds(work, 2)
+            tracemalloc.start()
+            work()
+            cells.append(
+                f"{took:.2f} s, {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
+            )
+            tracemalloc.stop()
+        print(f"| {method} | {' | '.join([*cells, 'no draws'][:3])} |")
 
 
 def heavy_imports():
@@ -126,9 +171,10 @@ if __name__ == "__main__":
     )
     print("\n| work | expcensor | yardstick | its time | ratio |")
     print("| --- | --- | --- | --- | --- |")
-    study_cell()
     against_tukey(4)
     against_tukey(20)
+    ruling_pairs_out()
+    studies()
     many_rows()
-    many_pairs()
+    scaling()
     heavy_imports()

@@ -11,6 +11,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from printing import print_table, span
 
 import expcensor as ec
 
@@ -32,46 +33,34 @@ SIZES = {
     "50, 30, 20, 10": (50, 30, 20, 10),
 }
 KEY = ["method", "estimator", "variance"]
+CELLS = list(product(range(len(SETTINGS)), SIZES, CENSORING))
+
+
+def all_designs(**options):
+    return [
+        ec.Design(SIZES[sizes][: len(SETTINGS[i][0])], *SETTINGS[i], *ends, **options)
+        for i, sizes, ends in CELLS
+    ]
 
 
 def run_study(n_sim):
-    cells = list(product(range(len(SETTINGS)), SIZES, CENSORING))
-    designs = [
-        ec.Design(SIZES[sizes][: len(SETTINGS[i][0])], *SETTINGS[i], *censoring)
-        for i, sizes, censoring in cells
-    ]
+    designs = all_designs()
     study = ec.simulate(
         designs,
-        method=["bootstrap", "fiducial", "profile"],
+        method=["bootstrap", "fiducial", "profile", "sidak", "calibrated"],
         estimator=["unbiased", "mle"],
         variance=["sum", "max"],
         n_sim=n_sim,
         rng=0,
         workers=-1,
     )
-    about = pd.DataFrame(cells, columns=["setting", "sizes", "censoring"]).assign(
+    about = pd.DataFrame(CELLS, columns=["setting", "sizes", "censoring"]).assign(
         k=[len(d.n) for d in designs],
         fewest=[min(np.subtract(d.n, d.left) - d.right) for d in designs],
     )
     frame = study.summary_frame().join(about).rename_axis("design").reset_index()
     frame["procedure"] = [", ".join(row.dropna()) for _, row in frame[KEY].iterrows()]
     return frame
-
-
-def print_table(title, table):
-    print(f"\n{title}\n")
-    table = table.reset_index()
-    for row in [
-        table.columns,
-        ["---"] * table.shape[1],
-        *table.itertuples(index=False),
-    ]:
-        cells = [f"{x:.3f}" if isinstance(x, float) else str(x) for x in row]
-        print(f"| {' | '.join(cells)} |")
-
-
-def span(values):
-    return f"{values.min():.3f} to {values.max():.3f}"
 
 
 def report(frame):
@@ -107,11 +96,12 @@ def report(frame):
     print_table("Lengths", most.groupby(["method", "k"])[["max_over_sum"]].agg(span))
     doubled = main.query("method == 'fiducial' and k == 4").volume_ratio >= 2
     print(f"\nFiducial volume is doubled in {doubled.sum()} of {len(doubled)} designs.")
-    gain = main.query("method == 'profile'").power_gain
-    print(
-        f"Profile's power less the bootstrap's: {span(gain)}; more than 0.01 ahead in "
-        f"{(gain > 0.01).sum()} designs, and behind in {(gain < -0.01).sum()}."
-    )
+    for method in ("profile", "calibrated"):
+        gain = main[main.method == method].power_gain
+        print(
+            f"{method}'s power less the bootstrap's: {span(gain)}; over 0.01 ahead in "
+            f"{(gain > 0.01).sum()} designs, and behind in {(gain < -0.01).sum()}."
+        )
     lengths = default.pivot(
         index=["setting", "sizes"], columns="censoring", values="length"
     )
@@ -120,11 +110,24 @@ def report(frame):
     return main
 
 
-def draw(main, path):
-    figure, panels = plt.subplots(
-        1, 3, figsize=(9, 3.4), sharey=True, layout="constrained"
+def remeasure_extremes(frame, n_sim):
+    """The least and greatest of 150 noisy coverages overstate the true range."""
+    ranked = frame[frame.method == "calibrated"].sort_values("coverage").design.tolist()
+    designs = [all_designs()[i] for i in ranked[:8] + ranked[-2:]]
+    study = ec.simulate(designs, method="calibrated", n_sim=n_sim, rng=1, workers=-1)
+    coverage = study.summary_frame().coverage
+    print(
+        f"Calibrated, with {n_sim:,} new replicates: its 8 lowest designs cover "
+        f"{span(coverage[:8])}, and its 2 highest {span(coverage[8:])}."
     )
-    for ax, (method, cells) in zip(panels, main.groupby("method"), strict=True):
+
+
+def draw(main, path):
+    shown = main[main.method != "sidak"]
+    figure, panels = plt.subplots(
+        1, 4, figsize=(10, 3.4), sharey=True, layout="constrained"
+    )
+    for ax, (method, cells) in zip(panels, shown.groupby("method"), strict=True):
         ax.axhline(0.95, color="0.35", linewidth=0.8)
         for (k, rows), marker in zip(cells.groupby("k"), "os^", strict=True):
             ax.plot(
@@ -144,42 +147,6 @@ def draw(main, path):
     figure.savefig(path, dpi=130)
 
 
-def clock_stopped(n_sim):
-    """Measure approximate=True on raw samples, which have no pivot to shortcut."""
-    rng, rows = np.random.default_rng(0), {}
-    designs = [
-        ((10, 10, 10), (1, 1, 1), 1.0, False),
-        ((20, 20, 20), (1, 2, 3), 2.0, False),
-        ((50, 50, 50), (1, 2, 3), 1.0, False),
-        ((10, 100), (1, 1), 1.5, False),
-        ((20, 20, 20), (1, 2, 3), 4.0, True),
-    ]
-    for n, scale, stop, random in designs:
-        groups, hits = np.repeat(range(len(n)), n), []
-        first, second = np.triu_indices(len(n), 1)
-        truth = np.take(scale, first) - np.take(scale, second)
-        while len(hits) < n_sim:
-            lives = rng.exponential(np.repeat(scale, n))
-            ends = rng.uniform(0, stop, len(lives)) if random else stop
-            if np.bincount(groups, lives <= ends).min() < 2:
-                continue
-            model = ec.DoublyCensoredExponential(
-                np.minimum(lives, ends), groups, status=lives <= ends, approximate=True
-            )
-            comparison = ec.PairwiseComparison(model)
-            limits = [
-                comparison.fit(method, n_draws=1999, rng=rng).conf_int().to_numpy().T
-                for method in ("bootstrap", "profile")
-            ]
-            hits.append([((low <= truth) & (truth <= up)).all() for low, up in limits])
-        stopped = f"uniform on (0, {stop:g})" if random else f"{stop:g}"
-        rows[str(n)[1:-1], str(scale)[1:-1], stopped] = np.mean(hits, axis=0)
-    table = pd.DataFrame(rows, index=["bootstrap", "profile"]).T
-    print_table(
-        "Stopped by the clock", table.rename_axis(["n", "scales", "stopped at"])
-    )
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--n-sim", type=int, default=10_000)
@@ -192,4 +159,4 @@ if __name__ == "__main__":
     if options.csv:
         cells.to_csv(options.csv, index=False)
     draw(report(cells), options.figure)
-    clock_stopped(options.n_sim)
+    remeasure_extremes(cells, 10 * options.n_sim)

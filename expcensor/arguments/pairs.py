@@ -106,8 +106,11 @@ def as_lists(values: Any, depth: int = 0) -> Any:
     """Turn iterators and arrays into lists, at any depth. A tuple may be a label."""
     if isinstance(values, tuple):
         return tuple(as_lists(x, depth + 1) for x in values)
-    # A set has no order, so it can be a side or a family but never a pair.
-    if isinstance(values, set | frozenset) and depth == 1:
+    # A set has no order, so it can be a side or a family but never a pair. A frozen
+    # one may be a label.
+    if (isinstance(values, set) and depth == 1) or (
+        isinstance(values, frozenset) and depth
+    ):
         return values
     return [as_lists(x, depth + 1) for x in values] if is_list_like(values) else values
 

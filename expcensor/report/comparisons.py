@@ -7,13 +7,12 @@ import pandas as pd
 
 from expcensor.arguments.families import Family
 from expcensor.inference.analysis import Analysis
+from expcensor.inference.methods.base import Method
 from expcensor.inference.question import Question
 from expcensor.messages import label_text
-from expcensor.report.facts import data_facts, factors_text, spans_decades
-from expcensor.report.hypotheses import compared_text
+from expcensor.report import facts, hypotheses, notes
 from expcensor.report.names import operand, with_printed_groups, with_printed_pairs
-from expcensor.report.notes import misfit_line
-from expcensor.report.record import Forest
+from expcensor.report.record import Forest, Report
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,45 +20,102 @@ class Described:
     analysis: Analysis
     family: Family
     question: Question
-    level: str
-    procedure: Mapping[str, object]
+    method_name: str
+    method: Method
+    alpha: float
+    run: Mapping[str, object]
+    """The facts of this run of the method."""
     frame: pd.DataFrame
     """The rows to show, without their p-values."""
-    notes: tuple[str, ...]
 
     @property
-    def facts(self) -> tuple[dict[str, object], dict[str, object]]:
+    def level(self) -> str:
+        life_test, n_pairs = self.analysis.life_test, len(self.family.first)
+        level = hypotheses.level_text(self.question, self.alpha, n_pairs)
+        if self.method.exact or life_test.approximate:
+            return f"{facts.exactness(life_test)} {level}"
+        return level
+
+    @property
+    def data_facts(self) -> dict[str, object]:
         family = f"{self.family.name} ({len(self.family.first):,})"
-        return data_facts(self.analysis.life_test) | {"Family": family}, {
-            **self.procedure
+        return facts.data_facts(self.analysis.life_test) | {"Family": family}
+
+    @property
+    def method_facts(self) -> dict[str, object]:
+        method = self.method
+        found: dict[str, object] = {
+            "Method": self.method_name,
+            "Estimator": method.estimator,
         }
+        if "variance" in method.options or method.variance != "sum":
+            found["Variance"] = method.variance
+        found |= hypotheses.hypothesis_facts(self.question)
+        if method.exact:
+            found["F law"] = facts.exactness(self.analysis.life_test)
+        if not (method.symmetric or self.question.one_sided):
+            found |= facts.ASYMMETRY
+        return {**found, **self.run}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        life_test, family, question = (
+            self.analysis.life_test,
+            self.family,
+            self.question,
+        )
+        fewest = int(life_test.sizes["n_obs"][self.method.pairs.groups].min())
+        rejected = self.frame["reject"].iloc[0]
+        found = notes.misfit_notes(self.analysis)
+        found += hypotheses.margin_notes(question, family, self.alpha, rejected)
+        found += hypotheses.family_notes(family, facts.percent(self.alpha))
+        found += notes.data_notes(life_test)
+        found += notes.threshold_notes(life_test, question.parameter, fewest)
+        if self.method.asymptotic:
+            found += notes.small_sample_notes(self.method_name, fewest)
+        if question.operation.relative and not question.one_sided:
+            found += notes.open_ratio_notes(
+                *self.frame[["lower", "upper"]].to_numpy().T
+            )
+        return tuple(found)
+
+    def report(self, table: pd.DataFrame) -> Report:
+        return Report(
+            f"{self.level.capitalize()} for {hypotheses.compared_text(self.question)}",
+            self.data_facts,
+            self.method_facts,
+            [self.printed(table)],
+            self.notes,
+            [len(self.family.first)],
+        )
 
     def printed(self, frame: pd.DataFrame) -> pd.DataFrame:
         return with_printed_pairs(frame, self.family, self.question.operation.symbol)
 
-    def forest(self, method: str = "") -> Forest:
+    def forest(self, *, named: bool = False) -> Forest:
         operation = self.question.operation
         return Forest(
             self.printed(self.frame),
-            self._of_response(compared_text(self.question)),
-            f"{self.level}, {method}" if method else self.level,
+            self._of_response(hypotheses.compared_text(self.question)),
+            f"{self.level}, {self.method_name}" if named else self.level,
             self._rows_name,
             self.question,
-            misfit_line(self.analysis),
+            notes.misfit_line(self.analysis),
             operation.relative,
             [len(operand(key[-2], operation.symbol)) for key in self.frame.index],
         )
 
-    def ranking_forest(self, ranking: pd.DataFrame, level: str) -> Forest:
-        estimates = ranking["estimate"].to_numpy()
+    def ranking_forest(self, ranking: pd.DataFrame) -> Forest:
+        estimates, level = ranking["estimate"].to_numpy(), facts.percent(self.alpha)
         return Forest(
             with_printed_groups(ranking, len(self.family.by)),
             f"{self._of_response(self.question.parameter.name)}; {level} interval of "
             "each",
             "rows that share a letter are not shown to differ",
             self._rows_name,
-            caution=misfit_line(self.analysis),
-            log_scale=self.question.operation.relative or spans_decades(estimates),
+            caution=notes.misfit_line(self.analysis),
+            log_scale=self.question.operation.relative
+            or facts.spans_decades(estimates),
         )
 
     def _of_response(self, quantity: str) -> str:
@@ -69,4 +125,6 @@ class Described:
 
     @property
     def _rows_name(self) -> str:
-        return label_text(self.family.factors) or factors_text(self.analysis.life_test)
+        return label_text(self.family.factors) or facts.factors_text(
+            self.analysis.life_test
+        )

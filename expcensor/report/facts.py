@@ -1,7 +1,5 @@
 """What the summaries say about the data and the level."""
 
-import pandas as pd
-
 from expcensor._types import Floats, Ints
 from expcensor.messages import label_text
 from expcensor.report.digits import values_text
@@ -9,7 +7,7 @@ from expcensor.samples.life_data import LifeTest
 
 _DECADES = 50
 # Lifetimes are skewed, and so are sound limits; a reader may take that for a fault.
-ASYMMETRY: dict[str, object] = {"Limits": "asymmetric by design"}
+ASYMMETRY: dict[str, object] = {"Limits asymmetric": "by design"}
 
 
 def data_facts(life_test: LifeTest) -> dict[str, object]:
@@ -46,10 +44,6 @@ def exactness(life_test: LifeTest) -> str:
         return "approximate"
     folded = life_test.location is not None and life_test.n_left.any()
     return "nearly exact" if folded else "exact"
-
-
-def fit_test_text(pvalue: float) -> str:
-    return "too few failures" if pd.isna(pvalue) else f"p = {pvalue:.3g}, pooled"
 
 
 def seed_text(seed: int | None) -> str:

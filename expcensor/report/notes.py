@@ -13,7 +13,7 @@ from expcensor.samples.life_data import LifeTest
 _NOTED_BELOW = 0.05
 _WARNED_BELOW = 0.001
 _CLEAR_TREND = 2
-# From here on the bootstrap keeps within a point of its level; see docs/study.md.
+# From here on the bootstrap came within a point of its level in docs/study.md.
 _FEWEST_FOR_ASYMPTOTICS = 30
 # The coefficient c of the lower quartile, rounded up.
 _LOW_QUANTILE = 0.29

@@ -1,7 +1,7 @@
 """Splitting a formula into its response and its grouping terms."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from expcensor.messages import quoted
@@ -15,6 +15,7 @@ TOKEN = re.compile(
 )
 # The second kind come later, since a bare column name such as km/h may hold them.
 _OPERATORS = (("+", "*", "**", ":"), ("-", "/"))
+_PYTHON = re.compile(r"[<>=%]|//")
 
 
 def split_formula(formula: Any, columns: Collection[Any]) -> tuple[str, list[str]]:
@@ -30,17 +31,21 @@ def split_formula(formula: Any, columns: Collection[Any]) -> tuple[str, list[str
     response, _, grouping = sides
     names: dict[str, str] = {}
 
-    def outline(text: str, level: int) -> str:
+    def outline(text: str, level: int, enclosed: bool = False) -> str:
         """Name each operand, as patsy misreads backticks and (a > 1) & (b > 1)."""
         if text not in columns:
             if level < len(_OPERATORS):
                 parts = _split(text, _OPERATORS[level])
-                parts[::2] = [outline(part, level + 1) for part in parts[::2]]
+                enclosed = enclosed or "/" in parts
+                parts[::2] = [outline(x, level + 1, enclosed) for x in parts[::2]]
                 return " ".join(parts)
             if not text or re.fullmatch(r"[\d.]+", text):
                 return text
             if _is_bracketed_formula(text):
-                return f"({outline(text[1:-1].strip(), 0)})"
+                return f"({outline(text[1:-1].strip(), 0, True)})"
+            # (a + b > 2) and a / b > 1 could be meant either way.
+            if enclosed and any(top and _PYTHON.match(x) for x, top in _tokens(text)):
+                raise PatsyError(text)
         return names.setdefault(text, f"x{len(names)}")
 
     try:
@@ -58,12 +63,19 @@ def split_formula(formula: Any, columns: Collection[Any]) -> tuple[str, list[str
     return response, list(names)
 
 
-def _split(text: str, separators: Collection[str]) -> list[str]:
-    """Split around the separators that stand outside quotes and brackets."""
-    parts, depth = [""], 0
+def _tokens(text: str) -> Iterator[tuple[str, bool]]:
+    """Yield each token, and whether it stands outside all brackets."""
+    depth = 0
     for token in TOKEN.findall(text):
         depth += (token in "([{") - (token in ")]}")
-        if depth == 0 and token in separators:
+        yield token, depth == 0
+
+
+def _split(text: str, separators: Collection[str]) -> list[str]:
+    """Split around the separators that stand outside quotes and brackets."""
+    parts = [""]
+    for token, outside in _tokens(text):
+        if outside and token in separators:
             parts += [token, ""]
         else:
             parts[-1] += token

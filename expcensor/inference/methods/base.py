@@ -40,6 +40,7 @@ class Method(ABC):
     """Whether its level needs large samples."""
     symmetric: ClassVar[bool] = False
     exact: ClassVar[bool] = False
+    """Whether it is the F law's."""
     general: ClassVar[bool] = False
     """Whether it answers ratios and averages too."""
     reach: ClassVar[float] = SCORE_LIMIT

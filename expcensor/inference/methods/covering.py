@@ -1,10 +1,11 @@
 """The least radius at which a draw's calibrated intervals all hold the truth."""
 
+from functools import reduce
+
 import numpy as np
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.methods.extremes import (
-    CACHE_VALUES,
     MANY_SIDES,
     largest_squares,
     signed_root,
@@ -78,13 +79,20 @@ class CoveringRadii:
         down, up = self._table[..., node, None] * squares
         bounds = self._bounds(errors, down, up)
         order = np.argsort(-bounds)
-        draws = [x.take(order, axis=1)[self._members] for x in (errors, down, up)]
+        draws = [x.take(order, axis=1) for x in (errors, down, up)]
 
         def ratios(rows: slice, columns: slice) -> Floats:
-            own = np.moveaxis(scales[rows], 0, -1)[..., None]
+            own = scales[rows].T[..., None]
             sides = (
-                _over_members(factor * x[:, :, None, columns])
-                for factor, x in zip((own, own**2, own**2), draws, strict=True)
+                reduce(
+                    np.add,
+                    map(
+                        np.multiply,
+                        factors,
+                        (x[m, None, columns] for m in self._members.T),
+                    ),
+                )
+                for factors, x in zip((own, own**2, own**2), draws, strict=True)
             )
             return largest_squares(self._first, self._second, *sides)
 
@@ -102,7 +110,10 @@ class CoveringRadii:
             columns.append(order[column])
         row, column = np.concatenate(replicates), np.concatenate(columns)
         radii = np.empty(len(row))
-        for some in np.array_split(range(len(row)), 1 + len(row) // CACHE_VALUES):
+        n_batches = min(
+            len(row), 1 + len(row) * self._members.size // _VALUES_PER_BATCH
+        )
+        for some in np.array_split(range(len(row)), n_batches):
             picked = errors[:, column[some]], squares[:, column[some]]
             radii[some] = self.of_draws(scales[row[some]], *picked)
         starts = np.searchsorted(row, range(len(scales)))
