@@ -172,9 +172,9 @@ class PairwiseComparison(Stored):
         return PairwiseComparisonResults(method, alpha, n_draws, seed, *asked, maxima)
 
     def _check_positive(self, applied: Method) -> None:
-        life_test, pairs = self._analysis.life_test, applied.pairs
+        life_test = self._analysis.life_test
         sides = np.minimum(applied.side_estimates[0], applied.centres) <= 0
-        groups = pairs.groups[np.unique(pairs.members[sides])]
+        groups = applied.pairs.groups_of(sides)
         if len(groups):
             fix = ", or fit with location=0" if life_test.location is None else ""
             raise ValueError(

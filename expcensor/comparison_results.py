@@ -230,14 +230,13 @@ class PairwiseComparisonResults(Stored, Summarised):
         return forest_plot({self.method: described.forest(named=True)}, ax)
 
     def _report(self, pick: Pick) -> Report:
-        frame = self._frame(pick(len(self._family.first)))
-        return self._described(pick).report(frame)
+        return self._described(pick, pvalues=True).report()
 
-    def _described(self, pick: Pick) -> Described:
+    def _described(self, pick: Pick, *, pvalues: bool = False) -> Described:
         run: dict[str, object] = {"Critical value": self.critical_value()}
         if self.n_draws:
             run |= {"Draws": self.n_draws, "Seed": seed_text(self.seed)}
-        frame = self._frame(pick(len(self._family.first)), pvalues=False)
+        frame = self._frame(pick(len(self._family.first)), pvalues)
         asked = self._analysis, self._family, self._question
         return Described(
             *asked, self.method, self._answer.method, self.alpha, run, frame

@@ -16,6 +16,7 @@ from expcensor.arguments.pairs import (
     warn_of_disorder,
 )
 from expcensor.messages import label_text, listed, quoted
+from expcensor.samples.labels import level_ranks
 
 _Key = tuple[Label, ...]
 
@@ -143,10 +144,7 @@ def _nested_order(
     keys: list[_Key], orders: Sequence[_Key], columns: list[int]
 ) -> list[int]:
     """Sort the groups by `columns`, each in its set order or that of appearance."""
-    ranks = []
-    for i in columns:
-        levels = dict.fromkeys([*orders[i], *(key[i] for key in keys)])
-        ranks.append((i, {level: rank for rank, level in enumerate(levels)}))
+    ranks = [(i, level_ranks(orders[i], (key[i] for key in keys))) for i in columns]
     return sorted(
         range(len(keys)), key=lambda g: [rank[keys[g][i]] for i, rank in ranks]
     )

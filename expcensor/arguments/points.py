@@ -10,7 +10,7 @@ from pandas.api.types import is_list_like
 from expcensor._types import Ints, Label, PlotKind
 from expcensor.arguments.options import check_q
 from expcensor.samples.columns import as_series
-from expcensor.samples.durations import holds_durations, read_lifetimes
+from expcensor.samples.durations import in_unit
 from expcensor.samples.labels import select_groups
 
 _MOST_PANELS = 64
@@ -21,10 +21,7 @@ def read_probabilities(q: Any) -> pd.Index:
 
 
 def read_times(t: Any, unit: str | None) -> pd.Index:
-    values = _one_or_more(t, "t")
-    if holds_durations(values) and unit is None:
-        raise TypeError("t is a timedelta, but the lifetimes were not. Pass a number.")
-    times, _ = read_lifetimes(values, "t", unit if holds_durations(values) else None)
+    times = in_unit(_one_or_more(t, "t"), "t", unit)
     if not np.isfinite(times).all():
         raise ValueError("t must be finite. Remove its missing and infinite values.")
     return pd.Index(times, name="t")

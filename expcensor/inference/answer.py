@@ -20,7 +20,6 @@ ALL = slice(None)
 @dataclass(frozen=True, eq=False)
 class Answer:
     question: Question
-    pairs: Pairs
     parts: Sequence[Method]
     """One for both limits, or one for the lower and one for the upper."""
 
@@ -36,14 +35,18 @@ class Answer:
     ) -> Answer:
         """`statistics` are those of the groups in `pairs`."""
         parts = [
-            METHODS[method].applied(statistics, pairs, part, estimator, variance)
+            METHODS[method](statistics, pairs, part, estimator, variance).specialised()
             for part in question.parts(len(pairs.first))
         ]
-        return cls(question, pairs, parts)
+        return cls(question, parts)
 
     @property
     def method(self) -> Method:
         return self.parts[0]
+
+    @property
+    def pairs(self) -> Pairs:
+        return self.method.pairs
 
     def rules(self, maxima: Floats | None) -> list[Rule]:
         """Take the first part's draws. A second is the same pair the other way."""

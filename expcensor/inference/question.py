@@ -54,6 +54,9 @@ class Pairs:
         distinct = np.unique(ends[0] * len(self.members) + ends[1])
         return len(distinct) == math.comb(len(self.members), 2)
 
+    def groups_of(self, sides: Bools) -> Ints:
+        return self.groups[np.unique(self.members[sides])]
+
     def terms(self, values: Floats) -> Floats:
         """Weight the groups' values, with a last axis that sums to each side's."""
         return values[..., self.members] * self.weights

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from expcensor._types import Floats, Ints
-from expcensor.messages import label_text
+from expcensor.report.names import levels_text
 
 # Labels come from the data, so a dollar sign in one must not start mathtext.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -83,13 +83,8 @@ def row_axes(
         *outer, label = key if index.nlevels > 1 else [key]
         if tuple(outer) != stratum:
             stratum = tuple(outer)
-            named = zip(index.names, outer, strict=False)
             headings.append(len(texts))
-            texts.append(
-                wrapped(
-                    ", ".join(f"{label_text(n)} = {label_text(x)}" for n, x in named)
-                )
-            )
+            texts.append(wrapped(levels_text(index.names[:-1], outer, ", ")))
         if middle and len(label) > _LABEL_WIDTH:
             texts.append(
                 wrapped(f"{label[:middle]}\n{label[middle + 1 :]}", _WIDEST_SIDE)

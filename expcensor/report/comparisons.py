@@ -26,7 +26,7 @@ class Described:
     run: Mapping[str, object]
     """The facts of this run of the method."""
     frame: pd.DataFrame
-    """The rows to show, without their p-values."""
+    """The rows to show, with their p-values only where a table prints them."""
 
     @property
     def level(self) -> str:
@@ -79,12 +79,12 @@ class Described:
             )
         return tuple(found)
 
-    def report(self, table: pd.DataFrame) -> Report:
+    def report(self) -> Report:
         return Report(
             f"{self.level.capitalize()} for {hypotheses.compared_text(self.question)}",
             self.data_facts,
             self.method_facts,
-            [self.printed(table)],
+            [self.printed(self.frame)],
             self.notes,
             [len(self.family.first)],
         )

@@ -42,8 +42,7 @@ def exactness(life_test: LifeTest) -> str:
     """Say what becomes of an exact method on these data."""
     if life_test.approximate:
         return "approximate"
-    folded = life_test.location is not None and life_test.n_left.any()
-    return "nearly exact" if folded else "exact"
+    return "nearly exact" if life_test.nearly_exact else "exact"
 
 
 def seed_text(seed: int | None) -> str:

@@ -12,8 +12,9 @@ from expcensor.report import panels
 from expcensor.report.facts import exact_level_text, factors_text, spans_decades
 from expcensor.report.forest import forest_plot
 from expcensor.report.layout import Layout, Panel
-from expcensor.report.names import with_printed_groups
+from expcensor.report.names import levels_text, with_printed_groups
 from expcensor.report.record import Forest
+from expcensor.samples.labels import level_ranks
 from expcensor.samples.life_data import LifeTest
 
 
@@ -79,14 +80,8 @@ def _panels(life_test: LifeTest, shown: Ints) -> list[Panel]:
     keys = life_test.index[shown]
     places = []
     for factor, order in enumerate(life_test.orders):
-        found = list(keys.get_level_values(factor))
-        levels = [x for x in dict.fromkeys([*order, *found]) if x in found]
-        places.append([levels.index(x) for x in found])
-    titles = (
-        "\n".join(
-            f"{label_text(n)} = {label_text(x)}"
-            for n, x in zip(keys.names, key, strict=True)
-        )
-        for key in keys
-    )
+        found = keys.get_level_values(factor)
+        ranks = level_ranks(order, found)
+        places.append([ranks[level] for level in found])
+    titles = (levels_text(keys.names, key, "\n") for key in keys)
     return list(map(Panel, labels, titles, zip(*places, strict=True)))

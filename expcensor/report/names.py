@@ -51,6 +51,12 @@ def with_printed_pairs(
     return _under_strata(frame, len(family.by), pd.Index(pairs, name=name))
 
 
+def levels_text(names: Sequence[Label], levels: Sequence[Label], joiner: str) -> str:
+    """Write "celsius = 170" for each factor."""
+    named = zip(names, levels, strict=True)
+    return joiner.join(f"{label_text(name)} = {label_text(x)}" for name, x in named)
+
+
 def operand(label: Label, symbol: str) -> str:
     text = label_text(label)
     return f"({text})" if isinstance(label, tuple) or f" {symbol} " in text else text

@@ -28,7 +28,7 @@ def data_notes(life_test: LifeTest) -> list[str]:
             "units were suspended at times other than failures, so no interval is "
             "exact."
         )
-    elif life_test.location is not None and life_test.n_left.any():
+    elif life_test.nearly_exact:
         notes.append(
             "With left censoring and a fixed location, each group's bounds are nearly "
             "exact: they rest on a close approximation."

@@ -85,7 +85,8 @@ def _with_removals_as_rows(rows: Rows, labels: list[Label]) -> Rows:
 
 def _failures(rows: Rows, labels: list[Label], fewest: int) -> Tally:
     failed = rows.take(rows.status == FAILED)
-    few = np.flatnonzero(failed.totals(len(labels)) < fewest)
+    totals = failed.totals(len(labels))
+    few = np.flatnonzero(totals < fewest)
     if len(few):
         count = "no" if fewest == 1 else "fewer than two"
         raise ValueError(
@@ -94,7 +95,7 @@ def _failures(rows: Rows, labels: list[Label], fewest: int) -> Tally:
                 f"{named('group', [labels[i] for i in few])}, too few to estimate a "
                 "scale. Leave such a group out by filtering its rows first, as in "
                 "data[~data[group].isin(labels)].",
-                ONE_FAILURE if failed.totals(len(labels)).min() == 1 else "",
+                ONE_FAILURE if totals.min() == 1 else "",
                 ID_COLUMN if 2 * len(few) > len(labels) > 4 else "",
                 _reversed_hint(rows),
             )
@@ -164,8 +165,7 @@ def _check_left_rows(
 def _check_type_ii(
     rows: Rows, right: Rows, labels: list[Label], failures: Tally, approximate: bool
 ) -> None:
-    latest = failures.times[failures.latest(right.groups, right.times)]
-    off = right.take(latest != right.times)
+    off = right.take(~failures.has(right.groups, right.times))
     if len(off.times) == 0:
         return
     hint = _reversed_hint(rows)

@@ -91,12 +91,13 @@ def _distinct(values: pd.Series) -> set[str]:
 
 
 def _reads_backwards(status: pd.Series, source: list[pd.Series]) -> bool:
+    if not _MARKS_CENSORING.fullmatch(_words(status.name)):
+        return False
     # 1 - data.censored keeps the name, and is already the fix.
     derived = any(
         x.name == status.name and not x.dropna().equals(status.dropna()) for x in source
     )
-    named = _MARKS_CENSORING.fullmatch(_words(status.name))
-    return bool(named) and not derived and _distinct(status) == {"0", "1"}
+    return not derived and _distinct(status) == {"0", "1"}
 
 
 def _is_status(values: pd.Series) -> bool:

@@ -46,14 +46,20 @@ def read_lifetimes(
     return (pd.to_timedelta(values) / pd.Timedelta(**{unit: 1})).to_numpy(float), unit
 
 
+def in_unit(values: pd.Series, name: str, unit: str | None) -> Floats:
+    """Read times in a model's unit: numbers, or timedeltas if its lifetimes were."""
+    if not holds_durations(values):
+        return read_numbers(values, name)
+    if unit is None:
+        raise TypeError(
+            f"{name} is a timedelta, but the lifetimes were not. Pass a number."
+        )
+    return read_lifetimes(values, name, unit)[0]
+
+
 def read_time(value: Any, name: str, unit: str | None) -> float:
-    """Read one time: a number, or a timedelta if the lifetimes were."""
     if isinstance(value, datetime.timedelta | np.timedelta64):
-        if unit is None:
-            raise TypeError(
-                f"{name} is a timedelta, but the lifetimes were not. Pass a number."
-            )
-        value = pd.Timedelta(value) / pd.Timedelta(**{unit: 1})
+        (value,) = in_unit(pd.Series([value]), name, unit)
     return check_finite(name, value)
 
 

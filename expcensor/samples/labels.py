@@ -1,7 +1,7 @@
 """Group labels: reading them, and finding the group that an argument names."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -70,6 +70,13 @@ def category_order(values: pd.Series) -> tuple[Label, ...]:
     if not isinstance(values.dtype, pd.CategoricalDtype):
         return ()
     return tuple(values.cat.categories.tolist())
+
+
+def level_ranks(order: Sequence[Label], found: Iterable[Label]) -> dict[Label, int]:
+    """Number the levels `found`: in their set `order`, or else as they appear."""
+    present = dict.fromkeys(found)
+    levels = (x for x in dict.fromkeys([*order, *present]) if x in present)
+    return {level: rank for rank, level in enumerate(levels)}
 
 
 def _is_complete(label: Label) -> bool:

@@ -51,12 +51,17 @@ class LifeTest:
     def inexact(self) -> Bools:
         """Mark the groups whose censoring is not Type-II."""
         groups, times, _ = self.suspensions
-        off = self.failures.times[self.failures.latest(groups, times)] != times
+        off = ~self.failures.has(groups, times)
         return np.bincount(groups, off, len(self.labels)) + self.n_early > 0
 
     @property
     def approximate(self) -> bool:
         return bool(self.inexact.any())
+
+    @property
+    def nearly_exact(self) -> bool:
+        """Whether unseen early failures meet a known location."""
+        return self.location is not None and bool(self.n_left.any())
 
     @property
     def withdrawals(self) -> Tally:

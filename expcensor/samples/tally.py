@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from expcensor._types import Floats, Ints
+from expcensor._types import Bools, Floats, Ints
 
 
 class Tally(NamedTuple):
@@ -62,6 +62,9 @@ class Tally(NamedTuple):
             self.groups + 1j * self.times, groups + 1j * times, "right"
         )
         return np.maximum(after - 1, np.searchsorted(self.groups, groups))
+
+    def has(self, groups: Ints, times: Floats) -> Bools:
+        return self.times[self.latest(groups, times)] == times
 
     def of_group(self, group: int) -> tuple[Floats, Ints]:
         rows = slice(*np.searchsorted(self.groups, [group, group + 1]))

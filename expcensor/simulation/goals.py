@@ -27,7 +27,7 @@ def _why_no_power(cell: Cell, question: Question) -> str:
     if question.one_sided and swapped.any():
         row = swapped.argmax()
         one, other = (family.labels[x[row]] for x in (family.first, family.second))
-        side = "above" if question.alternative == "greater" else "below"
+        side = _WANTED[question.alternative]
         single = len(family.sides[family.first[row]]) == 1
         control = f'"{one}"' if isinstance(one, str) else quoted(one)
         return (

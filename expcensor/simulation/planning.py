@@ -123,10 +123,11 @@ def sample_size(
         )
         return Cell(design, family)
 
-    question = read_question([cell(least)], parameter, q, compare, alternative, value)
+    smallest = cell(least)
+    question = read_question([smallest], parameter, q, compare, alternative, value)
     procedure = method, estimator, variance
-    settings = read_settings([cell(least)], question, procedure, alpha, n_sim, n_draws)
-    check_reachable(goal, cell(least), question)
+    settings = read_settings([smallest], question, procedure, alpha, n_sim, n_draws)
+    check_reachable(goal, smallest, question)
     generator, seed = check_rng(rng)
     # One entropy for all sizes: common random numbers keep the curve smooth.
     entropy = int(generator.integers(2**63))

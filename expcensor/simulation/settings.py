@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
-import numpy as np
-
 from expcensor._types import Estimator, Variance
 from expcensor.arguments import options, plans
 from expcensor.checks import check_whole
@@ -30,7 +28,7 @@ def read_question(
     question = Question.read(target, options.check_compare(compare), alternative, value)
     for cell in cells if question.operation.relative else []:
         values, noise = cell.true_sides(question.parameter)
-        groups = cell.pairs.groups[np.unique(cell.pairs.members[values <= noise])]
+        groups = cell.pairs.groups_of(values <= noise)
         if len(groups):
             raise ValueError(
                 f"A ratio needs positive values, but the {question.parameter.name} of "

@@ -105,7 +105,7 @@ def test_agrees_with_a_plain_implementation(compare, alternative):
 
 def applied(statistics, pairs, compare, alternative):
     question = Question(Parameter.named("mean"), alternative, compare)
-    return METHODS["calibrated"].applied(statistics, pairs, question, "unbiased", "sum")
+    return METHODS["calibrated"](statistics, pairs, question, "unbiased", "sum")
 
 
 def random_case(k, averages, size):
@@ -129,7 +129,7 @@ def test_each_draw_is_the_radius_at_which_its_intervals_hold(k, averages, altern
     drawn = Statistics(statistics.scheme, scale * (z - 1), scale * g)
     for change, holds in ((0.024, True), (-0.001, False)):
         method = applied(drawn, pairs, "difference", alternative)
-        lower, upper = Answer(method.question, pairs, [method]).limits([radii + change])
+        lower, upper = Answer(method.question, [method]).limits([radii + change])
         assert (((lower <= 0) & (upper >= 0)).all(axis=1) == holds).all()
 
 

@@ -25,9 +25,10 @@ def choose_method(
     plain = not (question.operation.relative or averages)
     if name is None:
         return PAPERS if plain and not known_location else RECOMMENDED
-    if not plain and not METHODS[check_choice("method", name, METHODS)].general:
+    check_choice("method", name, METHODS)
+    if not plain and not METHODS[name].general:
         raise ValueError(
             f"method={name!r} gives differences of single groups only. For "
             f"{'averages' if averages else 'ratios'}, use method={RECOMMENDED!r}."
         )
-    return check_choice("method", name, METHODS)
+    return name

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Estimator, Floats, Ints, Variance
-from expcensor.inference.curves import SCORE_LIMIT
+from expcensor.inference.curves import SCORE_LIMIT, SCORE_TOLERANCE, BoundCurves
 from expcensor.inference.estimators import estimate
 from expcensor.inference.methods.extremes import CACHE_VALUES
 from expcensor.inference.multiplicity import DrawnRule, Rule
@@ -45,6 +45,8 @@ class Method(ABC):
     """Whether it answers ratios and averages too."""
     reach: ClassVar[float] = SCORE_LIMIT
     """The largest radius that it tells from the next."""
+    tolerance: ClassVar[float] = SCORE_TOLERANCE
+    """The error allowed in its curves' scores."""
 
     @abstractmethod
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
@@ -54,17 +56,14 @@ class Method(ABC):
     def rule(self, maxima: Floats | None) -> Rule:
         """Return what ties the radius to the family's level."""
 
-    @classmethod
-    def applied(
-        cls,
-        statistics: Statistics,
-        pairs: Pairs,
-        question: Question,
-        estimator: Estimator,
-        variance: Variance,
-    ) -> Method:
-        """Return the method for this question: by default, this class itself."""
-        return cls(statistics, pairs, question, estimator, variance)
+    def specialised(self) -> Method:
+        """Return the method that answers this question: by default, this one."""
+        return self
+
+    @cached_property
+    def curves(self) -> BoundCurves:
+        scheme, parameter = self.statistics.scheme, self.question.parameter
+        return BoundCurves(scheme, parameter, self.reach, self.tolerance)
 
     def estimates(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
         """Return the pairs' estimates and standard errors."""
@@ -110,6 +109,9 @@ class Method(ABC):
 class DrawingMethod(Method):
     """A method whose radius is a quantile of draws of T, the family's largest."""
 
+    floors_bounds: ClassVar[bool] = False
+    """Whether a one-sided radius is at least that of one normal bound."""
+
     @abstractmethod
     def maxima(self, z: Floats, g: Floats) -> Floats:
         """Return one sample's T for each draw of (Z, G)."""
@@ -124,8 +126,7 @@ class DrawingMethod(Method):
 
     @property
     def floored(self) -> bool:
-        """Whether the radius is at least that of one normal bound."""
-        return False
+        return self.floors_bounds and self.question.one_sided
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
         """Return sorted draws of T, made in batches of bounded size."""

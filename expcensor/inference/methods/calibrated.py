@@ -11,13 +11,11 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from expcensor._types import Estimator, Floats, Ints, Variance
+from expcensor._types import Floats, Ints
 from expcensor.inference.methods.base import DrawingMethod, Method
 from expcensor.inference.methods.covering import RADII, CoveringRadii
 from expcensor.inference.methods.reaches import ReachMethod
 from expcensor.inference.methods.scale_ratios import ScaleRatio, ScaleRatios
-from expcensor.inference.question import Pairs, Question
-from expcensor.inference.scheme import Statistics
 
 # Chosen by simulation. Without the taper, tiny groups under-cover.
 _SHIFT_FACTOR, _SHIFT_TAPER = 0.25, 5
@@ -27,27 +25,17 @@ class Calibrated(ReachMethod, DrawingMethod):
     # Coarser curves than the other methods' cost far less, and the draws' own error
     # is still much the larger.
     reach, tolerance = RADII[-1] + 1, 2e-3
+    floors_bounds = True
 
-    @classmethod
-    def applied(
-        cls,
-        statistics: Statistics,
-        pairs: Pairs,
-        question: Question,
-        estimator: Estimator,
-        variance: Variance,
-    ) -> Method:
+    def specialised(self) -> Method:
         """Use the exact F law for ratios of two scales."""
+        statistics, pairs, question = self.statistics, self.pairs, self.question
         from_zero = statistics.scheme.known_location and not statistics.x.any()
         of_scales = from_zero or not question.parameter.a
-        kind: type[Method] = cls
-        if question.operation.relative and of_scales and not pairs.has_averages:
-            kind = ScaleRatio if len(pairs.first) == 1 else ScaleRatios
-        return kind(statistics, pairs, question, estimator, variance)
-
-    @property
-    def floored(self) -> bool:
-        return self.question.one_sided
+        if pairs.has_averages or not (question.operation.relative and of_scales):
+            return self
+        kind = ScaleRatio if len(pairs.first) == 1 else ScaleRatios
+        return kind(statistics, pairs, question, self.estimator, self.variance)
 
     @cached_property
     def shifts(self) -> Floats:

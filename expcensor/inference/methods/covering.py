@@ -6,7 +6,7 @@ import numpy as np
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.methods.extremes import (
-    MANY_SIDES,
+    can_rule_out,
     largest_squares,
     signed_root,
     worst_of_all_pairs,
@@ -35,12 +35,9 @@ class CoveringRadii:
     def __init__(self, steps: Floats, pairs: Pairs, question: Question) -> None:
         up = steps * np.abs(steps)
         self._table = np.array([-up[:, ::-1], up])
-        self._members, (self._first, self._second) = (
-            pairs.members,
-            question.directed(pairs),
-        )
-        many = len(pairs.members) >= MANY_SIDES
-        self._every_pair = many and pairs.complete and not question.one_sided
+        self._members = pairs.members
+        self._first, self._second = question.directed(pairs)
+        self._every_pair = can_rule_out(pairs, question)
 
     def of_draws(self, scales: Floats, errors: Floats, squares: Floats) -> Floats:
         """Return T for each draw. `scales` may have a first axis of one a draw."""

@@ -9,13 +9,14 @@ from collections.abc import Callable
 import numpy as np
 
 from expcensor._types import Floats, Ints
+from expcensor.inference.question import Pairs, Question
 
 # Temporaries of this many values stay in the processor's cache.
 CACHE_VALUES = 2**14
 # From this length on, a loop over rows beats copying many rows at once.
 _LONG_ROW = 1000
 # With this many sides, ruling most pairs out beats working them all out.
-MANY_SIDES = 12
+_MANY_SIDES = 12
 
 
 def largest_over_pairs(
@@ -53,6 +54,12 @@ def worst_pairs(
         some = (x[:, start : start + step] for x in (errors, down, up))
         worst[start : start + step] = _squares(first, second, *some).argmax(axis=0)
     return first[worst], second[worst]
+
+
+def can_rule_out(pairs: Pairs, question: Question) -> bool:
+    """Whether `worst_of_all_pairs` serves this family, and pays."""
+    many = len(pairs.members) >= _MANY_SIDES
+    return many and pairs.complete and not question.one_sided
 
 
 def worst_of_all_pairs(

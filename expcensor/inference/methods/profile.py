@@ -4,12 +4,9 @@ The normal scores of the groups' true values are exactly independent standard
 normals. An interval is the range of a difference while its two scores stay in a disc.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.curves import BoundCurves
 from expcensor.inference.methods.base import Method
 from expcensor.inference.multiplicity import DiscRule, Rule
 
@@ -22,10 +19,6 @@ class Profile(Method):
     def rule(self, maxima: Floats | None) -> Rule:
         sizes = len(self.pairs.groups), len(self.pairs.first)
         return DiscRule(*sizes, self.question.one_sided)
-
-    @cached_property
-    def curves(self) -> BoundCurves:
-        return BoundCurves(self.statistics.scheme, self.question.parameter)
 
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
         x, v, curves = self.statistics.x, self.statistics.v, self.curves

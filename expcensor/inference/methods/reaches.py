@@ -5,20 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.curves import SCORE_TOLERANCE, BoundCurves
 from expcensor.inference.methods.base import Method
 from expcensor.inference.multiplicity import BoxRule, Rule
 
 
 class ReachMethod(Method):
     general = True
-    tolerance = SCORE_TOLERANCE
-
-    @cached_property
-    def curves(self) -> BoundCurves:
-        return BoundCurves(
-            self.statistics.scheme, self.question.parameter, self.reach, self.tolerance
-        )
 
     @cached_property
     def shifts(self) -> Floats:

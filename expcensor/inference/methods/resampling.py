@@ -9,7 +9,7 @@ from expcensor.inference.estimators import weights
 from expcensor.inference.methods.base import DrawingMethod
 from expcensor.inference.methods.extremes import (
     CACHE_VALUES,
-    MANY_SIDES,
+    can_rule_out,
     largest_over_pairs,
     signed_root,
     worst_of_all_pairs,
@@ -32,8 +32,7 @@ class Bootstrap(DrawingMethod):
 
     def maxima(self, z: Floats, g: Floats) -> Floats:
         se, (errors, variances) = self._relative_se, self._standard_draws(z, g)
-        many = len(se) >= MANY_SIDES and self.pairs.complete
-        if not many or self.question.one_sided or self.variance != "sum":
+        if self.variance != "sum" or not can_rule_out(self.pairs, self.question):
             return signed_root(self._largest_squares(se, errors, variances))
         errors *= se[:, None]
         variances *= se[:, None] ** 2

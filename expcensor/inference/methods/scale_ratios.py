@@ -52,6 +52,8 @@ class ScaleRatio(Method):
 class ScaleRatios(DrawingMethod, ScaleRatio):
     """Several pairs at one common level. The law of T has no unknowns."""
 
+    floors_bounds = True
+
     def maxima(self, z: Floats, g: Floats) -> Floats:
         first, second = self.pairs.first, self.pairs.second
         logs, alternative = np.log(np.ascontiguousarray(g.T)), self.question.alternative
@@ -74,10 +76,6 @@ class ScaleRatios(DrawingMethod, ScaleRatio):
     def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
         radius = self.rule(np.sort(self.maxima(z, g))).radius(alpha)
         return np.full(len(self.statistics.v), radius)
-
-    @property
-    def floored(self) -> bool:
-        return self.question.one_sided
 
     @cached_property
     def _tables(self) -> tuple[Floats, Ints, Floats, Floats]:
