@@ -1,0 +1,127 @@
+"""What was stored with a release opens whole, and its calls give the same numbers."""
+
+import datetime
+import io
+import pickle
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose
+
+import expcensor as ec
+from expcensor import storage
+from tests.storage import released
+
+DATA = Path(__file__).parents[1] / "data"
+FORMAT_1, FORMAT_2, MORE_OF_FORMAT_2 = (
+    pickle.loads((DATA / f"format-{name}.pickle").read_bytes())
+    for name in ("1", "2-wide", "2")
+)
+RECORDS = {1: FORMAT_1, 2: FORMAT_2}
+RESULTS = [
+    (release, name)
+    for release, records in RECORDS.items()
+    for name in records
+    if "summary" not in name and name != "table"
+]
+PUBLIC = {("expcensor", name) for name in ec.__all__}
+
+
+@pytest.fixture(scope="module")
+def today():
+    return released.second_cases()
+
+
+@pytest.mark.parametrize(("release", "name"), RESULTS)
+def test_released_calls_keep_their_numbers(release, name, today):
+    expected = RECORDS[release][name]["numbers"]
+    assert_allclose(released.numbers(today[name]), expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize(("release", "name"), RESULTS)
+def test_results_open_whole(release, name, today):
+    record = RECORDS[release][name]
+    for state in ("fresh", "viewed"):
+        opened = pickle.loads(record[state])
+        assert type(opened) is type(today[name])
+        for thing in (opened, pickle.loads(pickle.dumps(opened))):
+            assert_allclose(released.numbers(thing), record["numbers"], rtol=1e-8)
+        assert str(opened) == str(today[name])
+    assert not hasattr(opened, "plot") or opened.plot().axes
+
+
+@pytest.mark.parametrize("state", ["fresh", "viewed"])
+@pytest.mark.parametrize("name", [x for x in FORMAT_2 if "texts" in FORMAT_2[x]])
+def test_summaries_of_format_2_open_whole(name, state):
+    opened = pickle.loads(FORMAT_2[name][state])
+    for thing in (opened, pickle.loads(pickle.dumps(opened))):
+        assert released.texts(thing) == FORMAT_2[name]["texts"]
+        assert "<td" in thing.as_html()
+
+
+@pytest.mark.parametrize("state", ["fresh", "viewed"])
+def test_a_summary_of_format_1_opens_whole(state):
+    opened = pickle.loads(FORMAT_1["summary"][state])
+    for thing in (opened, pickle.loads(pickle.dumps(opened))):
+        rows = thing.tables[1].as_csv().split("\n")[1:]
+        numbers = [list(map(float, row.split(",")[1:-1])) for row in rows]
+        assert numbers == FORMAT_1["summary"]["numbers"]
+
+
+@pytest.mark.parametrize("name", MORE_OF_FORMAT_2)
+def test_more_of_format_2_opens_whole(name):
+    data, numbers = MORE_OF_FORMAT_2[name]
+    opened = pickle.loads(data)
+    assert_allclose(released.numbers(opened), numbers, rtol=1e-7)
+    assert classes_named(pickle.dumps(opened)) <= PUBLIC
+    assert str(opened)
+
+
+def test_the_first_stored_results_open_whole():
+    stored = pickle.loads((DATA / "results-0.1.pickle").read_bytes())
+    assert len(stored) == 6
+    for result, numbers in stored:
+        frame = result.summary_frame().select_dtypes("number")
+        assert_allclose(frame.to_numpy(float), numbers, rtol=1e-6)
+        assert result.summary().tables
+        assert result.plot().axes
+
+
+def classes_named(data):
+    names = set()
+
+    class Spy(pickle.Unpickler):
+        def find_class(self, module, name):
+            names.add((module, name))
+            return super().find_class(module, name)
+
+    Spy(io.BytesIO(data)).load()
+    return {(module, name) for module, name in names if not module.startswith("numpy")}
+
+
+def test_pickles_hold_public_classes_and_plain_state_viewed_or_not():
+    things = released.first_cases()
+    del things["summary"]
+    fresh = {name: pickle.dumps(thing) for name, thing in things.items()}
+    for name, thing in things.items():
+        released.numbers(thing)
+        str(thing)
+        assert pickle.dumps(thing) == fresh[name]
+        assert classes_named(fresh[name]) <= PUBLIC
+
+
+def test_a_newer_format_is_refused(jute, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(storage, "FORMAT", storage.FORMAT + 1)
+        data = pickle.dumps(jute)
+    with pytest.raises(ValueError, match="stored in format 3.*Upgrade expcensor"):
+        pickle.loads(data)
+
+
+def test_labels_and_added_attributes_come_back_as_they_were():
+    labels = [Fraction(1, 3), datetime.date(2020, 1, 1)]
+    model = ec.DoublyCensoredExponential([1, 2, 3, 5], labels * 2)
+    model.family = "ours"
+    opened = pickle.loads(pickle.dumps(model))
+    assert (opened.sizes.index.tolist(), opened.family) == (labels, "ours")
