@@ -6,7 +6,12 @@ from expcensor.comparison_results import PairwiseComparisonResults
 from expcensor.design import Design
 from expcensor.equality_results import EqualityTestResults
 from expcensor.fit import DoublyCensoredExponentialResults
-from expcensor.messages import DataWarning, FitWarning, LevelWarning
+from expcensor.messages import (
+    DataWarning,
+    ExtrapolationWarning,
+    FitWarning,
+    LevelWarning,
+)
 from expcensor.model import DoublyCensoredExponential
 from expcensor.side_by_side import SideBySide
 from expcensor.simulation.planning import sample_size
@@ -23,6 +28,7 @@ __all__ = [
     "DoublyCensoredExponential",
     "DoublyCensoredExponentialResults",
     "EqualityTestResults",
+    "ExtrapolationWarning",
     "FitWarning",
     "LevelWarning",
     "PairwiseComparison",

@@ -28,9 +28,13 @@ from expcensor.inference.estimators import Parameter
 from expcensor.inference.methods import choose_method
 from expcensor.inference.methods.base import DrawingMethod, Method
 from expcensor.inference.question import Question
-from expcensor.messages import named
+from expcensor.messages import DataWarning, named, warn
 from expcensor.model import DoublyCensoredExponential
-from expcensor.report.notes import warn_of_misfit
+from expcensor.report.notes import (
+    logged_ratio_notes,
+    warn_of_far_quantile,
+    warn_of_misfit,
+)
 from expcensor.storage import Stored
 
 
@@ -102,7 +106,14 @@ class PairwiseComparison(Stored):
         self._parameter = Parameter.named(*check_parameter(parameter, q, known))
         self._compare = check_compare(compare)
         self._family = read_family(
-            data.labels, control, pairs, data.factors, data.orders, factor, by
+            data.labels,
+            control,
+            pairs,
+            data.factors,
+            data.orders,
+            data.appearance,
+            factor,
+            by,
         )
 
     def fit(
@@ -163,8 +174,11 @@ class PairwiseComparison(Stored):
         asked = self._analysis, family, question, variance
         applied = answer_for(method, *asked).method
         if question.operation.relative:
+            for note in logged_ratio_notes(life_test):
+                warn(note, DataWarning)
             self._check_positive(applied)
         warn_of_misfit(self._analysis)
+        warn_of_far_quantile(self._analysis, self._parameter, applied.pairs.groups)
         if not isinstance(applied, DrawingMethod):
             return PairwiseComparisonResults(method, alpha, None, None, *asked, None)
         n_draws = check_draws(n_draws, alpha, len(family.first))
@@ -174,7 +188,7 @@ class PairwiseComparison(Stored):
     def _check_positive(self, applied: Method) -> None:
         life_test = self._analysis.life_test
         sides = np.minimum(applied.side_estimates[0], applied.centres) <= 0
-        groups = applied.pairs.groups_of(sides)
+        groups = applied.pairs.groups[applied.pairs.members_of(sides)]
         if len(groups):
             fix = ", or fit with location=0" if life_test.location is None else ""
             raise ValueError(

@@ -15,7 +15,8 @@ from expcensor.arguments.options import check_alpha, check_draws
 from expcensor.checks import check_choice
 from expcensor.inference.analysis import Analysis
 from expcensor.inference.answer import Answer
-from expcensor.inference.question import Pairs, Question
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question
 from expcensor.report.comparisons import Described
 from expcensor.report.display import Pick, Summarised, every_row
 from expcensor.report.facts import seed_text

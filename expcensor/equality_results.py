@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -46,6 +47,7 @@ class EqualityTestResults(Stored, Summarised):
         return (
             *notes.misfit_notes(self._analysis),
             *notes.data_notes(life_test),
+            *notes.reach_notes(self._analysis, self._parameter, np.arange(self.df + 1)),
             *notes.threshold_notes(life_test, self._parameter, fewest),
         )
 

@@ -35,10 +35,13 @@ from expcensor.equality_results import EqualityTestResults
 from expcensor.inference.analysis import Analysis
 from expcensor.inference.equality import least_squared_scores
 from expcensor.inference.estimators import Parameter
+from expcensor.messages import ExtrapolationWarning, warn
 from expcensor.report.display import Pick, Summarised, every_row, summary_of
 from expcensor.report.fits import REPORTED, fit_frame, fit_notes, fit_report
 from expcensor.report.names import by_group_and_point
 from expcensor.report.notes import (
+    extrapolation_notes,
+    warn_of_far_quantile,
     warn_of_misfit,
 )
 from expcensor.report.record import Report
@@ -149,12 +152,11 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         group
         all     98.8    inf
         """
+        target = self._parameter(parameter, q)
         lower, upper = self._analysis.limits(
-            self._groups,
-            [self._parameter(parameter, q)],
-            check_alpha(alpha),
-            check_alternative(alternative),
+            self._groups, [target], check_alpha(alpha), check_alternative(alternative)
         )
+        warn_of_far_quantile(self._analysis, target, self._groups)
         return self._by_group({"lower": lower[:, 0], "upper": upper[:, 0]})
 
     def quantile(
@@ -187,6 +189,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         estimates = [self._analysis.estimate(each)[0] for each in parameters]
         level = check_optional_level(alpha, alternative)
         limits = level and self._analysis.limits(self._groups, parameters, *level)
+        warn_of_far_quantile(self._analysis, parameters[points.argmax()], self._groups)
         return by_group_and_point(
             self._analysis.life_test.index,
             points,
@@ -223,6 +226,11 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         location, scale, _ = self.params.to_numpy().T[..., None]
         level = check_optional_level(alpha, alternative)
         limits = level and self._analysis.survival_limits(self._groups, times, *level)
+        life_test, what = self._analysis.life_test, f"time {times.max():.10g}"
+        for note in extrapolation_notes(
+            life_test, what, life_test.far_beyond(times.max())
+        ):
+            warn(note, ExtrapolationWarning)
         estimates = stats.expon.sf(times, location, scale)
         return by_group_and_point(
             self._analysis.life_test.index,
@@ -281,6 +289,7 @@ class DoublyCensoredExponentialResults(Stored, Summarised):
         analysis, target = self._analysis, self._parameter(parameter, q)
         check_several(len(self._groups))
         warn_of_misfit(analysis)
+        warn_of_far_quantile(analysis, target, self._groups)
         statistic = least_squared_scores(analysis.statistics, target)
         return EqualityTestResults(statistic, analysis, target)
 

@@ -26,6 +26,10 @@ class FitWarning(UserWarning):
     """The data contradict the exponential model."""
 
 
+class ExtrapolationWarning(UserWarning):
+    """An answer lies far beyond the data."""
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn, pointing at the first caller outside the package."""
     frame, level = inspect.currentframe(), 1

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from expcensor.comparison_results import PairwiseComparisonResults, describe
-from expcensor.messages import label_text, quoted
+from expcensor.messages import label_text, listed, quoted
+from expcensor.report.comparisons import Described
 from expcensor.report.display import (
     Pick,
     Summarised,
@@ -74,7 +76,9 @@ class SideBySide(Stored, Summarised):
                     f"Result {quoted(name)} compares other pairs than the first. Use "
                     "the same groups, control and pairs for all."
                 )
-        if len({describe(x, displayed_rows).question.compare for x in members}) > 1:
+        described = [describe(result, displayed_rows) for result in members]
+        _check_factors(dict(zip(self._results, described, strict=True)))
+        if len({each.question.compare for each in described}) > 1:
             raise ValueError(
                 "Differences and ratios share no scale. Set each kind side by side "
                 "alone."
@@ -110,15 +114,43 @@ class SideBySide(Stored, Summarised):
             facts = facts.drop("Method")
         common = facts.nunique(axis=1, dropna=False) == 1
         lead, *_ = results.values()
-        limits = {name: x.frame[["lower", "upper"]] for name, x in results.items()}
+        margins = any(x.question.has_margin for x in results.values())
+        columns = ["lower", "upper", *["reject"] * margins]
+        limits = {name: x.frame[columns] for name, x in results.items()}
         differing = [] if common.all() else [facts[~common].rename_axis("")]
         return Report.balanced(
             "Simultaneous intervals, side by side",
             facts[common].iloc[:, 0].to_dict(),
             [*differing, lead.printed(pd.concat(limits, axis=1))],
-            list(dict.fromkeys(note for x in results.values() for note in x.notes)),
+            _attributed_notes(results),
             [*map(len, differing), len(lead.family.first)],
         )
+
+
+def _check_factors(results: Mapping[str, Described]) -> None:
+    """Refuse results whose levels match by chance, as 1, 2, 3 of two columns do."""
+    named = {
+        name: x.compared_columns for name, x in results.items() if x.compared_columns
+    }
+    for (one, own), (other, theirs) in pairwise(named.items()):
+        if own != theirs:
+            raise ValueError(
+                f"Result {quoted(one)} compares levels of {listed(own)}, and "
+                f"{quoted(other)} levels of {listed(theirs)}. Use the same factor and "
+                "by for all; if two columns mean the same, give them one name."
+            )
+
+
+def _attributed_notes(results: Mapping[str, Described]) -> list[str]:
+    """Give each note once, with the names of its results unless it is everyone's."""
+    owners = defaultdict(list)
+    for name, result in results.items():
+        for note in result.notes:
+            owners[note].append(name)
+    return [
+        note if len(names) == len(results) else f"{'; '.join(names)}: {note}"
+        for note, names in owners.items()
+    ]
 
 
 def _numbered(names: list[str]) -> list[str]:

@@ -8,6 +8,7 @@ import expcensor as ec
 Model = ec.DoublyCensoredExponential
 # One sound sample in a thousand is rejected by chance.
 many_samples = pytest.mark.filterwarnings("ignore::expcensor.FitWarning")
+far_points = pytest.mark.filterwarnings("ignore::expcensor.ExtrapolationWarning")
 
 AWKWARD = ["<b>", "50%", "a_b", "$5", "a,b", "A-1", "=1+1", "$x^{2$", "[x] \\&", "_u"]
 PARAMETERS = [

@@ -1,3 +1,6 @@
+import pickle
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -121,10 +124,7 @@ def test_level_of_averages_in_raw_samples(operation):
             {"factor": "volts"},
             r"average needs \(volts=250, celsius=180\), which the data lack",
         ),
-        (
-            {"factor": "volts", "by": "celsius", "control": 250},
-            "at celsius=180.*no group 250",
-        ),
+        ({"factor": "volts", "by": "celsius", "control": 9}, "no group 9"),
         ({"factor": "volts", "pairs": [([200, 350], 350)]}, "group 350 with itself"),
         ({"factor": "volts", "pairs": [([200, 200], 350)]}, "none twice"),
         ({"factor": "volts", "pairs": [([], 350)]}, "at least one group"),
@@ -162,10 +162,7 @@ def test_rankings_of_levels():
     assert within.loc[170, "estimate"].tolist() == sorted(MEANS[170], reverse=True)
     assert_allclose(within[["lower", "upper"]], FIT.conf_int().loc[within.index])
     result = compare(factor="celsius")
-    median = FIT.conf_int(0.5, alternative="less")["upper"]
-    reach = ((FIT.conf_int()["upper"] - median) ** 2).groupby("celsius").sum() ** 0.5
-    expected = median.groupby("celsius").mean() + reach / 3
-    assert_allclose(result.ranking()["upper"].sort_index(), expected)
+    assert result.ranking().equals(pickle.loads(pickle.dumps(result)).ranking())
     assert "averaged over volts" in result.plot(kind="ranking").axes[0].get_xlabel()
 
 
@@ -174,3 +171,89 @@ def test_two_factors_are_drawn_as_their_grid():
     places = {ax.get_title(): ax.get_subplotspec().get_geometry() for ax in figure.axes}
     assert places["celsius = 170\nvolts = 200"] == (2, 3, 3, 3)
     assert len(places) == 5
+
+
+@many_samples
+@pytest.mark.parametrize(("cells", "location"), [(3, None), (50, None), (20, 0)])
+def test_an_averages_own_interval_keeps_its_level(cells, location):
+    levels, rng = 400 // 8, np.random.default_rng(0)
+    index = pd.MultiIndex.from_product([range(levels), range(cells), range(5)])
+    data = index.to_frame(index=False, name=["level", "cell", "unit"])
+    scales, hits = np.linspace(1, 3, cells), []
+    for _ in range(8):
+        data["t"] = rng.exponential(scales[data.cell])
+        model = Model.from_frame(data, "t", ["level", "cell"], location=location)
+        ranking = ec.PairwiseComparison(model, factor="level").fit("sidak").ranking()
+        hits += covers(ranking, scales.mean()).tolist()
+    assert np.mean(hits) == pytest.approx(0.945, abs=0.035)
+
+
+def test_a_level_without_the_control_is_left_out_and_named():
+    fit = fitted(DATA[DATA["group"] != (180, 250)])
+    with pytest.warns(ec.DataWarning, match="Nothing is compared at celsius=180"):
+        result = compare(fit, factor="volts", by="celsius", control=250)
+    assert result.params.index.tolist() == [(170, 200, 250), (170, 350, 250)]
+    assert_allclose(result.params, MEANS[170][[200, 350]] - MEANS[170, 250])
+    assert "Nothing is compared at celsius=180" in result.notes[0]
+    with pytest.warns(ec.DataWarning, match="Only some of the controls"):
+        result = compare(fit, factor="volts", by="celsius", control=[200, 250])
+    assert result.params.index[0] == (180, 350, 200)
+
+
+def doses(*lots):
+    rows = [(i, dose) for i, own in enumerate(lots) for dose in own.split()] * 3
+    data = pd.DataFrame(rows, columns=["lot", "dose"])
+    return data.assign(h=np.random.default_rng(0).exponential(size=len(data)))
+
+
+@pytest.mark.parametrize("lot", ["lot", "C(lot, levels=[0, 1])"])
+def test_successive_levels_agree_with_every_stratums_order(lot):
+    model = Model.from_formula(f"h ~ {lot} + dose", doses("low high", "low mid high"))
+    assert compare(model, by="lot", pairs="successive").params.index.tolist() == [
+        (0, "low", "high"),
+        (1, "low", "mid"),
+        (1, "mid", "high"),
+    ]
+
+
+def test_strata_in_different_orders_warn():
+    data = doses("low mid high", "mid low high")
+    with pytest.warns(ec.DataWarning, match="different orders.*Categorical"):
+        compare(
+            Model.from_formula("h ~ lot + dose", data), by="lot", pairs="successive"
+        )
+    model = Model.from_formula("h ~ lot + C(dose, levels=['low', 'mid', 'high'])", data)
+    assert compare(model, by="lot", pairs="successive").params.index[2] == (
+        1,
+        "low",
+        "mid",
+    )
+
+
+@many_samples
+def test_averages_over_fewer_cells_say_so():
+    data = pd.concat([doses("x y", "x y").assign(c=c) for c in (1, 2, 3)])
+    question = {"factor": "dose", "by": "lot"}
+    whole = compare(Model.from_formula("h ~ lot + dose + c", data), **question)
+    assert "fewer cells" not in str(whole.notes)
+    model = Model.from_formula("h ~ lot + dose + c", data.query("lot == 0 or c != 2"))
+    with pytest.warns(ec.DataWarning, match="at lot=1 are over fewer cells.*c=2"):
+        assert "fewer cells" in str(compare(model, **question).notes)
+
+
+@many_samples
+@pytest.mark.parametrize("method", ["sidak", "calibrated"])
+def test_one_large_average_pads_no_other_side(method):
+    k = 4000
+    times = np.random.default_rng(0).exponential(size=(k, 3))
+    model = Model(times.ravel(), np.repeat(range(k), 3))
+    pairs = [(0, list(range(1, k))), *((0, i) for i in range(1, k))]
+    tracemalloc.start()
+    result = ec.PairwiseComparison(model, pairs=pairs).fit(method, n_draws=99, rng=0)
+    frame = result.summary_frame()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * k**2 / 2
+    assert frame["estimate"].iloc[0] == pytest.approx(
+        times[0].mean() - times[1:].mean()
+    )

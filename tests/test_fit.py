@@ -4,9 +4,10 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import expcensor as ec
-from tests.support import raw_model
+from tests.support import far_points, raw_model
 
 
+@far_points
 def test_quantile_and_sf_are_the_fitted_laws(unequal):
     fit = unequal.fit()
     location, scale, _ = fit.params.to_numpy().T
@@ -61,5 +62,6 @@ def test_iterators_and_views_give_every_point(jute):
     fit = jute.fit()
     for call, points in ((fit.sf, [200, 400]), (fit.quantile, [0.1, 0.5])):
         for alpha in (None, 0.05):
-            for given in (iter(points), dict(enumerate(points)).values()):
+            views = dict(enumerate(points)).values(), dict.fromkeys(points).keys()
+            for given in (iter(points), set(points), *views):
                 assert_frame_equal(call(given, alpha), call(points, alpha))

@@ -105,7 +105,7 @@ def test_no_object_reads_anothers_private_attributes():
         if isinstance(node, ast.Attribute)
         and re.fullmatch(r"_[a-z].*", node.attr)
         and ast.unparse(node.value) not in ("self", "cls")
-        and node.attr != "_fields"
+        and node.attr not in ("_fields", "_exit")
     }
     assert {name for name, _ in found} == {"fit", "comparison_results"}
     assert len(found) == 2

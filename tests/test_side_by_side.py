@@ -33,3 +33,28 @@ def test_refuses_other_pairs_and_other_things(jute, remission):
         ec.SideBySide(results)
     with pytest.raises(TypeError, match="list or mapping"):
         ec.SideBySide(results[0])
+
+
+def test_each_conclusion_names_its_result_and_reject_is_shown(remission):
+    comparison = ec.PairwiseComparison(remission, pairs=[("Test 2", "Control 2")])
+    hypothesis = {"alternative": "greater", "value": -0.5, "rng": 0}
+    results = [
+        comparison.fit(method, **hypothesis) for method in ("calibrated", "sidak")
+    ]
+    text = " ".join(str(ec.SideBySide(results)).split())
+    assert "calibrated: The data show" in text
+    assert "sidak: The data do not show" in text
+    assert "reject" in text
+
+
+def test_refuses_other_factors_whose_levels_match():
+    data = ec.Design(5, 0, [1] * 4).sample(rng=0)[["group", "time"]]
+    data = data.assign(oven=data.group // 2, rack=data.group % 2)
+    model = ec.DoublyCensoredExponential.from_formula("time ~ oven + rack", data)
+    for role in ("factor", "by"):
+        results = [
+            ec.PairwiseComparison(model, **{role: x}).fit("sidak")
+            for x in ("oven", "rack")
+        ]
+        with pytest.raises(ValueError, match="levels of 'oven'.* levels of 'rack'"):
+            ec.SideBySide(results)

@@ -17,7 +17,7 @@ import expcensor as ec
 from expcensor.inference import curves, multiplicity
 from expcensor.inference.methods import METHODS
 from expcensor.inference.methods.base import DrawingMethod
-from expcensor.inference.question import Pairs
+from expcensor.inference.pairs import Pairs
 
 RNG = np.random.default_rng(0)
 

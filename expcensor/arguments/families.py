@@ -1,6 +1,5 @@
 """A family of comparisons: its pairs, within and across the grouping columns."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from expcensor._types import Ints, Label
+from expcensor.arguments.grid import Grid
 from expcensor.arguments.pairs import (
     as_lists,
     check_pair_count,
@@ -15,8 +15,8 @@ from expcensor.arguments.pairs import (
     read_pairs,
     warn_of_disorder,
 )
-from expcensor.messages import label_text, listed, quoted
-from expcensor.samples.labels import level_ranks
+from expcensor.messages import DataWarning, label_text, warn
+from expcensor.samples.labels import select_groups
 
 _Key = tuple[Label, ...]
 
@@ -36,6 +36,8 @@ class Family:
     factors: _Key = ()
     """The columns whose levels are compared; empty where the groups themselves are."""
     averaged: _Key = ()
+    remarks: tuple[str, ...] = ()
+    """Where the data made the family other than it was asked for."""
 
 
 def read_family(
@@ -44,60 +46,80 @@ def read_family(
     pairs: Any,
     columns: _Key = (),
     orders: Sequence[_Key] = (),
+    appearance: Sequence[int] = (),
     factor: Any = None,
     by: Any = None,
 ) -> Family:
     """Pair the groups, which the grouping `columns` define, or their levels."""
-    within, compared, averaged = _roles(columns, factor, by)
-    keys: list[Any] = list(labels) if len(columns) > 1 else list(zip(labels))
-    cells: dict[_Key, dict[_Key, dict[_Key, int]]] = defaultdict(
-        lambda: defaultdict(dict)
-    )
-    for group in _nested_order(keys, orders, within + compared if compared else []):
-        stratum, level, rest = (
-            tuple(keys[group][i] for i in role) for role in (within, compared, averaged)
-        )
-        cells[stratum][level or (labels[group],)][rest] = group
-
-    def place(role: list[int], key: _Key) -> str:
-        values = zip(role, key, strict=True)
-        return ", ".join(f"{label_text(columns[i])}={quoted(x)}" for i, x in values)
-
     control, pairs = as_lists(control), as_lists(pairs)
+    grid = Grid.of(labels, columns, orders, factor, by)
+    remarks: list[str] = []
+    if is_successive(pairs):
+        grid, remarks = grid.in_agreed_order(appearance)
+    controls, left_out = _controls_by_stratum(grid, control)
     sides: list[tuple[tuple[int, ...], Label, _Key]] = []
     rows, n_pairs = [], 0
-    for stratum, own in cells.items():
-        levels = list(own)
-        names = [level[0] if len(level) == 1 else level for level in levels]
-        where = f" at {place(within, stratum)}" if within else ""
-        pairing = read_pairs(names, control, pairs, where)
+    for stratum, own_control in controls.items():
+        names = grid.names(stratum)
+        pairing = read_pairs(names, own_control, pairs, grid.where(stratum))
         n_pairs += len(pairing.first)
         check_pair_count(n_pairs, len(labels))
-        if is_successive(pairs) and not any(
-            orders[i] for i in compared or range(len(orders))
-        ):
+        if is_successive(pairs) and not grid.ordered:
             warn_of_disorder(names)
         used, places = np.unique([pairing.first, pairing.second], return_inverse=True)
         rows.append(places.reshape(2, -1) + len(sides))
-        needed = dict.fromkeys(rest for groups in own.values() for rest in groups)
-        for side in (pairing.sides[i] for i in used):
-            wanted = [(levels[i], rest) for i in side for rest in needed]
-            if lacking := [
-                level + rest for level, rest in wanted if rest not in own[level]
-            ]:
-                shown = listed(
-                    lacking, lambda key: f"({place(compared + averaged, key)})"
-                )
-                raise ValueError(
-                    f"An average needs {shown}{where}, which the data lack. Compare "
-                    "within levels with by=, or leave the incomplete levels out."
-                )
-            members = tuple(own[level][rest] for level, rest in wanted)
+        chosen = [pairing.sides[i] for i in used]
+        for side, members in zip(chosen, grid.members(stratum, chosen), strict=True):
             sides.append((members, _side_label([names[i] for i in side]), stratum))
+    remarks += left_out + grid.uneven_averages(list(controls))
+    for remark in remarks:
+        warn(remark, DataWarning)
     first, second = np.hstack(rows)
-    described: list[Any] = list(zip(*sides, strict=True))
-    described += [tuple(columns[i] for i in x) for x in (within, compared, averaged)]
-    return Family(pairing.name, first, second, *described)
+    groups, side_labels, strata = zip(*sides, strict=True)
+    by, factors, averaged = grid.columns_by_role()
+    return Family(
+        pairing.name,
+        first,
+        second,
+        groups,
+        side_labels,
+        strata,
+        by,
+        factors,
+        averaged,
+        tuple(remarks),
+    )
+
+
+def _controls_by_stratum(grid: Grid, control: Any) -> tuple[dict[_Key, Any], list[str]]:
+    """Return the controls of each level that has a pair, and what is left out."""
+    if control is None or not grid.within:
+        return dict.fromkeys(grid.cells, control), []
+    every = list(dict.fromkeys(x for each in grid.cells for x in grid.names(each)))
+    wanted = [every[i] for i in select_groups(control, every, "control")]
+    controls, partial = {}, []
+    for stratum in grid.cells:
+        names = set(grid.names(stratum))
+        own = [label for label in wanted if label in names]
+        if 0 < len(own) < len(names):
+            controls[stratum] = own
+            partial += [stratum] * (len(own) < len(wanted))
+    if not controls:
+        raise ValueError(
+            "No level of by has both a control and another group. Choose another "
+            "control, or leave by out."
+        )
+    remarks = []
+    if lacking := [stratum for stratum in grid.cells if stratum not in controls]:
+        remarks.append(
+            f"Nothing is compared at {grid.listed(lacking)}, for want of the control "
+            "or of a group to set against it."
+        )
+    if partial:
+        remarks.append(
+            f"Only some of the controls were tested at {grid.listed(partial)}."
+        )
+    return controls, remarks
 
 
 def _side_label(labels: list[Label]) -> Label:
@@ -107,44 +129,3 @@ def _side_label(labels: list[Label]) -> Label:
         f"({label_text(x)})" if isinstance(x, tuple) else label_text(x) for x in labels
     )
     return f"average({', '.join(texts)})"
-
-
-def _roles(
-    columns: _Key, factor: Any, by: Any
-) -> tuple[list[int], list[int], list[int]]:
-    """Return the columns to compare within, to compare, and to average over."""
-    within, compared = _find(by, columns, "by"), _find(factor, columns, "factor")
-    if not within + compared:
-        return [], [], []
-    if len({*within, *compared}) < len(within + compared):
-        raise ValueError(
-            "factor and by name a column twice. Give each column one role."
-        )
-    rest = [i for i in range(len(columns)) if i not in within + compared]
-    if not compared + rest:
-        raise ValueError("by names every grouping column. Leave one to compare.")
-    return (within, compared, rest) if compared else (within, rest, [])
-
-
-def _find(wanted: Any, columns: _Key, name: str) -> list[int]:
-    found = []
-    several = isinstance(wanted, list | tuple) and wanted not in columns
-    for each in wanted if several else [] if wanted is None else [wanted]:
-        places = [i for i, x in enumerate(columns) if x in (each, f"C({each})")]
-        if len(places) != 1:
-            raise ValueError(
-                f"{name}: {quoted(each)} must name one of the model's grouping "
-                f"columns, which are {listed(columns) or 'none'}."
-            )
-        found += places
-    return found
-
-
-def _nested_order(
-    keys: list[_Key], orders: Sequence[_Key], columns: list[int]
-) -> list[int]:
-    """Sort the groups by `columns`, each in its set order or that of appearance."""
-    ranks = [(i, level_ranks(orders[i], (key[i] for key in keys))) for i in columns]
-    return sorted(
-        range(len(keys)), key=lambda g: [rank[keys[g][i]] for i, rank in ranks]
-    )

@@ -86,7 +86,7 @@ def _chosen_pairs(labels: Sequence[Label], pairs: Any, where: str) -> Pairing:
                 f"pairs: each side of {shown} must name at least one group, and none "
                 "twice."
             )
-        if shared := [labels[i] for i in one if i in other]:
+        if shared := [labels[i] for i in one if i in key[1]]:
             raise ValueError(
                 f"pairs: {shown} compares {named('group', shared)} with itself. Keep "
                 "each group to one side."

@@ -40,6 +40,8 @@ def read_shown_groups(wanted: Any, labels: Sequence[Label], kind: PlotKind) -> I
 
 
 def _one_or_more(values: Any, name: str) -> pd.Series:
+    if isinstance(values, set | frozenset):
+        values = sorted(values)
     series = as_series(values if is_list_like(values) else np.ravel(values), name)
     if series.empty:
         raise ValueError(f"{name} is empty. Give at least one value.")

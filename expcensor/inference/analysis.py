@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from expcensor._types import Alternative, Estimator, Floats, Ints
+from expcensor.inference.averages import bootstrap_t_limits
 from expcensor.inference.estimators import (
     Parameter,
     estimate,
@@ -16,7 +17,7 @@ from expcensor.inference.estimators import (
 )
 from expcensor.inference.exact import exact_limits, survival_limits
 from expcensor.inference.life_table import LifeTable
-from expcensor.inference.question import Pairs
+from expcensor.inference.pairs import Pairs
 from expcensor.inference.scheme import Scheme, Statistics
 from expcensor.inference.spacings import Spacings
 from expcensor.samples.life_data import LifeTest
@@ -84,15 +85,18 @@ class Analysis:
     def side_limits(
         self, pairs: Pairs, parameter: Parameter, alpha: float
     ) -> tuple[Floats, Floats]:
-        """Return each side's own limits: exact, or joined by squares in an average."""
-        limits = self.limits(pairs.groups, [parameter], alpha, "two-sided")
-        _, median = self.limits(pairs.groups, [parameter], 0.5, "less")
-        centres = pairs.terms(median[:, 0]).sum(axis=-1)
-        down, up = (
-            np.hypot.reduce(pairs.terms((x - median)[:, 0]), -1, initial=0)
-            for x in limits
+        """Return each side's own limits, which for single groups are exact."""
+        own = self.limits(pairs.groups, [parameter], alpha, "two-sided")
+        lower, upper = (pairs.total(x[:, 0]) for x in own)
+        if not pairs.has_averages:
+            return lower, upper
+        # One fixed seed, so that a result always gives the same ranking.
+        statistics, rng = self.statistics.take(pairs.groups), np.random.default_rng(0)
+        drawn = bootstrap_t_limits(
+            statistics, pairs, parameter, self.estimator, alpha, rng
         )
-        return centres - down, centres + up
+        single = pairs.sizes == 1
+        return np.where(single, lower, drawn[0]), np.where(single, upper, drawn[1])
 
     def survival_limits(
         self, groups: Ints, times: Floats, alpha: float, alternative: Alternative

@@ -11,7 +11,8 @@ from expcensor._types import Estimator, Floats, Ints, Variance
 from expcensor.inference.methods import METHODS
 from expcensor.inference.methods.base import Method
 from expcensor.inference.multiplicity import Rule
-from expcensor.inference.question import Pairs, Question, open_ends
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question, open_ends
 from expcensor.inference.scheme import Statistics
 
 ALL = slice(None)

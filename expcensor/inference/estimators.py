@@ -34,6 +34,10 @@ class Parameter:
         }
         return cls(name, *coefficients[name])
 
+    @property
+    def is_quantile(self) -> bool:
+        return self.name.endswith(("quantile", "median"))
+
 
 def weights(
     scheme: Scheme, parameter: Parameter, estimator: Estimator

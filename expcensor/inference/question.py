@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
@@ -15,51 +11,7 @@ from expcensor._types import Bools, Compare, Floats, Hypothesis, Ints
 from expcensor.arguments.margins import read_hypothesis
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.operations import OPERATIONS, Operation
-
-
-@dataclass(frozen=True, eq=False)
-class Pairs:
-    """A family's pairs of sides. A side is one group, or an average of several."""
-
-    groups: Ints
-    """The groups that occur in the family."""
-    members: Ints
-    """A row for each side: positions among `groups`, padded at a weight of 0."""
-    weights: Floats
-    first: Ints
-    second: Ints
-
-    @classmethod
-    def of(cls, sides: Sequence[Sequence[int]], first: Ints, second: Ints) -> Pairs:
-        used, places = np.unique([first, second], return_inverse=True)
-        sizes = np.array([len(sides[side]) for side in used])[:, None]
-        width = sizes.max()
-        padded = np.array([[*islice(cycle(sides[side]), width)] for side in used])
-        groups, members = np.unique(padded, return_inverse=True)
-        members, places = members.reshape(padded.shape), places.reshape(2, -1)
-        if width == 1:
-            # Single groups are their own sides, so either may index the other.
-            places, members = members[places, 0], np.arange(len(groups))[:, None]
-            return cls(groups, members, np.ones(members.shape), *places)
-        return cls(groups, members, (np.arange(width) < sizes) / sizes, *places)
-
-    @property
-    def has_averages(self) -> bool:
-        return self.members.shape[1] > 1
-
-    @cached_property
-    def complete(self) -> bool:
-        """Whether every side is paired with every other."""
-        ends = np.sort([self.first, self.second], axis=0)
-        distinct = np.unique(ends[0] * len(self.members) + ends[1])
-        return len(distinct) == math.comb(len(self.members), 2)
-
-    def groups_of(self, sides: Bools) -> Ints:
-        return self.groups[np.unique(self.members[sides])]
-
-    def terms(self, values: Floats) -> Floats:
-        """Weight the groups' values, with a last axis that sums to each side's."""
-        return values[..., self.members] * self.weights
+from expcensor.inference.pairs import Pairs
 
 
 @dataclass(frozen=True)

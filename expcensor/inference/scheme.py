@@ -99,6 +99,11 @@ class Statistics:
     def replicates(self, rows: slice) -> Statistics:
         return self._part(self.scheme, rows)
 
+    def drawing_order(self) -> Ints:
+        """Order the groups so that rows, labels and units cannot change the draws."""
+        scheme, sizes = self.scheme, np.log(self.v / self.v.max()).round(9)
+        return np.lexsort((sizes, scheme.m, scheme.r, scheme.n))
+
     def _part(self, scheme: Scheme, index: Any) -> Statistics:
         mle_scale = None if self.mle_scale is None else self.mle_scale[index]
         return Statistics(scheme, self.x[index], self.v[index], mle_scale)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from expcensor._types import Label
 from expcensor.arguments.families import Family
 from expcensor.inference.analysis import Analysis
 from expcensor.inference.methods.base import Method
@@ -13,6 +14,7 @@ from expcensor.messages import label_text
 from expcensor.report import facts, hypotheses, notes
 from expcensor.report.names import operand, with_printed_groups, with_printed_pairs
 from expcensor.report.record import Forest, Report
+from expcensor.samples.terms import coded_column
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,13 @@ class Described:
         return level
 
     @property
+    def compared_columns(self) -> tuple[Label, ...]:
+        """The columns that name the rows; none if the groups came without a name."""
+        family, factors = self.family, self.analysis.life_test.factors
+        columns = (*family.by, *family.factors) or factors
+        return () if columns == ("group",) else tuple(map(coded_column, columns))
+
+    @property
     def data_facts(self) -> dict[str, object]:
         family = f"{self.family.name} ({len(self.family.first):,})"
         return facts.data_facts(self.analysis.life_test) | {"Family": family}
@@ -58,6 +67,15 @@ class Described:
         return {**found, **self.run}
 
     @property
+    def conclusions(self) -> list[str]:
+        """What the decisions show, where a margin makes that less than plain."""
+        life_test, rejected = self.analysis.life_test, self.frame["reject"].iloc[0]
+        named = life_test.transformed or life_test.logged
+        return hypotheses.margin_notes(
+            self.question, self.family, self.alpha, rejected, life_test.response * named
+        )
+
+    @property
     def notes(self) -> tuple[str, ...]:
         life_test, family, question = (
             self.analysis.life_test,
@@ -65,11 +83,16 @@ class Described:
             self.question,
         )
         fewest = int(life_test.sizes["n_obs"][self.method.pairs.groups].min())
-        rejected = self.frame["reject"].iloc[0]
         found = notes.misfit_notes(self.analysis)
-        found += hypotheses.margin_notes(question, family, self.alpha, rejected)
+        if question.operation.relative:
+            found += notes.logged_ratio_notes(life_test)
+        found += self.conclusions
+        found += family.remarks
         found += hypotheses.family_notes(family, facts.percent(self.alpha))
         found += notes.data_notes(life_test)
+        found += notes.reach_notes(
+            self.analysis, question.parameter, self.method.pairs.groups
+        )
         found += notes.threshold_notes(life_test, question.parameter, fewest)
         if self.method.asymptotic:
             found += notes.small_sample_notes(self.method_name, fewest)

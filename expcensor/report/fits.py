@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from expcensor._types import Ints, ParameterName
@@ -59,6 +60,9 @@ def fit_notes(analysis: Analysis) -> tuple[str, ...]:
     return (
         *notes.misfit_notes(analysis),
         *notes.data_notes(life_test),
+        *notes.reach_notes(
+            analysis, Parameter.named("mean"), np.arange(len(locations))
+        ),
         *notes.negative_location_notes(life_test, locations),
         *notes.untested_notes(life_test, analysis.spacings.sizes == 0),
     )

@@ -48,20 +48,27 @@ def verdicts(question: Question) -> tuple[str, str]:
 
 
 def margin_notes(
-    question: Question, family: Family, alpha: float, first_rejected: bool
+    question: Question,
+    family: Family,
+    alpha: float,
+    first_rejected: bool,
+    response: str,
 ) -> list[str]:
-    """State the hypothesis in plain words, and for one pair the verdict too."""
+    """State the hypothesis in plain words, and for one pair the verdict too.
+
+    A `response` is named unless it is empty.
+    """
     if not question.has_margin:
         return []
     if len(family.first) > 1:
         return [
             "Where reject is True, the data show that "
-            f"{_claim(question, 'the first side', 'the second')}. False means only "
-            "that this is not shown."
+            f"{_claim(question, response, 'the first side', 'the second')}. False "
+            "means only that this is not shown."
         ]
     sides = (label_text(family.labels[x[0]]) for x in (family.first, family.second))
     note = f"The data {'show' if first_rejected else 'do not show'} that "
-    note += f"{_claim(question, *sides)}."
+    note += f"{_claim(question, response, *sides)}."
     if not first_rejected:
         note += " That does not show the opposite."
     if len(question.parts(1)) > 1:
@@ -71,8 +78,11 @@ def margin_notes(
     return [note]
 
 
-def _claim(question: Question, first: str, second: str) -> str:
+def _claim(question: Question, response: str, first: str, second: str) -> str:
     own, other = f"the {question.parameter.name} of {first}", f"that of {second}"
+    if response:
+        own = f"the {question.parameter.name} of {response} for {first}"
+        other = f"that for {second}"
     value, alternative = margin_text(question), question.alternative
     if question.one_sided and not question.operation.relative:
         way = "exceeds" if question.values[0] > 0 else "falls short of"

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from expcensor._types import Bools, Floats
+from expcensor._types import Bools, Floats, Ints
 from expcensor.inference.analysis import Analysis
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.methods import RECOMMENDED
-from expcensor.messages import FitWarning, quoted, warn
+from expcensor.messages import ExtrapolationWarning, FitWarning, quoted, warn
 from expcensor.samples.hints import COUNT_SURVIVORS
 from expcensor.samples.life_data import LifeTest
 
@@ -106,6 +106,51 @@ def misfit_notes(analysis: Analysis) -> list[str]:
 def warn_of_misfit(analysis: Analysis) -> None:
     if analysis.spacings.pooled.pvalue < _WARNED_BELOW:
         warn(misfit_notes(analysis)[0], FitWarning)
+
+
+def extrapolation_notes(life_test: LifeTest, what: str, far: Bools) -> list[str]:
+    if not far.any():
+        return []
+    return [
+        f"The {what} lies past twice the longest time in {life_test.named(far)}. It "
+        "assumes that the failure rate stays constant long after the ages tested, "
+        "which these data cannot show; with wear-out, units fail far sooner."
+    ]
+
+
+def reach_notes(analysis: Analysis, parameter: Parameter, groups: Ints) -> list[str]:
+    """Say where these groups' quantiles or means lie far beyond their data."""
+    life_test = analysis.life_test
+    far = life_test.far_beyond(analysis.estimate(parameter)[0])
+    far &= np.isin(range(len(far)), groups)
+    if parameter.is_quantile:
+        return extrapolation_notes(life_test, parameter.name, far)
+    if parameter.name == "location" or not far.any():
+        return []
+    return [
+        f"The {parameter.name} lies past twice the longest time in "
+        f"{life_test.named(far)}. Read it as a failure rate over the ages tested (one "
+        "failure in so much time on test), and not as a life."
+    ]
+
+
+def warn_of_far_quantile(
+    analysis: Analysis, parameter: Parameter, groups: Ints
+) -> None:
+    for note in (
+        reach_notes(analysis, parameter, groups) if parameter.is_quantile else []
+    ):
+        warn(note, ExtrapolationWarning)
+
+
+def logged_ratio_notes(life_test: LifeTest) -> list[str]:
+    if not life_test.logged:
+        return []
+    return [
+        f"A ratio of {life_test.response} divides logarithms, so it is no ratio of "
+        "lives, and changes with the unit. Ask for compare='difference', and "
+        "exponentiate its estimate and limits."
+    ]
 
 
 def untested_notes(life_test: LifeTest, untested: Bools) -> list[str]:

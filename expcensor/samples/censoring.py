@@ -7,8 +7,11 @@ import pandas as pd
 
 from expcensor._types import Ints, Label
 from expcensor.messages import DataWarning, named, quoted, sentences, warn
+from expcensor.samples.doubts import survivors_apart
 from expcensor.samples.hints import (
+    FAILURE_MODES,
     ID_COLUMN,
+    INSPECTIONS,
     ONE_FAILURE,
     REVERSED_ENDS,
     REVERSED_STATUS,
@@ -34,6 +37,7 @@ def tally_rows(
     rows = _with_removals_as_rows(rows, labels)
     if rows.counts is not None:
         rows = rows.take(rows.counts > 0)
+    _check_inspections(rows, labels)
     failures = _failures(rows, labels, fewest_failures(location is not None))
     if location is not None:
         _check_location(rows, labels, location)
@@ -83,17 +87,39 @@ def _with_removals_as_rows(rows: Rows, labels: list[Label]) -> Rows:
     )
 
 
+def _check_inspections(rows: Rows, labels: list[Label]) -> None:
+    """Refuse units found failed at several times, or where none was seen to fail."""
+    left = rows.take((rows.status == LEFT) & ~np.isnan(rows.times))
+    if len(left.times) == 0:
+        return
+    times = pd.Series(left.times).groupby(left.groups)
+    spread = times.transform("max") - times.transform("min")
+    unseen = rows.take(rows.status == FAILED).totals(len(labels)) == 0
+    found = left.take(
+        (spread > _SAME_TIME * abs(left.times)).to_numpy() | unseen[left.groups]
+    )
+    if len(found.times):
+        raise ValueError(
+            f"The left-censored rows of {found.named(labels)} look like inspection "
+            f"data or detection limits. {INSPECTIONS}"
+        )
+
+
 def _failures(rows: Rows, labels: list[Label], fewest: int) -> Tally:
     failed = rows.take(rows.status == FAILED)
     totals = failed.totals(len(labels))
     few = np.flatnonzero(totals < fewest)
     if len(few):
         count = "no" if fewest == 1 else "fewer than two"
+        fault = (
+            f"There are {count} observed failures in "
+            f"{named('group', [labels[i] for i in few])}, too few to estimate a scale."
+        )
+        if survivors_apart(rows, len(labels)).any():
+            raise ValueError(f"{fault} {FAILURE_MODES}")
         raise ValueError(
             sentences(
-                f"There are {count} observed failures in "
-                f"{named('group', [labels[i] for i in few])}, too few to estimate a "
-                "scale. Leave such a group out by filtering its rows first, as in "
+                f"{fault} Leave such a group out by filtering its rows first, as in "
                 "data[~data[group].isin(labels)].",
                 ONE_FAILURE if totals.min() == 1 else "",
                 ID_COLUMN if 2 * len(few) > len(labels) > 4 else "",
@@ -148,9 +174,8 @@ def _check_left_rows(
                 "Left-censored rows must carry the group's first observed failure "
                 f"time, or a blank, and do not in {misplaced.named(labels)}.",
                 _nearest_failure(misplaced, failures),
-                "A detection limit or inspection time is not Type-II censoring, and no "
-                "method here covers it.",
-                REVERSED_ENDS if swapped else "",
+                "A detection limit or inspection time is not Type-II censoring.",
+                REVERSED_ENDS if swapped else INSPECTIONS,
             )
         )
     early = right.take((right.times < first[right.groups]) & (n_left[right.groups] > 0))

@@ -1,6 +1,6 @@
 """Finding the user's columns and lining them up as Series."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, KeysView, Mapping, ValuesView
 from typing import Any
 
 import numpy as np
@@ -94,7 +94,7 @@ def as_series(values: Any, name: str) -> pd.Series:
         return values
     if _library(values) in ("polars", "pyarrow") and not hasattr(values, "schema"):
         return _foreign_series(values)
-    if isinstance(values, Iterator):
+    if isinstance(values, Iterator | KeysView | ValuesView):
         values = list(values)
     if (
         not is_list_like(values, allow_sets=False)

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Floats
+from expcensor._types import Bools, Floats
 from expcensor.messages import quoted
-from expcensor.samples.hints import TOTAL, TOTAL_ROW
+from expcensor.samples.hints import FAILURE_MODES, TOTAL, TOTAL_ROW
+from expcensor.samples.rows import Rows
 from expcensor.samples.status import BLANK, FAILED, RIGHT, UNKNOWN, status_code
 
 _MARKS_CENSORING = re.compile(
@@ -25,6 +26,10 @@ _COUNTS = re.compile(r"counts?|qty|quantity|(n|no|num|number)( of)? units")
 # These also name sizes, IDs, hertz and kilograms.
 _PERHAPS_COUNTS = re.compile(r"n|num|number|units|freq(uency)?|weights?|wt")
 _REMOVALS = re.compile(r"(n )?(removed|removals?|withdrawn|withdrawals?)")
+_FAILURE_COUNTS = re.compile(
+    r"((n|no|num|number|total)( of)? )?(fail(s|ed|ures?)|events|deaths)( count)?"
+)
+_TOTAL_TIME = re.compile(r"(.* )?(total|cumulative|accumulated|exposure|fleet)( .*)?")
 _IF_UNUSED = {
     "status": "every row counts as a failure",
     "counts": "every row counts as one unit",
@@ -70,6 +75,55 @@ def table_doubts(
         if (row := _total_row(values)) is not None:
             yield f"Row {quoted(row)} is read as a unit. {TOTAL_ROW}"
             break
+
+
+def row_doubts(
+    rows: Rows,
+    n_groups: int,
+    columns: Mapping[str, pd.Series],
+    source: pd.DataFrame | None,
+) -> Iterator[str]:
+    """Yield a message for each sign that shows once the rows are in their groups."""
+    if rows.only_survivors_lack_labels:
+        yield FAILURE_MODES
+    if _holds_totals(rows, n_groups, columns, source):
+        yield (
+            "These rows look like totals, but each time is read as the lifetime of "
+            "every unit in its row. For total times and counts of failures, use "
+            "DoublyCensoredExponential.from_totals."
+        )
+
+
+def survivors_apart(rows: Rows, n_groups: int) -> Bools:
+    """Mark the groups without a failure, if they hold every unit still working."""
+    failed, working = (
+        rows.take(rows.status == x).totals(n_groups) > 0 for x in (FAILED, RIGHT)
+    )
+    return working & (failed.any() and not (failed & working).any())
+
+
+def _holds_totals(
+    rows: Rows,
+    n_groups: int,
+    columns: Mapping[str, pd.Series],
+    source: pd.DataFrame | None,
+) -> bool:
+    one_row_each = len(rows.times) == n_groups
+    if not (one_row_each or _TOTAL_TIME.fullmatch(_words(columns["endog"].name))):
+        return False
+    if (rows.status != FAILED).any() or rows.removed is not None:
+        return False
+    if rows.counts is not None and (rows.counts > 1).any():
+        counts_failures = _FAILURE_COUNTS.fullmatch(_words(columns["counts"].name))
+        return one_row_each or bool(counts_failures)
+    used = {values.name for values in columns.values()}
+    return source is not None and any(
+        _FAILURE_COUNTS.fullmatch(_words(name))
+        and values.dtype.kind in "iuf"
+        and (values > 1).any()
+        for name, values in source.items()
+        if name not in used
+    )
 
 
 def _words(name: Any) -> str:

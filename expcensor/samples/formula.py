@@ -12,6 +12,7 @@ from pandas.api.types import infer_dtype
 from expcensor._types import Bools
 from expcensor.messages import listed, quoted
 from expcensor.samples.columns import as_series, column, is_blank
+from expcensor.samples.conditions import undecided_rows
 from expcensor.samples.durations import holds_durations
 from expcensor.samples.numeric import read_numbers
 from expcensor.samples.terms import TOKEN, split_formula
@@ -29,6 +30,8 @@ class Variables(NamedTuple):
     factors: list[pd.Series]
     undefined: Bools | None = None
     """Rows whose time a transformation turned into NaN or infinity."""
+    transformed: bool = False
+    """Whether the response is an expression rather than a column."""
 
 
 def read_formula(
@@ -38,7 +41,7 @@ def read_formula(
     values, inputs = _evaluate(response, data, scope, as_numbers=True)
     factors = [_evaluate(term, data, scope, as_numbers=False)[0] for term in terms]
     if not inputs or values.dtype.kind not in "iufm":
-        return Variables(values, factors)
+        return Variables(values, factors, transformed=bool(inputs))
     given = np.logical_and.reduce([_is_finite(each) for each in inputs])
     if censored and len(inputs) == 1:
         ordered = values[given].iloc[np.argsort(inputs[0][given].to_numpy())]
@@ -47,7 +50,7 @@ def read_formula(
                 f"formula: {values.name!r} changes the order of the lifetimes, which "
                 "would swap the censored ends. Use an increasing transformation."
             )
-    return Variables(values, factors, given & ~_is_finite(values))
+    return Variables(values, factors, given & ~_is_finite(values), transformed=True)
 
 
 def _is_finite(values: pd.Series) -> Bools:
@@ -90,7 +93,17 @@ def _evaluate(
         values = values.set_axis(data.index)
     if not values.index.equals(data.index):
         raise ValueError(f"formula: {term!r} must keep the rows, and their order.")
+    if not as_numbers:
+        undecided = undecided_rows(tree, value_of, values, inputs.values())
+        values = _blanked(values, undecided)
     return values, list(inputs.values())
+
+
+def _blanked(labels: pd.Series, rows: Bools) -> pd.Series:
+    if not rows.any():
+        return labels
+    ordered = isinstance(labels.dtype, pd.CategoricalDtype)
+    return (labels if ordered else labels.astype(object)).mask(rows)
 
 
 def _name(term: str, tree: ast.expr) -> str:

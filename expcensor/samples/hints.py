@@ -12,6 +12,18 @@ COUNT_SURVIVORS = (
     "Units that had not failed must be counted, with status= or n_right=, and not "
     "dropped."
 )
+FAILURE_MODES = (
+    "The groups look like failure modes, with the survivors set apart. Modes compete "
+    "in the same units, so fit one at a time, on all the rows and with no groups: for "
+    "one mode, the other modes' failures are suspensions, as in "
+    "status=data['mode'] == 'wear', approximate=True."
+)
+INSPECTIONS = (
+    "Failures known only to lie before an inspection, or between two, are "
+    "interval-censored, and no method here covers such data; do not recode them as "
+    "failures. Use scipy.stats.CensoredData, lifelines' fit_interval_censoring or R's "
+    "survreg."
+)
 ID_COLUMN = "If the groups come from an ID column, group by another."
 LABEL_READ_AS_BLANK = (
     "If a group is named NA or None, read the file with keep_default_na=False."

@@ -72,6 +72,13 @@ def category_order(values: pd.Series) -> tuple[Label, ...]:
     return tuple(values.cat.categories.tolist())
 
 
+def order_of_appearance(columns: list[pd.Series], groups: Ints) -> tuple[int, ...]:
+    """Return the groups as they first appear, where only some columns set an order."""
+    if len({bool(category_order(values)) for values in columns}) < 2:
+        return ()
+    return tuple(pd.unique(groups[groups >= 0]).tolist())
+
+
 def level_ranks(order: Sequence[Label], found: Iterable[Label]) -> dict[Label, int]:
     """Number the levels `found`: in their set `order`, or else as they appear."""
     present = dict.fromkeys(found)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,12 +12,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Bools, Ints, Label
+from expcensor._types import Bools, Floats, Ints, Label
 from expcensor.messages import named, quoted, sentences
 from expcensor.samples.tally import Tally
 
 # What subtracting two clock readings can leave, as a share of the difference.
 _NOISE = 1e-13
+# np.log(t), t.map(np.log10), log_hours and "ln cycles", but not np.exp(log_t).
+_LOGARITHM = re.compile(
+    r"^(?!.*(\bexp\w*\(|\*\*\s*(np\.)?l(og|n)))"
+    r"(.*\b(log|ln)(2|10|1p)?\s*[()]|(.*[ _])?(log|ln)(2|10)?$|(log|ln)(2|10)?[ _.])",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +46,10 @@ class LifeTest:
     """Units still working whose rows gave no time."""
     location: float | None = None
     """Every group's location, if it is known. No unit is then too early to count."""
+    transformed: bool = False
+    """Whether a formula worked out the response."""
+    appearance: tuple[int, ...] = ()
+    """The groups in the order of their first rows, where a Categorical sorted them."""
 
     @cached_property
     def sizes(self) -> dict[str, Ints]:
@@ -62,6 +73,24 @@ class LifeTest:
     def nearly_exact(self) -> bool:
         """Whether unseen early failures meet a known location."""
         return self.location is not None and bool(self.n_left.any())
+
+    @property
+    def logged(self) -> bool:
+        """Whether the response's name says that it is a logarithm."""
+        return bool(_LOGARITHM.search(self.response))
+
+    @cached_property
+    def longest(self) -> Floats:
+        """Each group's last time, of a failure or a suspension."""
+        longest = self.failures.ends()[1]
+        np.fmax.at(longest, self.suspensions.groups, self.suspensions.times)
+        return longest
+
+    def far_beyond(self, times: Floats) -> Bools:
+        """Mark the times, one a group, that lie past twice the group's longest."""
+        # Where times may be negative, ages count from the earliest.
+        origin = np.fmin(self.failures.ends()[0], min(0, self.location or 0))
+        return times - origin > 2 * (self.longest - origin)
 
     @property
     def withdrawals(self) -> Tally:

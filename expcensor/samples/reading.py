@@ -10,10 +10,10 @@ from expcensor.messages import DataWarning, label_text, sentences, warn
 from expcensor.samples.censoring import tally_rows
 from expcensor.samples.columns import aligned, wholly_empty
 from expcensor.samples.counts import read_unseen
-from expcensor.samples.doubts import table_doubts
+from expcensor.samples.doubts import row_doubts, table_doubts
 from expcensor.samples.durations import read_lifetimes, read_time
 from expcensor.samples.hints import LABEL_READ_AS_BLANK, shift_hint
-from expcensor.samples.labels import category_order, read_groups
+from expcensor.samples.labels import category_order, order_of_appearance, read_groups
 from expcensor.samples.life_data import LifeTest
 from expcensor.samples.rows import Rows
 
@@ -22,6 +22,7 @@ def read_life_test(
     endog: Any,
     groups: list[Any],
     undefined: Bools | None = None,
+    transformed: bool = False,
     *,
     source: pd.DataFrame | None = None,
     n_left: PerGroup = 0,
@@ -60,6 +61,7 @@ def read_life_test(
         doubts = list(table_doubts(columns, factors, source, times))
         codes, labels = read_groups(factors, len(times))
         rows = Rows.read(columns, times, codes)
+        doubts += row_doubts(rows, len(labels), columns, source)
         rows = rows.without_missing(name, missing, undefined)
         if not labels:
             raise ValueError(
@@ -77,7 +79,8 @@ def read_life_test(
     except ValueError as error:
         # What looked doubtful may be the real cause.
         shifted = "" if source is None else shift_hint(source)
-        error.args = (sentences(str(error), shifted, *doubts),)
+        unsaid = (doubt for doubt in doubts if doubt not in str(error))
+        error.args = (sentences(str(error), shifted, *unsaid),)
         raise
     for doubt in doubts:
         warn(doubt, DataWarning)
@@ -92,6 +95,8 @@ def read_life_test(
         location=location,
         n_untimed=rows.untimed_survivors(),
         orders=tuple(map(category_order, factors)),
+        transformed=transformed,
+        appearance=order_of_appearance(factors, codes),
     )
 
 

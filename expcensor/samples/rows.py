@@ -12,6 +12,7 @@ from expcensor.messages import named, quoted, sentences
 from expcensor.samples.counts import read_counts
 from expcensor.samples.hints import (
     COUNT_SURVIVORS,
+    FAILURE_MODES,
     LABEL_READ_AS_BLANK,
     REVERSED_STATUS,
 )
@@ -68,7 +69,13 @@ class Rows:
         # Only censored rows may lack a time.
         swapped = RIGHT in self.status and np.isnan(self.times[failed]).all()
         faults = [
-            ("The group label is missing", self.groups < 0, LABEL_READ_AS_BLANK),
+            (
+                "The group label is missing",
+                self.groups < 0,
+                FAILURE_MODES
+                if self.only_survivors_lack_labels
+                else LABEL_READ_AS_BLANK,
+            ),
             ("The status is missing", self.status == BLANK, ""),
             (
                 f"{response} is NaN or infinite",
@@ -92,6 +99,11 @@ class Rows:
                     )
                 )
         return self.take(~np.logical_or.reduce([rows for _, rows, _ in faults]))
+
+    @property
+    def only_survivors_lack_labels(self) -> bool:
+        unlabelled = self.groups < 0
+        return bool(unlabelled.any() and (unlabelled == (self.status == RIGHT)).all())
 
     def untimed_survivors(self) -> int:
         return int(self.take((self.status == RIGHT) & np.isnan(self.times)).units.sum())

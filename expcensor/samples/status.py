@@ -1,22 +1,28 @@
 """Reading a status column."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from expcensor._types import Ints
-from expcensor.messages import listed
+from expcensor.messages import listed, named
+from expcensor.samples.hints import INSPECTIONS
 
 FAILED, RIGHT, LEFT, BLANK, UNKNOWN = range(5)
 
 _WORDS = {
-    FAILED: "1, 1.0, true, f, fail, failed, failure, event, dead, observed",
+    FAILED: "1, 1.0, true, f, fail, failed, failure, event, dead, died, death, broken, "
+    "observed",
     RIGHT: "0, 0.0, false, s, suspended, suspension, censored, right, right censored, "
-    "alive",
+    "alive, survived, survivor, surviving, survival, unfailed, not failed, no failure, "
+    "running, still running, working, still working, operating, in service, runout, "
+    "run out",
     LEFT: "left, left censored",
     BLANK: "",
 }
+_INTERVAL = re.compile(r"^(int|ic)$|interval|inspect|between")
 _CODES = {word: code for code, words in _WORDS.items() for word in words.split(", ")}
 
 
@@ -24,6 +30,8 @@ def read_status(values: pd.Series) -> Ints:
     """Return FAILED, RIGHT, LEFT or BLANK for each row."""
     position, found = pd.factorize(values)
     codes = [status_code(value) for value in found]
+    if intervals := [x for x in found if _INTERVAL.search(str(x).casefold())]:
+        raise ValueError(f"status has {named('value', intervals)}. {INSPECTIONS}")
     if UNKNOWN in codes:
         raise ValueError(
             f"status has the values {listed(found)}, and the meaning of "
@@ -35,7 +43,5 @@ def read_status(values: pd.Series) -> Ints:
 
 
 def status_code(value: Any) -> int:
-    word = " ".join(str(value).casefold().split())
-    for joined in ("-censored", "_censored"):
-        word = word.replace(joined, " censored")
-    return _CODES.get(word, UNKNOWN)
+    words = re.sub(r"(?<=[a-z])[-_](?=[a-z])", " ", str(value).casefold())
+    return _CODES.get(" ".join(words.split()), UNKNOWN)

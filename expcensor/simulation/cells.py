@@ -9,7 +9,8 @@ from expcensor._types import Floats
 from expcensor.arguments.families import Family
 from expcensor.design import Design
 from expcensor.inference.estimators import Parameter
-from expcensor.inference.question import Pairs, Question
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +27,9 @@ class Cell:
         parts = np.array([self.design.location, self.design.scale])[
             :, self.pairs.groups
         ]
-        terms = self.pairs.terms(parts * [[parameter.a], [parameter.c]])
-        return terms.sum(axis=(0, 2)), 1e-15 * np.abs(terms).sum(axis=(0, 2))
+        parts = parts * [[parameter.a], [parameter.c]]
+        total = self.pairs.total
+        return total(parts).sum(axis=0), 1e-15 * total(abs(parts)).sum(axis=0)
 
     def truth(self, question: Question) -> Floats:
         """Return the pairs' true values, those off by rounding set to the null's."""

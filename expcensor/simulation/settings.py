@@ -28,7 +28,7 @@ def read_question(
     question = Question.read(target, options.check_compare(compare), alternative, value)
     for cell in cells if question.operation.relative else []:
         values, noise = cell.true_sides(question.parameter)
-        groups = cell.pairs.groups_of(values <= noise)
+        groups = cell.pairs.groups[cell.pairs.members_of(values <= noise)]
         if len(groups):
             raise ValueError(
                 f"A ratio needs positive values, but the {question.parameter.name} of "

@@ -1,12 +1,13 @@
 """Spreading blocks over processes or a cluster, with a progress bar."""
 
 import multiprocessing
+import os
 import signal
 import sys
+import threading
 import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from collections.abc import Callable, Iterable, Iterator
+from concurrent import futures
 from contextlib import contextmanager
 from typing import Any
 
@@ -53,7 +54,7 @@ def _mapper(workers: Workers) -> Iterator[MapLike]:
     checked = check_workers(workers)
     if callable(checked):
         yield checked
-    elif checked == 1:
+    elif checked == 1 or _shutting_down():
         yield map
     else:
         yield from _processes(checked)
@@ -61,19 +62,21 @@ def _mapper(workers: Workers) -> Iterator[MapLike]:
 
 def _processes(count: int) -> Iterator[MapLike]:
     others, ours = set(multiprocessing.active_children()), set()
-    # Only the parent takes Ctrl-C, so that no worker prints a traceback.
-    executor = ProcessPoolExecutor(
-        count, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-    )
+    executor = futures.ProcessPoolExecutor(count, initializer=_serve_the_parent)
 
-    def mapper(function: Callable[[Any], Any], tasks: list[Any]) -> list[Any]:
-        futures = [executor.submit(function, task) for task in tasks]
+    def mapper(function: Callable[[Any], Any], tasks: list[Any]) -> Iterable[Any]:
+        try:
+            submitted = [executor.submit(function, task) for task in tasks]
+        except RuntimeError as error:
+            if "shutdown" not in str(error):
+                raise
+            return map(function, tasks)
         ours.update(set(multiprocessing.active_children()) - others)
-        return futures
+        return submitted
 
     try:
         yield mapper
-    except BrokenProcessPool as error:
+    except futures.BrokenExecutor as error:
         raise RuntimeError(
             "A worker process died. In a script, put the call under "
             "if __name__ == '__main__':. If memory ran out, use fewer workers."
@@ -85,6 +88,24 @@ def _processes(count: int) -> Iterator[MapLike]:
         raise
     finally:
         executor.shutdown(cancel_futures=True)
+
+
+def _shutting_down() -> bool:
+    """Whether the main thread has ended, after which executors take no work."""
+    return not threading.main_thread().is_alive()
+
+
+def _serve_the_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it, however it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+
+    def end_with_parent() -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _progress_bar(progress: bool | None, total: int | None) -> Any:

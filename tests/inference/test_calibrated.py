@@ -7,7 +7,8 @@ import expcensor as ec
 from expcensor.inference.answer import Answer
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.methods import METHODS
-from expcensor.inference.question import Pairs, Question
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question
 from expcensor.inference.scheme import Scheme, Statistics
 from tests.support import (
     Model,
@@ -269,3 +270,19 @@ def test_a_study_of_ratios_measures_the_log_interval():
     assert row["length"] == pytest.approx(np.log(law.isf(0.025) / law.ppf(0.025)))
     assert row["coverage"] == pytest.approx(0.95, abs=0.007)
     assert row["power"] == pytest.approx(law.cdf(3 * law.ppf(0.025)), abs=0.015)
+
+
+@pytest.mark.parametrize("many", [10**9, 10**12])
+@pytest.mark.parametrize("few", [2, 1000])
+def test_the_f_law_holds_for_counts_far_apart(many, few):
+    """So many failures fix the first scale, and leave the second's gamma law."""
+    model = Model(
+        [1, 1, 2, 2.0], list("aabb"), counts=[many - 1, 1, 1, few - 1], location=0
+    )
+    expected = stats.gamma.ppf([0.025, 0.975], few) / few / 2
+    with pytest.warns(ec.FitWarning):
+        results = [
+            ec.PairwiseComparison(model, compare="ratio", control=x).fit() for x in "ba"
+        ]
+    assert_allclose(results[0].conf_int().iloc[0], expected, rtol=1e-6)
+    assert_allclose(results[1].conf_int().iloc[0], 1 / expected[::-1], rtol=1e-6)

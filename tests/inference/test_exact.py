@@ -8,7 +8,14 @@ from scipy import integrate, special, stats
 from expcensor.inference.estimators import Parameter
 from expcensor.inference.exact import exact_limits
 from expcensor.inference.scheme import Scheme, Statistics
-from tests.support import PARAMETERS, Model, covers, replicated_model, true_value
+from tests.support import (
+    PARAMETERS,
+    Model,
+    covers,
+    far_points,
+    replicated_model,
+    true_value,
+)
 
 
 def pivot_quantiles(n, r, m, a, c, alpha):
@@ -108,6 +115,7 @@ def test_level_in_raw_samples(n, left, right):
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
+@far_points
 def test_survival_bounds_invert_quantile_bounds(unequal, alternative):
     fit = unequal.fit()
     for label, row in fit.quantile(0.3, 0.05, alternative=alternative).iterrows():
@@ -117,6 +125,7 @@ def test_survival_bounds_invert_quantile_bounds(unequal, alternative):
                 assert survival.loc[label, column] == pytest.approx(0.7, abs=1e-8)
 
 
+@far_points
 def test_survival_bounds_far_from_the_data(unequal):
     bounds = unequal.fit().sf([-1e12, 1e12], 0.05)
     assert_allclose(bounds.xs(-1e12, level="t"), 1)

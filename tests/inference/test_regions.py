@@ -4,7 +4,15 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import expcensor as ec
-from tests.support import PARAMETERS, Model, covers, many_samples, raw_model, true_value
+from tests.support import (
+    PARAMETERS,
+    Model,
+    covers,
+    far_points,
+    many_samples,
+    raw_model,
+    true_value,
+)
 
 both_methods = pytest.mark.parametrize("method", ["profile", "sidak"])
 
@@ -40,6 +48,7 @@ def test_profile_of_scales_equals_a_plain_search_of_the_circle(alpha):
 
 
 @pytest.mark.parametrize("parameter", PARAMETERS, ids=lambda p: p["parameter"])
+@far_points
 def test_sidak_subtracts_exact_limits(parameter):
     fit = raw_model(
         0, n=[2, 7, 30, 5000], left=[0, 2, 0, 900], right=[0, 1, 25, 0]

@@ -6,7 +6,8 @@ import expcensor as ec
 from expcensor.inference.estimators import Parameter, weights
 from expcensor.inference.methods import METHODS
 from expcensor.inference.methods.extremes import worst_of_all_pairs
-from expcensor.inference.question import Pairs, Question
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question
 from expcensor.inference.scheme import Scheme, Statistics
 from tests.support import raw_model
 
@@ -30,7 +31,7 @@ def test_equals_the_plain_computation_on_the_same_draws(
     v = np.exp(2 * rng.normal(size=(150, 4)))
     applied = METHODS[method](
         Statistics(scheme, 0 * v, v),
-        Pairs(np.arange(4), np.arange(4)[:, None], np.ones((4, 1)), *pairs),
+        Pairs(np.arange(4), np.arange(4), np.ones(4, int), np.ones(4), *pairs),
         Question(mean, alternative),
         "mle",
         variance,

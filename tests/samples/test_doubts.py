@@ -112,3 +112,48 @@ def test_successive_groups_out_of_order(labels):
     compare(sorted(labels) * 2)
     compare(sorted(labels, reverse=True) * 2)
     compare(pd.Categorical([*labels] * 2, labels))
+
+
+SHOCKS = table(
+    mode=["wear", "none", "crack", "wear", "none", "crack", "wear", "none"],
+    failed=[1, 0, 1, 1, 0, 1, 1, 0],
+)
+RECIPE = "other modes' failures are suspensions"
+
+
+def test_groups_that_are_failure_modes_get_the_recipe():
+    with pytest.raises(ValueError, match=RECIPE) as error:
+        Model.from_frame(SHOCKS, "t", "mode", status="failed", approximate=True)
+    assert "Leave" not in str(error.value)
+    wear = Model(
+        SHOCKS.t, status=SHOCKS["mode"] == "wear", approximate=True, location=0
+    )
+    assert wear.fit().params["mean"].item() == pytest.approx(sum(TIMES) / 3)
+
+
+def test_survivors_with_a_blank_mode_get_the_recipe_too():
+    data = SHOCKS.replace("none", None)
+    with pytest.raises(ValueError, match=RECIPE):
+        Model.from_frame(data, "t", "mode", status="failed")
+    with pytest.warns(ec.DataWarning, match=RECIPE):
+        Model.from_frame(data, "t", "mode", status="failed", missing="drop")
+
+
+FLEET = pd.DataFrame({"part": ["a", "b"], "hours": [3e4, 9e4], "failures": [3, 30]})
+
+
+@pytest.mark.parametrize("counts", ["failures", None])
+def test_a_table_of_totals_names_from_totals(counts):
+    with pytest.warns(ec.DataWarning, match="from_totals"):
+        Model.from_frame(FLEET, "hours", "part", counts=counts, location=0)
+    with pytest.raises(ValueError, match="from_totals"):
+        Model.from_frame(FLEET, "hours", "part", counts=counts)
+    yearly = pd.concat([FLEET, FLEET]).assign(total_hours=[3e4, 9e4, 2e4, 7e4])
+    with pytest.warns(ec.DataWarning, match="from_totals"):
+        Model.from_frame(yearly, "total_hours", "part", counts=counts, location=0)
+
+
+def test_counted_lifetimes_are_not_taken_for_totals():
+    counted = table(failures=[1, 2, 1, 4, 1, 1, 3, 1])
+    assert Model.from_frame(counted, "t", counts="failures").sizes["n"].item() == 14
+    assert len(Model([3, 9], ["a", "b"], counts=[1, 1], location=0).sizes) == 2

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import expcensor as ec
 from tests.support import Model
 
 TIMES = np.array([10, 20, 50, 30, 40, 110])
@@ -112,12 +113,9 @@ def test_operators_have_their_formula_meaning(terms, keys):
         "(~a)",
         "(a+b)^2",
         "a-b",
-        "a/2",
-        "(a + b > 2)",
-        "a / b > 1",
-        "(a * b // 2)",
-        "a*2",
-        "-a",
+        "(a - b)",
+        "C(a) - C(b)",
+        "a - b + c / 2",
         "a+",
         "(a|b).abs()",
     ],
@@ -154,3 +152,106 @@ def test_an_infinity_made_by_a_transformation_is_not_a_survivor():
         Model.from_formula("np.exp(t) ~ 1", data, status="s")
     model = Model.from_formula("np.exp(t) ~ 1", data.drop(3), status="s")
     assert model.sizes["n_right"].item() == 1
+
+
+OVEN = pd.DataFrame(
+    [(t, a, b) for t in (150, 190, 380, 400) for a in (1, 2) for b in (1, 2)] * 2,
+    columns=["temp", "a", "b"],
+).assign(
+    h=np.arange(32.0) ** 2,
+    g=lambda d: d.a.map({1: "x", 2: "y"}),
+    lot=lambda d: d.b.map({1: "p", 2: "q"}),
+    **{"dose%": lambda d: d.temp // 200},
+)
+
+
+@pytest.mark.parametrize(
+    ("terms", "keys"),
+    [
+        ("temp / 10", [OVEN.temp / 10]),
+        ("temp / 10 - 1", [OVEN.temp / 10]),
+        ("1 / temp", [1 / OVEN.temp]),
+        ("temp - 273", [OVEN.temp - 273]),
+        ("-temp", [-OVEN.temp]),
+        ("a / b > 1", [OVEN.a / OVEN.b > 1]),
+        ("a - b > 0", [OVEN.a > OVEN.b]),
+        ("(a + b > 2)", [OVEN.a + OVEN.b > 2]),
+        ("(a > b + 1)", [OVEN.a > OVEN.b + 1]),
+        ("temp > 700 / 2", [OVEN.temp > 350]),
+        ("(temp // 100 * 100)", [OVEN.temp // 100 * 100]),
+        ('(g + "_" + lot)', [OVEN.g + "_" + OVEN.lot]),
+        ("dose% + a", ["dose%", "a"]),
+        ("(dose% + a) - 1", ["dose%", "a"]),
+        ("g + temp / 10", ["g", OVEN.temp / 10]),
+        ("a + b * 2", ["a", OVEN.b * 2]),
+        ("temp * 1.8 + 32 + g", [OVEN.temp * 1.8 + 32, "g"]),
+        ("a / b + temp - 273", ["a", "b", OVEN.temp - 273]),
+    ],
+)
+def test_a_term_with_no_meaning_as_a_formula_is_an_expression(terms, keys):
+    means = Model.from_formula(f"h ~ {terms}", OVEN).fit().params["mean"]
+    expected = OVEN.groupby(keys, sort=False).h.mean()
+    assert means.index.tolist() == expected.index.tolist()
+    assert_allclose(means, expected)
+
+
+@pytest.mark.parametrize(
+    "terms", ["a > b + 1", "a > b - 1", "1 + a > b", "a / b > a + 1"]
+)
+def test_a_one_beside_a_comparison_is_ambiguous(terms):
+    with pytest.raises(ValueError, match=r"ambiguous.*I\(...\)"):
+        Model.from_formula(f"h ~ {terms}", OVEN)
+    advised = Model.from_formula("h ~ I(a > b - 1)", OVEN)
+    assert advised.sizes["n"].to_dict() == {True: 24, False: 8}
+
+
+GAPPY = OVEN.assign(
+    temp=OVEN.temp.mask(OVEN.index == 9), g=OVEN.g.mask(OVEN.index == 9)
+)
+
+
+def is_hot(temp):
+    return temp > 175
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "temp > 175",
+        "C(temp > 175, levels=[True, False])",
+        "np.where(temp > 175, 'hot', 'cool')",
+        "temp.between(160, 390)",
+        "np.digitize(temp, [175])",
+        "(temp > 175) & (a > 0)",
+        "g == 'x'",
+        "g.isin(['x'])",
+        "is_hot(temp)",
+        "temp.map(lambda x: 'hot' if x > 175 else 'cool')",
+    ],
+)
+def test_a_condition_on_a_blank_is_a_missing_label(term):
+    with pytest.raises(ValueError, match="label is missing in row 9"):
+        Model.from_formula(f"h ~ {term}", GAPPY)
+    dropped = Model.from_formula(f"h ~ {term}", GAPPY, missing="drop").fit()
+    assert dropped.params.equals(
+        Model.from_formula(f"h ~ {term}", OVEN.drop(9)).fit().params
+    )
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["temp.fillna(0) > 175", "temp.isna() | (temp > 175)", "np.where(a == 2, temp, 0)"],
+)
+def test_a_term_that_deals_with_blanks_keeps_every_row(term):
+    assert Model.from_formula(f"h ~ {term}", GAPPY).sizes["n"].sum() == 32
+
+
+@pytest.mark.parametrize(
+    "term", ['C(Q("Lot no"))', "C(`Lot no`)", "C(Q('Lot no'), levels=['p', 'q'])"]
+)
+def test_a_coded_factor_answers_to_its_columns_name(term):
+    data = OVEN.rename(columns={"lot": "Lot no"})
+    model = Model.from_formula(f"h ~ {term} + g", data)
+    result = ec.PairwiseComparison(model, factor="Lot no").fit("sidak")
+    means = OVEN.groupby("lot").h.mean()
+    assert result.params.item() == pytest.approx(means["p"] - means["q"])

@@ -18,6 +18,9 @@ from tests.support import Model
         ("EVENT", "Censored\u00a0", "string[pyarrow]"),
         ("dead", "Alive", object),
         ("Observed", "suspended", object),
+        ("Failed", "Survived", object),
+        ("Died", "still_running", object),
+        ("Broken", "Run-out", object),
     ],
 )
 def test_usual_codings(failed, suspended, dtype):
@@ -37,3 +40,21 @@ def test_usual_codings(failed, suspended, dtype):
 def test_other_codings_are_refused_with_the_values_found(status, found):
     with pytest.raises(ValueError, match=f"values {found}, .*Series.map"):
         Model([1, 2, 3], status=status)
+
+
+@pytest.mark.parametrize(
+    "status",
+    [
+        ["Left", "Interval", "Interval", "Right"],
+        ["Failed", "interval-censored", "Failed", "Right"],
+        ["Left", "Right", "Left", "Right"],
+        ["Failed", "Failed", "Left", "Left"],
+        ["Left", "Right", "Right", "Right"],
+    ],
+)
+@pytest.mark.parametrize("location", [None, 0])
+def test_inspection_data_are_named_and_never_recoded(status, location):
+    with pytest.raises(ValueError, match="interval-censored.*CensoredData") as error:
+        Model([1, 2, 3, 4], status=status, location=location, approximate=True)
+    assert "reversed" not in str(error.value)
+    assert "Series.map" not in str(error.value)

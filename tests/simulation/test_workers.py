@@ -3,6 +3,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from textwrap import dedent
 
 import pytest
 from tqdm import tqdm
@@ -73,15 +74,62 @@ def test_a_worker_that_dies_ends_the_study(monkeypatch):
         ec.simulate(ec.Design([9] * 4, 0, 1), workers=2)
 
 
-def test_a_script_without_a_main_guard_ends_in_advice(tmp_path):
-    script = tmp_path / "unguarded.py"
-    script.write_text(
+def script(folder, code):
+    """Return the command that runs `code` with the package imported."""
+    path = folder / "script.py"
+    path.write_text(
         f"import sys; sys.path.insert(0, {str(Path(ec.__file__).parents[1])!r})\n"
-        "import multiprocessing, expcensor as ec\n"
-        "multiprocessing.set_start_method('spawn', force=True)\n"
-        "ec.simulate(ec.Design([9, 9], 0, 1), n_sim=400, workers=2)\n"
+        f"import atexit, multiprocessing, threading, expcensor as ec\n{dedent(code)}"
     )
+    return [sys.executable, path]
+
+
+def test_a_script_without_a_main_guard_ends_in_advice(tmp_path):
+    code = """
+        multiprocessing.set_start_method("spawn", force=True)
+        ec.simulate(ec.Design([9, 9], 0, 1), n_sim=400, workers=2)
+    """
     run = subprocess.run(
-        [sys.executable, script], capture_output=True, text=True, timeout=120
+        script(tmp_path, code), capture_output=True, text=True, timeout=120
     )
     assert "A worker process died. In a script" in run.stderr
+
+
+def test_draws_and_studies_run_after_the_main_thread_has_ended(tmp_path):
+    code = """
+        def work():
+            model = ec.DoublyCensoredExponential([1, 2, 4, 1, 3, 9], list("aaabbb"))
+            result = ec.PairwiseComparison(model).fit(rng=0)
+            study = ec.simulate(ec.Design([9, 9], 0, 1), n_sim=400, rng=0, workers=2)
+            print(result.critical_value(), study.summary_frame()["length"].item())
+
+        def outlive():
+            threading.main_thread().join()
+            work()
+
+        if __name__ == "__main__":
+            work()
+            atexit.register(work)
+            threading.Thread(target=outlive).start()
+    """
+    run = subprocess.run(
+        script(tmp_path, code), capture_output=True, text=True, timeout=120
+    )
+    first, *late = run.stdout.splitlines()
+    assert late == [first, first], run.stderr
+
+
+def test_workers_end_when_their_parent_is_terminated(tmp_path):
+    code = """
+        from tqdm import tqdm
+
+        if __name__ == "__main__":
+            tqdm.update = lambda *_: print("running", flush=True)
+            ec.simulate(ec.Design([9] * 4, 0, 1), n_sim=10**6, workers=2)
+    """
+    with subprocess.Popen(script(tmp_path, code), stdout=subprocess.PIPE) as parent:
+        assert parent.stdout.readline().startswith(b"running")
+        parent.terminate()
+        # The workers hold the pipe too, so it closes only when they have all gone.
+        parent.communicate(timeout=60)
+    assert parent.returncode != 0

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -14,9 +13,11 @@ from scipy.optimize.elementwise import find_root
 from expcensor._types import Estimator, Floats, Ints, Variance
 from expcensor.inference.curves import SCORE_LIMIT, SCORE_TOLERANCE, BoundCurves
 from expcensor.inference.estimators import estimate
+from expcensor.inference.lookahead import made_ahead
 from expcensor.inference.methods.extremes import CACHE_VALUES
 from expcensor.inference.multiplicity import DrawnRule, Rule
-from expcensor.inference.question import Pairs, Question
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question
 from expcensor.inference.scheme import Statistics
 
 _VALUES_PER_BATCH = 2**18
@@ -76,8 +77,7 @@ class Method(ABC):
     @cached_property
     def side_estimates(self) -> tuple[Floats, Floats]:
         values, se = estimate(self.statistics, self.question.parameter, self.estimator)
-        terms = self.pairs.terms
-        return terms(values).sum(axis=-1), np.hypot.reduce(terms(se), axis=-1)
+        return self.pairs.total(values), self.pairs.root_total(se)
 
     @property
     def centres(self) -> Floats:
@@ -130,19 +130,14 @@ class DrawingMethod(Method):
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
         """Return sorted draws of T, made in batches of bounded size."""
-        scheme, v = self.statistics.scheme, self.statistics.v
-        # Groups take their draws in an order that neither the rows' order, the labels
-        # nor the units can change.
-        order = np.lexsort((np.log(v / v.max()).round(9), scheme.m, scheme.r, scheme.n))
-        batch = min(CACHE_VALUES, _VALUES_PER_BATCH // len(v))
-        maxima = np.empty(n_draws)
-        # One thread draws the next batch, in turn, while this one works out the last.
-        with ThreadPoolExecutor(1) as drawer:
-            coming = drawer.submit(scheme.draw, min(batch, n_draws), rng, order)
-            for start in range(0, n_draws, batch):
-                z, g = coming.result()
-                if (left := n_draws - start - batch) > 0:
-                    coming = drawer.submit(scheme.draw, min(batch, left), rng, order)
-                maxima[start : start + batch] = self.maxima(z, g)
+        scheme, order = self.statistics.scheme, self.statistics.drawing_order()
+        batch = min(CACHE_VALUES, _VALUES_PER_BATCH // len(order))
+        starts, maxima = range(0, n_draws, batch), np.empty(n_draws)
+        batches = made_ahead(
+            lambda size: scheme.draw(size, rng, order),
+            [min(batch, n_draws - start) for start in starts],
+        )
+        for start, (z, g) in zip(starts, batches, strict=True):
+            maxima[start : start + batch] = self.maxima(z, g)
         maxima.sort()
         return maxima

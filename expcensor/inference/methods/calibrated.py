@@ -49,7 +49,7 @@ class Calibrated(ReachMethod, DrawingMethod):
 
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
         up, down = (
-            np.sign(radius) * np.hypot.reduce(self.reaches(sides, x), -1, initial=0)
+            np.sign(radius) * np.abs(self.reaches(sides, x, np.hypot))
             for sides, x in ((first, radius), (second, -radius))
         )
         centres = self.centres[..., first], self.centres[..., second]
@@ -74,16 +74,19 @@ class Calibrated(ReachMethod, DrawingMethod):
     @cached_property
     def _scales(self) -> Floats:
         """The weighted scales of each side's members, at a size safe to square."""
-        scales = self.pairs.terms(self.statistics.v / self.statistics.scheme.m)
+        pairs = self.pairs
+        scales = pairs.terms(self.statistics.v / self.statistics.scheme.m)
         if self.question.operation.relative:
-            scales /= np.where(self.centres > 0, self.centres, scales[..., 0])[
-                ..., None
-            ]
-        return scales / np.exp(np.log(scales[..., :1]).mean(axis=-2, keepdims=True))
+            units = np.where(self.centres > 0, self.centres, scales[..., pairs.starts])
+            scales /= units.repeat(pairs.sizes, axis=-1)
+        logs = np.log(scales[..., pairs.starts])
+        return scales / np.exp(logs.mean(axis=-1, keepdims=True))
 
     @cached_property
     def _covering(self) -> CoveringRadii:
-        groups = np.arange(len(self.shifts))
-        pivots = self.curves(groups, self.shifts[:, None] + RADII)
-        steps = pivots - self.centre_pivots[:, None]
-        return CoveringRadii(steps, self.pairs, self.question)
+        # Groups with one censoring scheme have one curve, and so share a row.
+        _, kinds = self.statistics.scheme.distinct()
+        groups = np.unique(kinds, return_index=True)[1]
+        pivots = self.curves(groups, self.shifts[groups, None] + RADII)
+        steps = pivots - self.centre_pivots[groups, None]
+        return CoveringRadii(steps, kinds, self.pairs, self.question)

@@ -9,7 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.question import Pairs, Question
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question
 
 # Temporaries of this many values stay in the processor's cache.
 CACHE_VALUES = 2**14
@@ -58,7 +59,7 @@ def worst_pairs(
 
 def can_rule_out(pairs: Pairs, question: Question) -> bool:
     """Whether `worst_of_all_pairs` serves this family, and pays."""
-    many = len(pairs.members) >= _MANY_SIDES
+    many = len(pairs.sizes) >= _MANY_SIDES
     return many and pairs.complete and not question.one_sided
 
 

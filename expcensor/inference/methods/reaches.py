@@ -8,6 +8,8 @@ from expcensor._types import Floats, Ints
 from expcensor.inference.methods.base import Method
 from expcensor.inference.multiplicity import BoxRule, Rule
 
+_MEMBERS_PER_BATCH = 2**18
+
 
 class ReachMethod(Method):
     general = True
@@ -25,15 +27,26 @@ class ReachMethod(Method):
     def centres(self) -> Floats:
         x, v = self.statistics.x, self.statistics.v
         own = self.question.parameter.a * x + v * self.centre_pivots
-        return self.pairs.terms(own).sum(axis=-1)
+        return self.pairs.total(own)
 
-    def reaches(self, sides: Ints, radius: Floats) -> Floats:
-        """Return how far the sides' weighted members move, along a last axis."""
-        members = self.pairs.members[sides]
-        scores = self.shifts[members] + radius[..., None]
-        pivots = self.curves(members.ravel(), scores.reshape(-1, members.size).T)
+    def reaches(self, sides: Ints, radius: Floats, join: np.ufunc) -> Floats:
+        """Return how far each side moves: the `join` of its weighted members' moves."""
+        step = max(1, _MEMBERS_PER_BATCH // self.pairs.sizes[sides].max())
+        reaches = []
+        for start in range(0, len(sides), step):
+            some = slice(start, start + step)
+            entries, owners = self.pairs.entries(sides[some])
+            moves = self._moves(entries, radius[..., some][..., owners])
+            starts = np.flatnonzero(np.diff(owners, prepend=-1))
+            reaches.append(join.reduceat(moves, starts, axis=-1))
+        return np.concatenate(reaches, axis=-1)
+
+    def _moves(self, entries: Ints, radius: Floats) -> Floats:
+        members = self.pairs.members[entries]
+        scores = self.shifts[members] + radius
+        pivots = self.curves(members, scores.reshape(-1, len(members)).T)
         steps = pivots.T.reshape(scores.shape) - self.centre_pivots[members]
-        return self.statistics.v[..., members] * self.pairs.weights[sides] * steps
+        return self.statistics.v[..., members] * self.pairs.weights[entries] * steps
 
 
 class Sidak(ReachMethod):
@@ -41,7 +54,7 @@ class Sidak(ReachMethod):
 
     def rule(self, maxima: Floats | None) -> Rule:
         # A one-sided family needs both ends only of groups on both sides of a pair.
-        high, low = (self.pairs.members[x] for x in self.question.directed(self.pairs))
+        high, low = map(self.pairs.members_of, self.question.directed(self.pairs))
         both = len(np.intersect1d(high, low))
         return BoxRule(both, len(self.pairs.groups) - both)
 
@@ -49,6 +62,6 @@ class Sidak(ReachMethod):
         return self.question.operation.corner_limit(
             self.centres[..., first],
             self.centres[..., second],
-            self.reaches(first, radius).sum(axis=-1),
-            -self.reaches(second, -radius).sum(axis=-1),
+            self.reaches(first, radius, np.add),
+            -self.reaches(second, -radius, np.add),
         )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.laws import beta_tail
+from expcensor.inference.f_law import f_quantile, f_score
 from expcensor.inference.methods.base import RADIUS_MARGIN, DrawingMethod, Method
 from expcensor.inference.methods.extremes import largest_over_pairs
 from expcensor.inference.multiplicity import BoxRule, Rule
@@ -28,25 +28,14 @@ class ScaleRatio(Method):
         # Replicates mostly share their radius, and the quantiles are slow.
         if radius.ndim == 2 and (radius == radius[0]).all():
             radius = radius[0]
-        a = np.where(radius < 0, m[second], m[first])
-        b = np.where(radius < 0, m[first], m[second])
-        tail = special.ndtr(-np.abs(radius))
-        odds = special.betainccinv(b, a, tail) / special.betaincinv(a, b, tail)
-        return v[..., first] / v[..., second] * np.where(radius < 0, 1 / odds, odds)
+        log_odds = f_quantile(m[first], m[second], -radius)
+        with np.errstate(over="ignore"):
+            return v[..., first] / v[..., second] * np.exp(-log_odds)
 
     def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
         m, v = self.statistics.scheme.m, self.statistics.v
         log_odds = np.log(v[first] / v[second] / value)
-        return -self._score(m[first], m[second], log_odds) - RADIUS_MARGIN
-
-    def _score(self, m1: Floats, m2: Floats, log_odds: Floats) -> Floats:
-        """Return the normal score of log(G1 / G2)."""
-        upper = log_odds > np.log(m1 / m2)
-        tail = beta_tail(
-            m1, m2, special.expit(log_odds), special.expit(-log_odds), upper
-        )
-        score = np.maximum(special.ndtri(tail), -self.reach)
-        return np.where(upper, -score, score)
+        return -f_score(m[first], m[second], log_odds) - RADIUS_MARGIN
 
 
 class ScaleRatios(DrawingMethod, ScaleRatio):
@@ -88,6 +77,6 @@ class ScaleRatios(DrawingMethod, ScaleRatio):
         centre, rows = np.log(m1 / m2), rows.ravel()
         table = np.empty((len(shapes), len(_NODES)))
         for i, own in enumerate(table):
-            own[:] = self._score(m1[i], m2[i], centre[i] + deviation[i] * _NODES)
+            own[:] = f_score(m1[i], m2[i], centre[i] + deviation[i] * _NODES)
         lowest, step = centre + deviation * _NODES[0], deviation * np.diff(_NODES[:2])
         return table.ravel(), rows[:, None], lowest[rows], step[rows]
