@@ -1,26 +1,35 @@
-"""Simultaneous confidence intervals for censored exponential lifetimes."""
+"""Simultaneous confidence intervals for censored lifetimes."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from expcensor import datasets
-from expcensor.comparison import PairwiseComparison
-from expcensor.comparison_results import PairwiseComparisonResults
+from expcensor.comparisons.comparison import PairwiseComparison
+from expcensor.comparisons.results import PairwiseComparisonResults
+from expcensor.comparisons.side_by_side import SideBySide
 from expcensor.design import Design
-from expcensor.equality_results import EqualityTestResults
-from expcensor.fit import DoublyCensoredExponentialResults
 from expcensor.messages import (
     DataWarning,
     ExtrapolationWarning,
     FitWarning,
     LevelWarning,
 )
-from expcensor.model import DoublyCensoredExponential
-from expcensor.side_by_side import SideBySide
+from expcensor.models.equality import EqualityTestResults
+from expcensor.models.exponential import (
+    DoublyCensoredExponential,
+    DoublyCensoredExponentialResults,
+)
 from expcensor.simulation.planning import sample_size
 from expcensor.simulation.planning_results import SampleSizeResults
 from expcensor.simulation.results import SimulationResults
 from expcensor.simulation.study import simulate
-from expcensor.storage import format1 as _format1
+from expcensor.storage import retired as _retired
 
-__version__ = "0.2.0"
+if _TYPE_CHECKING:
+    from expcensor.report.tables.summary import Summary
+    from expcensor.report.tables.table import SummaryTable
+
+__version__ = "0.3.0"
 
 __all__ = [
     "DataWarning",
@@ -36,12 +45,23 @@ __all__ = [
     "SampleSizeResults",
     "SideBySide",
     "SimulationResults",
+    "Summary",
+    "SummaryTable",
     "datasets",
     "sample_size",
     "simulate",
 ]
 
+
+def __getattr__(name: str) -> type:
+    """Load statsmodels only when one of the two classes built on it is asked for."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module("expcensor.report.tables.summary"), name)
+
+
 # Pickles then name the classes as users do, wherever their files may move.
-for _name in set(__all__) - {"datasets", "sample_size", "simulate"}:
-    globals()[_name].__module__ = __name__
-_format1.install_retired_names()
+for _name in __all__:
+    if isinstance(globals().get(_name), type):
+        globals()[_name].__module__ = __name__
+_retired.install_retired_names()

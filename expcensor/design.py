@@ -11,9 +11,10 @@ from expcensor.arguments.options import check_rng
 from expcensor.arguments.plans import spread_over_groups
 from expcensor.arguments.shares import hidden_counts
 from expcensor.checks import check_finite, check_flag, check_whole
+from expcensor.inference.law import Law
+from expcensor.inference.laws import law_class
 from expcensor.messages import quoted
 from expcensor.samples.counts import MAX_TOTAL_UNITS
-from expcensor.samples.life_data import fewest_failures
 from expcensor.storage import Stored
 
 _BY_GROUP = ("n", "location", "scale", "left", "right")
@@ -85,7 +86,7 @@ class Design(Stored):
         given = dict(zip(_BY_GROUP, (n, location, scale, left, right), strict=True))
         labels, spread = spread_over_groups(given, labels)
         known_location = check_flag("known_location", known_location)
-        groups, fewest = [], fewest_failures(known_location)
+        groups, fewest = [], law_class(known_location).fewest_failures
         for label, size, mu, sigma, low, high in zip(
             labels, *spread.values(), strict=True
         ):
@@ -140,3 +141,8 @@ class Design(Stored):
         status = words[np.tile(range(3), len(n))].repeat(sizes)
         columns = {"group": groups.repeat(n), "time": times, "status": status}
         return pd.DataFrame(columns, copy=False)
+
+
+def assumed_law(design: Design) -> type[Law]:
+    """Return the law by which a design's tests are analysed."""
+    return law_class(design.known_location)

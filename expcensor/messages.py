@@ -3,7 +3,7 @@
 import datetime
 import inspect
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from itertools import islice
 from typing import Any
 
@@ -36,6 +36,11 @@ def warn(message: str, category: type[Warning]) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("expcensor."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def warn_each(messages: Iterable[str], category: type[Warning]) -> None:
+    for message in messages:
+        warn(message, category)
 
 
 def sentences(*parts: str) -> str:

@@ -3,6 +3,7 @@
 import ast
 import dataclasses
 import inspect
+import pydoc
 import re
 import subprocess
 import sys
@@ -13,16 +14,15 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import expcensor as ec
+from expcensor.inference.method import Method
 from expcensor.inference.methods import METHODS
-from expcensor.inference.methods.base import Method
 from expcensor.inference.multiplicity import BoxRule
 
 PINNED = Path(__file__).parent / "data/public_interface.txt"
 # A layer may import itself and those after it.
 LAYERS = """
-    simulation side_by_side comparison comparison_results model fit
-    equality_results design
-    storage report inference arguments samples datasets checks messages _types
+    simulation comparisons models design report storage inference
+    arguments samples datasets checks messages _types
 """
 ROOT = Path(ec.__file__).parent
 MODULES = {
@@ -45,7 +45,7 @@ def public_interface(module=ec, prefix=""):
             yield from public_interface(member, f"{name}.")
         elif inspect.isfunction(member):
             yield f"{prefix}{name}{signature(member)}"
-        elif issubclass(member, Warning):
+        elif issubclass(member, Warning) or name.startswith("Summary"):
             yield name
         else:
             yield name if name.endswith("Results") else f"{name}{signature(member)}"
@@ -97,7 +97,7 @@ def test_imports_run_one_way_without_circles():
 
 
 def test_no_object_reads_anothers_private_attributes():
-    """The two exceptions are functions in the owner's own module."""
+    """The three exceptions are functions in the owner's own module."""
     found = {
         (name, ast.unparse(node))
         for name, tree in MODULES.items()
@@ -107,8 +107,12 @@ def test_no_object_reads_anothers_private_attributes():
         and ast.unparse(node.value) not in ("self", "cls")
         and node.attr not in ("_fields", "_exit")
     }
-    assert {name for name, _ in found} == {"fit", "comparison_results"}
-    assert len(found) == 2
+    assert {name for name, _ in found} == {
+        "models.model",
+        "models.fit",
+        "comparisons.results",
+    }
+    assert len(found) == 3
 
 
 def test_only_the_table_knows_the_methods_by_name():
@@ -117,6 +121,22 @@ def test_only_the_table_knows_the_methods_by_name():
             if isinstance(node, ast.Compare):
                 constants = {getattr(x, "value", None) for x in ast.walk(node)}
                 assert not constants & set(METHODS), name
+
+
+def test_results_reports_and_studies_ask_the_law_rather_than_test_it():
+    telling = re.compile(
+        r"\.location (is|==)|\.known_location|inference\.(exponential|weibull)"
+    )
+    for name, tree in MODULES.items():
+        if name.startswith(("simulation", "comparisons", "report", "models.fit")):
+            assert not telling.search(ast.unparse(tree)), name
+
+
+def test_help_shows_what_the_models_share():
+    text = pydoc.render_doc(ec.DoublyCensoredExponential, renderer=pydoc.plaintext)
+    for shown in ("n_left, n_right : int", "location=None", "Hide the smallest"):
+        assert shown in text
+    assert "equal-tailed" in pydoc.render_doc(ec.DoublyCensoredExponentialResults)
 
 
 def test_a_method_is_one_class_and_one_row(monkeypatch, jute):

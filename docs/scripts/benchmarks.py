@@ -14,9 +14,10 @@ import pandas as pd
 from statsmodels.stats.multicomp import pairwise_tukeyhsd
 
 import expcensor as ec
-from expcensor.inference import curves, multiplicity
+from expcensor.inference import multiplicity
+from expcensor.inference.exponential import curves
+from expcensor.inference.method import DrawingMethod
 from expcensor.inference.methods import METHODS
-from expcensor.inference.methods.base import DrawingMethod
 from expcensor.inference.pairs import Pairs
 
 RNG = np.random.default_rng(0)

@@ -15,7 +15,7 @@ from expcensor.arguments.pairs import (
     read_pairs,
     warn_of_disorder,
 )
-from expcensor.messages import DataWarning, label_text, warn
+from expcensor.messages import DataWarning, label_text, warn_each
 from expcensor.samples.labels import select_groups
 
 _Key = tuple[Label, ...]
@@ -72,8 +72,7 @@ def read_family(
         for side, members in zip(chosen, grid.members(stratum, chosen), strict=True):
             sides.append((members, _side_label([names[i] for i in side]), stratum))
     remarks += left_out + grid.uneven_averages(list(controls))
-    for remark in remarks:
-        warn(remark, DataWarning)
+    warn_each(remarks, DataWarning)
     first, second = np.hstack(rows)
     groups, side_labels, strata = zip(*sides, strict=True)
     by, factors, averaged = grid.columns_by_role()

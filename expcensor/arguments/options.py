@@ -67,15 +67,8 @@ def check_q(q: Any) -> float:
     return check_probability("q", q, "q=0.1 is the B10 life")
 
 
-def check_parameter(
-    parameter: Any, q: Any, known_location: bool
-) -> tuple[ParameterName, float | None]:
+def check_parameter(parameter: Any, q: Any) -> tuple[ParameterName, float | None]:
     name = check_choice("parameter", parameter, ParameterName)
-    if name == "location" and known_location:
-        raise ValueError(
-            "The location is fixed, so there is nothing to bound or compare. Choose "
-            "another parameter, or have the locations estimated."
-        )
     if name == "quantile" and q is None:
         raise ValueError("parameter='quantile' needs q, such as q=0.1 for B10 life.")
     if name != "quantile" and q is not None:

@@ -1,1 +1,4 @@
-"""The mathematics: arrays in, arrays out. Groups lie along the last axis."""
+"""The mathematics: arrays in, arrays out. Groups lie along the last axis.
+
+A folder holds one model's own. Everything else serves every model.
+"""

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from expcensor._types import Estimator, Floats, Ints, Variance
+from expcensor.inference.method import Method
 from expcensor.inference.methods import METHODS
-from expcensor.inference.methods.base import Method
 from expcensor.inference.multiplicity import Rule
 from expcensor.inference.pairs import Pairs
 from expcensor.inference.question import Question, open_ends
-from expcensor.inference.scheme import Statistics
+from expcensor.inference.statistics import Statistics
 
 ALL = slice(None)
 
@@ -21,7 +22,7 @@ ALL = slice(None)
 @dataclass(frozen=True, eq=False)
 class Answer:
     question: Question
-    parts: Sequence[Method]
+    parts: Sequence[Method[Any]]
     """One for both limits, or one for the lower and one for the upper."""
 
     @classmethod
@@ -42,7 +43,7 @@ class Answer:
         return cls(question, parts)
 
     @property
-    def method(self) -> Method:
+    def method(self) -> Method[Any]:
         return self.parts[0]
 
     @property

@@ -5,8 +5,7 @@ from scipy import special
 from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Bools, Floats
-from expcensor.inference.curves import SCORE_LIMIT
-from expcensor.inference.laws import beta_tail
+from expcensor.inference.tails import SCORE_LIMIT, beta_tail
 
 _SCORE_TOLERANCE = 1e-8
 # Past these, the odds leave the range of floats.

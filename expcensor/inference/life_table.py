@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.scheme import harmonic_sum
+from expcensor.inference.ranks import harmonic_sum
+from expcensor.samples.life_data import LifeTest
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,15 @@ class LifeTable:
     times: Floats
     failed: Ints
     at_risk: Ints
+
+    @classmethod
+    def of(cls, life_test: LifeTest, group: int) -> "LifeTable":
+        times, failed = life_test.failures.of_group(group)
+        exits, leaving = life_test.suspensions.of_group(group)
+        # At a tie the failures come first.
+        gone = np.append(0, leaving.cumsum())[np.searchsorted(exits, times)]
+        at_risk = failed[::-1].cumsum()[::-1] + leaving.sum() - gone
+        return cls(life_test.n_left[group], times, failed, at_risk)
 
     def survival(self) -> Floats:
         """Return Kaplan-Meier survival before the first time, then after each."""

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize, special
 
 from expcensor._types import Floats
-from expcensor.inference.curves import SCORE_LIMIT
+from expcensor.inference.tails import SCORE_LIMIT
 
 _STEP = 0.1
 _OFFSETS = np.arange(-9, 9, _STEP)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from expcensor._types import Estimator, Variance
+from expcensor.inference.method import DrawingMethod
 from expcensor.inference.methods import METHODS
-from expcensor.inference.methods.base import DrawingMethod
 from expcensor.inference.question import Question
 
 

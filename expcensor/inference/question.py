@@ -9,9 +9,9 @@ import numpy as np
 
 from expcensor._types import Bools, Compare, Floats, Hypothesis, Ints
 from expcensor.arguments.margins import read_hypothesis
-from expcensor.inference.estimators import Parameter
 from expcensor.inference.operations import OPERATIONS, Operation
 from expcensor.inference.pairs import Pairs
+from expcensor.inference.parameter import Parameter
 
 
 @dataclass(frozen=True)

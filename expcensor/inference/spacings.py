@@ -47,7 +47,7 @@ class Spacings:
     tied: Bools
 
     @classmethod
-    def of(cls, failures: Tally, suspensions: Tally) -> Spacings:
+    def of_times(cls, failures: Tally, suspensions: Tally) -> Spacings:
         (groups, times, failed), (owners, exits, leaving) = failures, suspensions
         edges = failures.edges(groups[-1] + 1)
         starts, ends, rows = edges[:-1], edges[1:] - 1, failures.latest(owners, exits)

@@ -1,5 +1,5 @@
-"""Frames in, tables and figures out.
+"""Results as people read them: `content` says it, and `tables` and `plots` show it.
 
-Import the modules that need statsmodels or matplotlib where they are used, so
-that ``import expcensor`` loads neither.
+Import the last two where they are used, so that ``import expcensor`` loads neither
+statsmodels nor matplotlib.
 """

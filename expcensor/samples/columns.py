@@ -46,7 +46,7 @@ def column(data: pd.DataFrame, name: Hashable, argument: str) -> pd.Series:
     if not is_hashable(name):
         raise TypeError(
             f"{argument} must be a column name; got {type(name).__name__}. "
-            "Pass arrays to DoublyCensoredExponential itself."
+            "Pass arrays to the model's class itself."
         )
     if name not in data.columns:
         raise ValueError(

@@ -70,9 +70,17 @@ class LifeTest:
         return bool(self.inexact.any())
 
     @property
-    def nearly_exact(self) -> bool:
-        """Whether unseen early failures meet a known location."""
-        return self.location is not None and bool(self.n_left.any())
+    def fewest_failures(self) -> int:
+        return fewest_failures(self.location is not None)
+
+    def clock_notes(self) -> list[str]:
+        """Say where the censoring is not Type-II."""
+        if not self.approximate:
+            return []
+        return [
+            f"These results are approximate: in {self.named(self.inexact)}, units were "
+            "suspended at times other than failures, so no interval is exact."
+        ]
 
     @property
     def logged(self) -> bool:

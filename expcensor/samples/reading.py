@@ -6,7 +6,7 @@ import pandas as pd
 
 from expcensor._types import Bools, Missing, PerGroup
 from expcensor.checks import check_choice, check_flag
-from expcensor.messages import DataWarning, label_text, sentences, warn
+from expcensor.messages import DataWarning, label_text, sentences, warn_each
 from expcensor.samples.censoring import tally_rows
 from expcensor.samples.columns import aligned, wholly_empty
 from expcensor.samples.counts import read_unseen
@@ -82,8 +82,7 @@ def read_life_test(
         unsaid = (doubt for doubt in doubts if doubt not in str(error))
         error.args = (sentences(str(error), shifted, *unsaid),)
         raise
-    for doubt in doubts:
-        warn(doubt, DataWarning)
+    warn_each(doubts, DataWarning)
     response = "lifetime" if values.name is None else name
     return LifeTest(
         tuple(labels),

@@ -66,6 +66,16 @@ class Tally(NamedTuple):
     def has(self, groups: Ints, times: Floats) -> Bools:
         return self.times[self.latest(groups, times)] == times
 
+    def with_first(self, marked: Bools, time: float) -> Tally:
+        """Put one unit at `time` in front of the marked groups' rows."""
+        groups = np.flatnonzero(marked)
+        rows = np.searchsorted(self.groups, groups)
+        return Tally(
+            np.insert(self.groups, rows, groups),
+            np.insert(self.times, rows, time),
+            np.insert(self.counts, rows, 1),
+        )
+
     def of_group(self, group: int) -> tuple[Floats, Ints]:
         rows = slice(*np.searchsorted(self.groups, [group, group + 1]))
         return self.times[rows], self.counts[rows]

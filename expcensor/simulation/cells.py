@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from expcensor._types import Floats
+from expcensor._types import Floats, Ints
 from expcensor.arguments.families import Family
-from expcensor.design import Design
-from expcensor.inference.estimators import Parameter
+from expcensor.design import Design, assumed_law
+from expcensor.inference.law import Law, Plan
 from expcensor.inference.pairs import Pairs
+from expcensor.inference.parameter import Parameter
 from expcensor.inference.question import Question
 
 
@@ -21,6 +22,15 @@ class Cell:
     @cached_property
     def pairs(self) -> Pairs:
         return Pairs.of(self.family.sides, self.family.first, self.family.second)
+
+    @property
+    def law(self) -> type[Law]:
+        return assumed_law(self.design)
+
+    def plan(self, groups: Ints) -> Plan:
+        design = self.design
+        columns = design.n, design.left, design.right, design.location, design.scale
+        return Plan(*(np.array(each)[groups] for each in columns))
 
     def true_sides(self, parameter: Parameter) -> tuple[Floats, Floats]:
         """Return each side's true value, and how far rounding may have moved it."""

@@ -2,8 +2,8 @@
 
 from expcensor.inference.question import Question
 from expcensor.messages import label_text, quoted
-from expcensor.report.digits import values_text
-from expcensor.report.hypotheses import compared_text, margin_text
+from expcensor.report.content.digits import values_text
+from expcensor.report.content.hypotheses import compared_text, margin_text
 from expcensor.simulation.cells import Cell
 
 _WANTED = {

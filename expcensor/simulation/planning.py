@@ -21,8 +21,8 @@ from expcensor.arguments.plans import check_goal, read_allocation, spread_over_g
 from expcensor.arguments.shares import smallest_size
 from expcensor.checks import check_choice, check_flag, check_whole
 from expcensor.design import Design
+from expcensor.inference.laws import law_class
 from expcensor.inference.methods import METHODS
-from expcensor.samples.life_data import fewest_failures
 from expcensor.simulation.cells import Cell
 from expcensor.simulation.goals import check_reachable
 from expcensor.simulation.planning_results import SampleSizeResults
@@ -108,7 +108,9 @@ def sample_size(
         None,
     )
     shares = read_allocation(given.pop("allocation"), labels)
-    fewest = repeat(fewest_failures(check_flag("known_location", known_location)))
+    fewest = repeat(
+        law_class(check_flag("known_location", known_location)).fewest_failures
+    )
     sizes = map(smallest_size, given["left"], given["right"], labels, fewest)
     least = max(math.floor((n - 1) / x) + 1 for n, x in zip(sizes, shares, strict=True))
     max_n = check_whole("max_n", max_n, least, 10**9)

@@ -11,9 +11,10 @@ from expcensor._types import Floats
 from expcensor.design import Design
 from expcensor.inference.methods import METHODS, RECOMMENDED
 from expcensor.inference.procedures import Settings
-from expcensor.report.digits import values_text
-from expcensor.report.display import Pick, Summarised, every_row
-from expcensor.report.record import Report
+from expcensor.report.content.digits import values_text
+from expcensor.report.content.records import Report
+from expcensor.report.content.shown_rows import Pick, every_row
+from expcensor.report.summarised import Summarised
 from expcensor.simulation.results import applicable, design_table, study_facts
 from expcensor.storage import Stored
 
@@ -60,7 +61,7 @@ class SampleSizeResults(Stored, Summarised):
 
     def plot(self, ax: Axes | None = None) -> Figure:
         """Plot the power or length against the group size, on `ax` or a new figure."""
-        from expcensor.report.studies import planning_plot
+        from expcensor.report.plots.studies import planning_plot
 
         name = f"Units in {'each' if self._equal else 'the smallest'} group"
         curve = self.summary_frame()[self._goal]

@@ -1,21 +1,18 @@
 """Running one block of a study's replicates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from expcensor._types import Floats
 from expcensor.inference.answer import Answer
-from expcensor.inference.estimators import with_known_location
-from expcensor.inference.methods.base import DrawingMethod, Method
+from expcensor.inference.method import DrawingMethod, Method
 from expcensor.inference.procedures import Settings
 from expcensor.inference.question import Question
-from expcensor.inference.scheme import Scheme, Statistics
 from expcensor.simulation.cells import Cell
 
 _BLOCK_SIZE = 200
-# At this rate, sharing draws adds about 2% to the variance of a coverage.
-_DRAWS_PER_SHARING_REPLICATE = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +40,10 @@ def blocks(settings: Settings, cell: Cell, entropy: int, position: int) -> list[
 
 def run_block(block: Block) -> Floats:
     """Return, for each procedure, the block's totals as `_totals` lists them."""
-    settings, design = block.settings, block.cell.design
-    question, pairs = settings.question, block.cell.pairs
-    columns = design.n, design.left, design.right, design.location, design.scale
-    n, left, right, location, scale = (np.array(x)[pairs.groups] for x in columns)
-    scheme = Scheme.from_counts(n, left, n - left - right)
+    settings, cell = block.settings, block.cell
+    question, pairs = settings.question, cell.pairs
     rng = np.random.default_rng(block.seed)
-    z, g = scheme.draw(block.size, rng)
-    statistics = Statistics(scheme, location + scale * z, scale * g)
-    if design.known_location:
-        statistics = with_known_location(statistics, location)
+    statistics = cell.law.replicated(cell.plan(pairs.groups), block.size, rng)
     answers = [
         Answer.of(
             name,
@@ -76,23 +67,14 @@ def run_block(block: Block) -> Floats:
 
 
 def _drawn_radii(
-    settings: Settings, methods: list[Method], rng: np.random.Generator
-) -> dict[Method, Floats]:
+    settings: Settings, methods: list[Method[Any]], rng: np.random.Generator
+) -> dict[Method[Any], Floats]:
     """Return the radius in each replicate, for the methods that draw."""
-    statistics = methods[0].statistics
     drawing = [method for method in methods if isinstance(method, DrawingMethod)]
-    radii: dict[Method, Floats] = {
-        each: np.empty(len(statistics.v)) for each in drawing
-    }
-    sharing = max(1, settings.n_draws // _DRAWS_PER_SHARING_REPLICATE)
-    for start in range(0, len(statistics.v) if drawing else 0, sharing):
-        rows = slice(start, start + sharing)
-        part = statistics.replicates(rows)
-        z, g = statistics.scheme.draw(settings.n_draws, rng)
-        for method in drawing:
-            some = replace(method, statistics=part)
-            radii[method][rows] = some.critical_values(z, g, settings.alpha)
-    return radii
+    if not drawing:
+        return {}
+    radii = drawing[0].shared_radii(drawing, settings.n_draws, settings.alpha, rng)
+    return dict(zip(drawing, radii, strict=True))
 
 
 def _totals(

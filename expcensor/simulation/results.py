@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Floats, Ints
-from expcensor.design import Design
+from expcensor.design import Design, assumed_law
 from expcensor.inference.procedures import Procedure, Settings
-from expcensor.report.digits import exp_text, values_text
-from expcensor.report.display import Pick, Summarised, every_row
-from expcensor.report.facts import percent, seed_text
-from expcensor.report.hypotheses import compared_text, hypothesis_facts
-from expcensor.report.record import Report
+from expcensor.report.content.digits import exp_text, values_text
+from expcensor.report.content.facts import percent, seed_text
+from expcensor.report.content.hypotheses import compared_text, hypothesis_facts
+from expcensor.report.content.records import Report
+from expcensor.report.content.shown_rows import Pick, every_row
+from expcensor.report.summarised import Summarised
 from expcensor.storage import Stored
 
 if TYPE_CHECKING:
@@ -68,7 +69,7 @@ class SimulationResults(Stored, Summarised):
 
     def plot(self, ax: Axes | None = None) -> Figure:
         """Plot coverage against the nominal level, on `ax` or a new figure."""
-        from expcensor.report.studies import coverage_plot
+        from expcensor.report.plots.studies import coverage_plot
 
         settings = self._settings
         designs = design_table(self.designs, every_row(len(self.designs)))
@@ -109,9 +110,9 @@ class SimulationResults(Stored, Summarised):
 def study_facts(
     settings: Settings, designs: tuple[Design, ...], family_name: str, seed: int | None
 ) -> tuple[dict[str, object], dict[str, object]]:
-    known = {"known" if design.known_location else "estimated" for design in designs}
+    assumed = {assumed_law(design).assumption for design in designs}
     return {
-        "Location": known.pop() if len(known) == 1 else "known in some designs",
+        **dict(assumed if len(assumed) == 1 else []),
         "Compared": compared_text(settings.question),
         "Family": family_name,
         "Nominal level": percent(1 - settings.level),
@@ -134,6 +135,6 @@ def design_table(every: tuple[Design, ...], rows: Ints) -> pd.DataFrame:
     table = pd.DataFrame({"groups": [len(design.n) for design in designs]}, rows)
     for name in ("n", "left", "right", "location", "scale"):
         table[name] = [values_text(getattr(design, name)) for design in designs]
-    if len({design.known_location for design in every}) > 1:
-        table["known_location"] = [design.known_location for design in designs]
+    if len(set(map(assumed_law, every))) > 1:
+        table["fitted"] = [" ".join(assumed_law(x).assumption).lower() for x in designs]
     return table.rename_axis("design")

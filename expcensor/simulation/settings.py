@@ -7,7 +7,6 @@ from typing import Any
 from expcensor._types import Estimator, Variance
 from expcensor.arguments import options, plans
 from expcensor.checks import check_whole
-from expcensor.inference.estimators import Parameter
 from expcensor.inference.methods import METHODS, choose_method
 from expcensor.inference.procedures import Procedure, Settings
 from expcensor.inference.question import Question
@@ -23,8 +22,8 @@ def read_question(
     alternative: Any,
     value: Any,
 ) -> Question:
-    known = any(cell.design.known_location for cell in cells)
-    target = Parameter.named(*options.check_parameter(parameter, q, known))
+    for cell in cells:
+        target = cell.law.parameter(*options.check_parameter(parameter, q))
     question = Question.read(target, options.check_compare(compare), alternative, value)
     for cell in cells if question.operation.relative else []:
         values, noise = cell.true_sides(question.parameter)
@@ -53,11 +52,11 @@ def read_settings(
         "estimator": plans.check_choices("estimator", estimator, Estimator),
         "variance": plans.check_choices("variance", variance, Variance),
     }
-    known = any(cell.design.known_location for cell in cells)
+    laws = {cell.law for cell in cells}
     averages = any(cell.pairs.has_averages for cell in cells)
     procedures = tuple(
         Procedure(name, **dict(zip(METHODS[name].options, variant, strict=True)))
-        for name in (choose_method(each, question, averages, known) for each in names)
+        for name in (choose_method(each, laws, question, averages) for each in names)
         for variant in product(*(choices[option] for option in METHODS[name].options))
     )
     settings = Settings(

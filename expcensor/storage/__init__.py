@@ -5,21 +5,21 @@ from functools import cached_property
 from typing import Any
 
 from expcensor.arguments.families import Family
-from expcensor.inference.analysis import Analysis
-from expcensor.inference.estimators import Parameter
+from expcensor.inference.laws import fit_law
+from expcensor.inference.parameter import Parameter
 from expcensor.inference.procedures import Procedure, Settings
 from expcensor.inference.question import Question
 from expcensor.samples.life_data import LifeTest
 from expcensor.samples.tally import Tally
-from expcensor.storage import format1
+from expcensor.storage import format1, format2
 
-FORMAT = 2
+FORMAT = 3
 # An attribute of one of these names holds a record, which is stored as a dict. So
 # classes may move or be renamed freely, while a renamed field needs a new format.
 _RECORDS: dict[str, Any] = {
-    "analysis": Analysis,
     "failures": Tally,
     "family": Family,
+    "law": fit_law,
     "life_test": LifeTest,
     "parameter": Parameter,
     "question": Question,
@@ -41,16 +41,22 @@ class Stored:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if not isinstance(state.get("format"), int):
-            state = {"format": FORMAT, "attributes": format1.upgraded(state)}
-        if state["format"] > FORMAT:
-            raise ValueError(
-                f"This {type(self).__name__} was stored in format {state['format']}, "
-                f"and this release reads formats up to {FORMAT}. Upgrade expcensor."
-            )
+            state = {"format": 2, "attributes": format1.upgraded(state)}
+        if state["format"] == 2:
+            state = {"format": 3, "attributes": format2.upgraded(state["attributes"])}
+        check_format(self, state)
         for name, value in state["attributes"].items():
             vars(self)[name] = (
                 _record(name[1:], value) if name.startswith("_") else value
             )
+
+
+def check_format(opened: object, state: dict[str, Any]) -> None:
+    if state["format"] > FORMAT:
+        raise ValueError(
+            f"This {type(opened).__name__} was stored in format {state['format']}, "
+            f"and this release reads formats up to {FORMAT}. Upgrade expcensor."
+        )
 
 
 def _plain(name: str, value: Any) -> Any:
@@ -58,10 +64,7 @@ def _plain(name: str, value: Any) -> Any:
         return tuple(map(tuple, value))
     if name not in _RECORDS:
         return value
-    kind = _RECORDS[name]
-    names = (
-        [field.name for field in fields(kind)] if is_dataclass(kind) else kind._fields
-    )
+    names = [x.name for x in fields(value)] if is_dataclass(value) else value._fields
     return {field: _plain(field, getattr(value, field)) for field in names}
 
 

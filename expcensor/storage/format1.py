@@ -1,70 +1,17 @@
 """All that is known of format 1, whose pickles name private classes.
 
 Each such class opens as a mere holder of its attributes, which `upgraded` turns
-into plain state. What a result had cached is worked out again.
+into the plain state of format 2. What a result had cached is worked out again.
 """
 
-import sys
 from collections.abc import Mapping
-from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 
-class _Holder:
-    """Stands in for a dataclass, or for a named tuple, whose items it keeps."""
-
-    items: tuple[Any, ...]
-
-    def __new__(cls, *items: Any) -> "_Holder":
-        holder = super().__new__(cls)
-        holder.items = items
-        return holder
-
-
-class _SummaryTable(list[Any]):
-    """Becomes today's table once its rows, and then its state, have been read."""
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        from expcensor.report.tables import Table
-
-        header = [
-            [x.strip() for x in row.data] for row in self if row.datatype == "header"
-        ]
-        body = [row.data for row in self if row.datatype != "header"]
-        unrounded = dict(zip(map(tuple, state["_body"]), state["_values"], strict=True))
-        values = [unrounded.get(tuple(row), row) for row in body]
-        table: Any = self
-        table.__class__ = Table
-        table.__init__(header, body, values, state["_aligns"], state["title"])
-
-
-_RETIRED: dict[str, dict[str, type]] = {
-    "inference.contrasts": {"Contrasts": _Holder},
-    "inference.regions": {"RegionIntervals": _Holder},
-    "inference.resampling": {"ResampledIntervals": _Holder},
-    "report.table": {"Table": _SummaryTable},
-    "samples.families": {"Family": _Holder},
-    "samples.sample": dict.fromkeys(["LifeTest", "Sample", "Tally"], _Holder),
-    "simulation.replicates": dict.fromkeys(["Procedure", "Settings"], _Holder),
-}
-
-
-def install_retired_names() -> None:
-    """Let pickle find the classes that are gone. Those still in place hold as well."""
-    for name, classes in _RETIRED.items():
-        path = f"expcensor.{name}"
-        try:
-            module = import_module(path)
-        except ModuleNotFoundError:
-            module = sys.modules[path] = ModuleType(path)
-        vars(module).update(classes | vars(module))
-
-
 def upgraded(state: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the attributes of any public class, as they are stored today."""
+    """Return the attributes of any public class, as format 2 has them."""
     old = dict(state)
     for cache in ("_statistics", "_limits", "_pvalues"):
         old.pop(cache, None)
@@ -85,9 +32,9 @@ def upgraded(state: Mapping[str, Any]) -> dict[str, Any]:
         life_test = _attributes(old["model"])["_life_test"]
         new["_analysis"] = {"life_test": life_test, "estimator": old["estimator"]}
     if "_fit" in old:
-        new["_analysis"] = _attributes(old.pop("_fit"))["_analysis"]
+        new["_analysis"] = _attributes(old.pop("_fit"))["_law"]
         new["_compare"] = "difference"
-        new["_parameter"] = vars(old.pop("_parameter"))
+        new["_parameter"] = _parameter(old.pop("_parameter"))
     if "_family" in old:
         labels = new["_analysis"]["life_test"]["labels"]
         new["_family"] = _family(old.pop("_family"), labels)
@@ -105,12 +52,33 @@ def upgraded(state: Mapping[str, Any]) -> dict[str, Any]:
     return old | new
 
 
+def table_contents(rows: Any, state: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a summary table's contents, with the edits that its `rows` had."""
+    header = [[x.strip() for x in row.data] for row in rows if row.datatype == "header"]
+    body = [row.data for row in rows if row.datatype != "header"]
+    unrounded = dict(zip(map(tuple, state["_body"]), state["_values"], strict=True))
+    return {
+        "header": header,
+        "body": body,
+        "values": [unrounded.get(tuple(row), row) for row in body],
+        "aligns": state["_aligns"],
+        "title": state["title"],
+    }
+
+
 def _attributes(opened: Any) -> dict[str, Any]:
     return opened.__getstate__()["attributes"]
 
 
+def _parameter(holder: Any) -> dict[str, Any]:
+    return {name: vars(holder)[name] for name in ("name", "a", "c")}
+
+
 def _question(holder: Any) -> dict[str, Any]:
-    return {"parameter": vars(holder.parameter), "alternative": holder.alternative}
+    return {
+        "parameter": _parameter(holder.parameter),
+        "alternative": holder.alternative,
+    }
 
 
 def _family(old: Any, labels: tuple[Any, ...]) -> dict[str, Any]:

@@ -101,8 +101,7 @@ def classes_named(data):
 
 
 def test_pickles_hold_public_classes_and_plain_state_viewed_or_not():
-    things = released.first_cases()
-    del things["summary"]
+    things = released.second_cases()
     fresh = {name: pickle.dumps(thing) for name, thing in things.items()}
     for name, thing in things.items():
         released.numbers(thing)
@@ -115,7 +114,7 @@ def test_a_newer_format_is_refused(jute, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(storage, "FORMAT", storage.FORMAT + 1)
         data = pickle.dumps(jute)
-    with pytest.raises(ValueError, match="stored in format 3.*Upgrade expcensor"):
+    with pytest.raises(ValueError, match="stored in format 4.*Upgrade expcensor"):
         pickle.loads(data)
 
 

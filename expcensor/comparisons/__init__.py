@@ -1,0 +1,1 @@
+"""A comparison, its result, and several results side by side."""

@@ -1,0 +1,199 @@
+"""Setting up a family of comparisons, and choosing its method."""
+
+from typing import Any
+
+import numpy as np
+
+from expcensor._types import (
+    Compare,
+    Control,
+    Hypothesis,
+    Label,
+    PairList,
+    ParameterName,
+    Seed,
+    Time,
+    Variance,
+)
+from expcensor.arguments.families import read_family
+from expcensor.arguments.options import (
+    check_alpha,
+    check_compare,
+    check_draws,
+    check_parameter,
+    check_rng,
+)
+from expcensor.checks import check_choice
+from expcensor.comparisons.results import PairwiseComparisonResults, answer_for
+from expcensor.inference.method import DrawingMethod, Method
+from expcensor.inference.methods import choose_method
+from expcensor.inference.question import Question
+from expcensor.messages import DataWarning, named, warn_each
+from expcensor.models.fit import Fit, fitted_law
+from expcensor.models.model import Model
+from expcensor.report.content.notes import (
+    logged_ratio_notes,
+    warn_of_doubts,
+)
+from expcensor.storage import Stored
+
+
+class PairwiseComparison(Stored):
+    """Simultaneous comparison of a parameter between pairs of groups.
+
+    A difference is always ``group1 - group2``: earlier minus later, or treatment
+    minus control. A ratio is ``group1 / group2``.
+
+    Parameters
+    ----------
+    fit_or_model : DoublyCensoredExponentialResults or DoublyCensoredExponential
+        A fit, whose estimator is used, or a model, which gets the unbiased one.
+    parameter : {"mean", "location", "scale", "median", "quantile"}
+        What to compare.
+    q : float, optional
+        The probability, for ``parameter="quantile"``; 0.1 is the B10 life.
+    control : label or list of labels, optional
+        Compare every other group with each of these.
+    pairs : "successive" or list of label pairs, optional
+        Compare each group with the next, or just these pairs. A side that is a list
+        stands for the average of its groups. With neither `control` nor `pairs`, all
+        pairs are compared.
+    compare : {"difference", "ratio"}
+        Whether to ask how much longer, or how many times longer. "diff" works too.
+    factor : column name, optional
+        With several grouping columns, the one whose levels are compared; `control`
+        and `pairs` then name its levels. Columns in neither `factor` nor `by` are
+        averaged over, with equal weights.
+    by : column name or list of them, optional
+        Compare within each level of these. All rows form one family.
+
+    Examples
+    --------
+    >>> import expcensor as ec
+    >>> data = ec.datasets.load_remission()
+    >>> model = ec.DoublyCensoredExponential.from_formula("months ~ drug", data)
+    >>> result = ec.PairwiseComparison(model, control="Control 1").fit(rng=0)
+    >>> result.conf_int().round(1)
+                         lower  upper
+    group1    group2
+    Test 1    Control 1   -2.6   -0.4
+    Test 2    Control 1    2.2    7.2
+    Control 2 Control 1    0.5    4.5
+    """
+
+    def __init__(
+        self,
+        fit_or_model: Fit | Model,
+        parameter: ParameterName = "mean",
+        *,
+        q: float | None = None,
+        control: Control = None,
+        pairs: PairList = None,
+        compare: Compare = "difference",
+        factor: Label | None = None,
+        by: Label | list[Label] | None = None,
+    ) -> None:
+        if isinstance(fit_or_model, Model):
+            fit_or_model = fit_or_model.fit()
+        if not isinstance(fit_or_model, Fit):
+            raise TypeError(
+                "fit_or_model must be a DoublyCensoredExponential or its fit; got "
+                f"{type(fit_or_model).__name__}. Build the model from your data first."
+            )
+        self._law = fitted_law(fit_or_model)
+        data = self._law.life_test
+        self._parameter = self._law.parameter(*check_parameter(parameter, q))
+        self._compare = check_compare(compare)
+        self._family = read_family(
+            data.labels,
+            control,
+            pairs,
+            data.factors,
+            data.orders,
+            data.appearance,
+            factor,
+            by,
+        )
+
+    def fit(
+        self,
+        method: str | None = None,
+        *,
+        variance: Variance = "sum",
+        alternative: Hypothesis = "two-sided",
+        value: Time | tuple[Time, Time] | None = None,
+        alpha: float = 0.05,
+        n_draws: int = 100_000,
+        rng: Seed = None,
+    ) -> PairwiseComparisonResults:
+        """Compute the simultaneous intervals.
+
+        Parameters
+        ----------
+        method : {"calibrated", "bootstrap", "fiducial", "profile", "sidak"}, optional
+            We recommend "calibrated", which stayed near its level in small, unequal
+            samples. "sidak" is sure to reach it, but is wider. These two answer every
+            question. "bootstrap" and "fiducial" are the paper's, and need large
+            samples; only their limits depend on the estimator and `variance`.
+            "profile" and "sidak" use no random numbers. The default is "bootstrap"
+            for differences of single groups with estimated locations, as in the
+            paper, and "calibrated" otherwise.
+        variance : {"sum", "max"}
+            Whether a pair's squared standard error is the sum or the larger of its
+            groups' variances.
+        alternative : {"two-sided", "greater", "less", "equivalence"}
+            "greater" asks whether the difference or ratio is above `value` and gives
+            lower bounds; "less" gives upper bounds. "larger" and "smaller" work too.
+            "equivalence" asks whether it lies between two margins: by the
+            simultaneous intervals, or for one pair by two one-sided tests.
+        value : float, timedelta or a pair of them, optional
+            The null value: by default 0, or 1 for ratios. With "greater", a lower
+            one tests non-inferiority. "equivalence" takes ``(low, upp)``.
+        alpha : float
+            The chance that any interval of the family misses.
+        n_draws : int
+            The number of Monte Carlo draws.
+        rng : int, Generator or None
+            The source of the draws. With None, a seed is drawn and recorded.
+
+        Returns
+        -------
+        PairwiseComparisonResults
+        """
+        check_choice("variance", variance, Variance)
+        alpha, (generator, seed) = check_alpha(alpha), check_rng(rng)
+        life_test, family = self._law.life_test, self._family
+        question = Question.read(
+            self._parameter, self._compare, alternative, value, life_test.unit
+        )
+        averages = max(map(len, family.sides)) > 1
+        method = choose_method(method, [type(self._law)], question, averages)
+        asked = self._law, family, question, variance
+        applied = answer_for(method, *asked).method
+        if question.operation.relative:
+            warn_each(logged_ratio_notes(life_test), DataWarning)
+            self._check_positive(applied)
+        warn_of_doubts(self._law, self._parameter, applied.pairs.groups)
+        if not isinstance(applied, DrawingMethod):
+            return PairwiseComparisonResults(method, alpha, None, None, *asked, None)
+        n_draws = check_draws(n_draws, alpha, len(family.first))
+        maxima = applied.draw(n_draws, generator)
+        return PairwiseComparisonResults(method, alpha, n_draws, seed, *asked, maxima)
+
+    def _check_positive(self, applied: Method[Any]) -> None:
+        life_test = self._law.life_test
+        sides = np.minimum(applied.side_estimates[0], applied.centres) <= 0
+        groups = applied.pairs.groups[applied.pairs.members_of(sides)]
+        if len(groups):
+            raise ValueError(
+                f"A ratio needs positive values, but the {self._parameter.name} of "
+                f"{named('group', [life_test.labels[i] for i in groups])} is estimated "
+                f"at or below 0. Use compare='difference'{self._law.if_not_positive}."
+            )
+
+    def __repr__(self) -> str:
+        return (
+            f"{type(self).__name__}: {self._parameter.name} of "
+            f"{self._law.life_test.response}, {self._family.name} "
+            f"({len(self._family.first):,})"
+        )

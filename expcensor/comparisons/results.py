@@ -1,0 +1,324 @@
+"""The result of a comparison."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Bools, ComparisonPlot, Floats, Hypothesis, Ints, Variance
+from expcensor.arguments.families import Family
+from expcensor.arguments.options import check_alpha, check_draws
+from expcensor.checks import check_choice
+from expcensor.inference.answer import Answer
+from expcensor.inference.law import Law
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question
+from expcensor.report.content.comparisons import Described
+from expcensor.report.content.facts import seed_text
+from expcensor.report.content.letters import lettered
+from expcensor.report.content.records import Report
+from expcensor.report.content.row_labels import pair_index
+from expcensor.report.content.shown_rows import Pick, every_row
+from expcensor.report.summarised import Summarised
+from expcensor.storage import Stored
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from expcensor.report.tables.summary import Summary
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PairwiseComparisonResults(Stored, Summarised):
+    """Simultaneous intervals, as `PairwiseComparison.fit` returns them.
+
+    The result is immutable and picklable. Its Series and frames are indexed by
+    (``group1``, ``group2``), after the levels of `by`. A list of groups has a label
+    such as ``"average(A, B)"``.
+
+    Attributes
+    ----------
+    method : str
+        The method.
+    alpha : float
+        One minus the simultaneous level.
+    n_draws : int or None
+        The number of draws; None for the methods that need none.
+    seed : int or None
+        The value of `rng` that reproduces this result; None if `rng` was a
+        generator, or nothing was drawn.
+    """
+
+    method: str
+    alpha: float
+    n_draws: int | None
+    seed: int | None
+    _law: Law
+    _family: Family
+    _question: Question
+    _variance: Variance
+    _maxima: Floats | None
+
+    @property
+    def alternative(self) -> Hypothesis:
+        """The alternative: "two-sided", "greater", "less" or "equivalence"."""
+        return self._question.alternative
+
+    @property
+    def value(self) -> float | tuple[float, ...]:
+        """The null value, or the two margins of equivalence."""
+        values = self._question.values
+        return values if len(values) > 1 else values[0]
+
+    @property
+    def params(self) -> pd.Series:
+        """The estimates of ``group1 - group2``, or of ``group1 / group2``."""
+        return self._by_pair(self._answer.estimates()[0], "estimate")
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard errors. A ratio's is that of the delta method."""
+        return self._by_pair(self._answer.estimates()[1], "se")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Adjusted p-values: the least `alpha` at which each row is rejected."""
+        return self._by_pair(self._pvalues, "pvalue")
+
+    @property
+    def reject(self) -> pd.Series:
+        """Whether each interval excludes `value`, or lies within both margins."""
+        return self._by_pair(self._question.rejects(*self._limits), "reject")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The summary's notes: what a reader must know before trusting it."""
+        return self._described(every_row).notes
+
+    def critical_value(self, alpha: float | None = None) -> float:
+        """Return the critical value behind the intervals.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            One minus the level; by default this result's.
+
+        Returns
+        -------
+        float
+            The multiple of the standard error; beyond the paper's methods, the
+            normal score to which the exact bounds are taken. Of two one-sided tests,
+            the larger.
+        """
+        return max(self._radii(alpha))
+
+    def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
+        """Return the simultaneous intervals at any level, without drawing again.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            One minus the level; by default this result's.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``lower`` and ``upper``. An open end is infinite, or 0 for a ratio.
+        """
+        lower, upper = (
+            self._limits if alpha is None else self._answer.limits(self._radii(alpha))
+        )
+        return pd.DataFrame({"lower": lower, "upper": upper}, pair_index(self._family))
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Tabulate the comparison.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``estimate``, ``se``, ``lower``, ``upper``, ``pvalue`` and
+            ``reject``.
+        """
+        return self._frame(every_row(len(self._family.first)))
+
+    def summary(
+        self, alpha: float | None = None, *, title: str | None = None
+    ) -> Summary:
+        """Report what was compared and how, then the table.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            One minus the level of the limits and decisions; by default this result's.
+        title : str, optional
+            A title in place of the usual one.
+
+        Returns
+        -------
+        Summary
+            Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
+        """
+        if alpha is None:
+            return super().summary(title=title)
+        return replace(self, alpha=check_alpha(alpha)).summary(title=title)
+
+    def letters(self) -> pd.Series:
+        """Return a compact letter display of a two-sided, all-pairs result.
+
+        Returns
+        -------
+        Series
+            Each group's or level's letters, with "a" at the largest estimate. Within
+            a level of `by`, two share a letter exactly when they are not shown to
+            differ.
+        """
+        estimates = self._answer.method.side_estimates[0][self._side_positions]
+        return lettered(
+            self._law.life_test,
+            self._family,
+            self._question,
+            self.reject.to_numpy(),
+            estimates,
+        )
+
+    def ranking(self) -> pd.DataFrame:
+        """Rank the groups or levels of a result that has `letters`.
+
+        Returns
+        -------
+        DataFrame
+            From the largest ``estimate`` down, within each level of `by`. ``lower``
+            and ``upper`` bound each row on its own, so judge differences by the
+            ``letters``, not by overlap. An average's limits are approximate.
+        """
+        letters, sides = self.letters(), self._side_positions
+        limits = self._side_limits()
+        estimates = self._answer.method.side_estimates[0][sides]
+        columns = {
+            "estimate": estimates,
+            "lower": limits[0][sides],
+            "upper": limits[1][sides],
+        }
+        frame = pd.DataFrame(columns | {"letters": letters.to_numpy()}, letters.index)
+        strata, _ = pd.Series(self._family.strata).factorize()
+        return frame.iloc[np.lexsort((-estimates, strata))]
+
+    def plot(self, ax: Axes | None = None, *, kind: ComparisonPlot = "pairs") -> Figure:
+        """Draw the intervals.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default a new figure, sized to the rows.
+        kind : {"pairs", "ranking"}
+            A forest plot with a row for each pair, or the `ranking` with its letters,
+            which stays compact where the pairs are many.
+
+        Returns
+        -------
+        Figure
+        """
+        from expcensor.report.plots.forest import forest_plot
+
+        described = self._described(every_row)
+        if check_choice("kind", kind, ComparisonPlot) == "ranking":
+            return forest_plot({"": described.ranking_forest(self.ranking())}, ax)
+        return forest_plot({self.method: described.forest(named=True)}, ax)
+
+    def _report(self, pick: Pick) -> Report:
+        return self._described(pick, pvalues=True).report()
+
+    def _described(self, pick: Pick, *, pvalues: bool = False) -> Described:
+        run: dict[str, object] = {"Critical value": self.critical_value()}
+        if self.n_draws:
+            run |= {"Draws": self.n_draws, "Seed": seed_text(self.seed)}
+        frame = self._frame(pick(len(self._family.first)), pvalues)
+        asked = self._law, self._family, self._question
+        return Described(
+            *asked, self.method, self._answer.method, self.alpha, run, frame
+        )
+
+    def _frame(self, rows: Ints, pvalues: bool = True) -> pd.DataFrame:
+        """Work out these rows alone, unless they are all, which are then kept."""
+        answer, whole = self._answer, len(rows) == len(self._family.first)
+        estimate, se = answer.estimates(rows)
+        lower, upper = self._limits if whole else answer.limits(self._radii(None), rows)
+        columns: dict[str, Any] = {
+            "estimate": estimate,
+            "se": se,
+            "lower": lower,
+            "upper": upper,
+        }
+        if pvalues:
+            columns["pvalue"] = (
+                self._pvalues if whole else answer.pvalues(self._maxima, rows)
+            )
+        columns["reject"] = self._question.rejects(lower, upper)
+        return pd.DataFrame(columns, pair_index(self._family, rows))
+
+    @cached_property
+    def _answer(self) -> Answer:
+        return answer_for(
+            self.method, self._law, self._family, self._question, self._variance
+        )
+
+    def _radii(self, alpha: float | None) -> list[float]:
+        alpha = self.alpha if alpha is None else check_alpha(alpha)
+        if self.n_draws:
+            check_draws(self.n_draws, alpha, len(self._family.first))
+        return [rule.radius(alpha) for rule in self._answer.rules(self._maxima)]
+
+    @cached_property
+    def _limits(self) -> tuple[Floats, Floats]:
+        return self._answer.limits(self._radii(None))
+
+    @cached_property
+    def _pvalues(self) -> Floats:
+        return self._answer.pvalues(self._maxima)
+
+    def _side_limits(self) -> tuple[Floats, Floats]:
+        """Return each side's own limits, which for a single group are the fit's."""
+        law, pairs, parameter = self._law, self._answer.pairs, self._question.parameter
+        own = law.limits(pairs.groups, [parameter], self.alpha, "two-sided")
+        lower, upper = (pairs.total(x[:, 0]) for x in own)
+        if not pairs.has_averages:
+            return lower, upper
+        # One fixed seed, so that a result always gives the same ranking.
+        drawn = law.average_limits(
+            pairs, parameter, self.alpha, np.random.default_rng(0)
+        )
+        single = pairs.sizes == 1
+        return np.where(single, lower, drawn[0]), np.where(single, upper, drawn[1])
+
+    @property
+    def _side_positions(self) -> Ints:
+        """Where each of the family's sides stands among the answer's."""
+        family, pairs = self._family, self._answer.pairs
+        positions = np.zeros(len(family.sides), int)
+        positions[family.first], positions[family.second] = pairs.first, pairs.second
+        return positions
+
+    def _by_pair(self, values: Floats | Bools, name: str) -> pd.Series:
+        return pd.Series(values, pair_index(self._family), name=name, copy=True)
+
+
+def answer_for(
+    method: str,
+    law: Law,
+    family: Family,
+    question: Question,
+    variance: Variance,
+) -> Answer:
+    pairs = Pairs.of(family.sides, family.first, family.second)
+    statistics = law.statistics.take(pairs.groups)
+    return Answer.of(method, statistics, pairs, question, law.estimator, variance)
+
+
+def describe(result: PairwiseComparisonResults, pick: Pick) -> Described:
+    """Hand a result's facts and rows to the package, without making them public."""
+    return result._described(pick)

@@ -1,0 +1,1 @@
+"""The exponential: its statistics, exact bounds, and the methods built on them."""

@@ -1,0 +1,49 @@
+"""Point estimates, their standard errors, and the likelihood."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from expcensor._types import Estimator, Floats
+from expcensor.inference.exponential.scheme import Scheme
+from expcensor.inference.parameter import Parameter
+
+_BISECTIONS = 60
+
+
+def weights(
+    scheme: Scheme, parameter: Parameter, estimator: Estimator
+) -> tuple[Floats, Floats]:
+    """Return (b, w): the estimate is a X + b V, and w V**2 estimates its variance."""
+    a, c, m = parameter.a, parameter.c, scheme.m
+    if estimator == "unbiased" or scheme.known_location:
+        b = (c - a * scheme.h1) / m
+    else:
+        b = (c - a * np.log1p((scheme.r - 1) / scheme.at_risk)) / (m + 1)
+    return b, (a**2 * scheme.h2 + m * b**2) / (m * (m + 1))
+
+
+def mle_scale(total: Floats, wait: Floats, n_obs: Floats, n_left: Floats) -> Floats:
+    """Return the maximum-likelihood scale, where the location is known.
+
+    `total` is the time on test of all units but the `n_left`, which failed within
+    `wait`. In the likelihood equation each of these weighs from 0 to 1 failure.
+    """
+    low, high = total / (n_obs + n_left), total / n_obs
+    for _ in range(_BISECTIONS):
+        scale = low * np.sqrt(high / low)
+        too_large = scale * (n_obs + n_left / special.exprel(wait / scale)) > total
+        low, high = np.where(too_large, low, scale), np.where(too_large, scale, high)
+    return high
+
+
+def log_likelihood(scheme: Scheme, v: Floats, wait: Floats, scale: Floats) -> Floats:
+    """Return each group's, up to a constant, where X lies `wait` past the location."""
+    z = wait / scale
+    return (
+        special.xlogy(scheme.r - 1, np.where(scheme.r > 1, -np.expm1(-z), 1.0))
+        - (scheme.m + 1) * np.log(scale)
+        - scheme.at_risk * z
+        - v / scale
+    )

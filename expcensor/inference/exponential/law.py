@@ -1,0 +1,254 @@
+"""The exponential, with its location estimated or known."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import stats
+
+from expcensor._types import Alternative, Bools, Floats, Ints, ParameterName
+from expcensor.inference.exponential import words
+from expcensor.inference.exponential.averages import bootstrap_t_limits
+from expcensor.inference.exponential.equality import least_squared_scores
+from expcensor.inference.exponential.estimators import log_likelihood, weights
+from expcensor.inference.exponential.exact import exact_limits, survival_limits
+from expcensor.inference.exponential.scheme import Scheme
+from expcensor.inference.exponential.statistics import ExponentialStatistics
+from expcensor.inference.law import Law, Plan, Rejection
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.parameter import LOCATION, MEAN, SCALE, Parameter
+from expcensor.inference.spacings import Spacings
+from expcensor.messages import label_text
+from expcensor.samples.tally import Tally
+
+
+class ExponentialLaw(Law):
+    """What holds whether or not the location is known."""
+
+    reported = ("location", "scale", "mean")
+
+    @classmethod
+    def replicated(
+        cls, plan: Plan, size: int, rng: np.random.Generator
+    ) -> ExponentialStatistics:
+        scheme = Scheme.from_counts(plan.n, plan.left, plan.n - plan.left - plan.right)
+        z, g = scheme.draw(size, rng)
+        return ExponentialStatistics(
+            scheme, plan.location + plan.scale * z, plan.scale * g
+        )
+
+    @cached_property
+    def statistics(self) -> ExponentialStatistics:
+        return self._from_first_failure
+
+    def limits(
+        self,
+        groups: Ints,
+        parameters: list[Parameter],
+        alpha: float,
+        alternative: Alternative,
+    ) -> tuple[Floats, Floats]:
+        return exact_limits(
+            self.statistics.take(groups), parameters, alpha, alternative
+        )
+
+    def average_limits(
+        self, pairs: Pairs, parameter: Parameter, alpha: float, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        own = self.statistics.take(pairs.groups)
+        return bootstrap_t_limits(own, pairs, parameter, self.estimator, alpha, rng)
+
+    def equality_statistic(self, parameter: Parameter) -> float:
+        return least_squared_scores(self.statistics, parameter)
+
+    def distribution(self, groups: Ints | int) -> Any:
+        return stats.expon(
+            *(self.estimate(x).values[groups] for x in (LOCATION, SCALE))
+        )
+
+    def design_arguments(self) -> dict[str, Any]:
+        return {x.name: self.estimate(x).values.tolist() for x in (LOCATION, SCALE)}
+
+    def exactness(self) -> str:
+        return "approximate" if self.life_test.approximate else "exact"
+
+    def level_notes(self) -> list[str]:
+        return self.life_test.clock_notes()
+
+    def rejections(self) -> list[Rejection]:
+        return [words.rejection(self.life_test, self.spacings.pooled)]
+
+    def fit_notes(self) -> list[str]:
+        return self._rate_notes(MEAN, self.groups)
+
+    def parameter_notes(self, parameter: Parameter, groups: Ints) -> list[str]:
+        return self.extrapolations(parameter, groups) + self._rate_notes(
+            parameter, groups
+        )
+
+    def extrapolations(self, parameter: Parameter, groups: Ints) -> list[str]:
+        if parameter.kind != "quantile":
+            return []
+        far = self._far(parameter, groups)
+        return words.extrapolation_notes(self.life_test, parameter.name, far)
+
+    def far_times(self, time: float) -> list[str]:
+        far = self.life_test.far_beyond(np.array(time))
+        return words.extrapolation_notes(self.life_test, f"time {time:.10g}", far)
+
+    def _rate_notes(self, parameter: Parameter, groups: Ints) -> list[str]:
+        if parameter.kind not in ("mean", "scale"):
+            return []
+        return words.rate_notes(
+            self.life_test, parameter.name, self._far(parameter, groups)
+        )
+
+    def _far(self, parameter: Parameter, groups: Ints) -> Bools:
+        far = self.life_test.far_beyond(self.estimate(parameter).values)
+        return far & np.isin(self.groups, groups)
+
+    @cached_property
+    def _from_first_failure(self) -> ExponentialStatistics:
+        data = self.life_test
+        scheme = Scheme.from_counts(data.sizes["n"], data.n_left, data.sizes["n_obs"])
+        x, _ = data.failures.ends()
+        v = _time_on_test(x, data.failures) + _time_on_test(x, data.suspensions)
+        return ExponentialStatistics(scheme, x, v)
+
+    def _log_likelihood(self, wait: Floats) -> float:
+        free, scale = self._from_first_failure, self.estimate(SCALE).values
+        return float(log_likelihood(free.scheme, free.v, wait, scale).sum())
+
+
+class EstimatedLocation(ExponentialLaw):
+    """The paper's model."""
+
+    name = "two-parameter exponential"
+    assumption = "Location", "estimated"
+    default_method = "bootstrap"
+    fewest_failures = 2
+    if_not_positive = ", or fit with location=0"
+
+    @cached_property
+    def spacings(self) -> Spacings:
+        return Spacings.of_times(self.life_test.failures, self.life_test.suspensions)
+
+    def log_likelihood(self) -> float:
+        b, _ = weights(self.statistics.scheme, LOCATION, self.estimator)
+        return self._log_likelihood(-b * self.statistics.v)
+
+    def survival_limits(
+        self, groups: Ints, times: Floats, alpha: float, alternative: Alternative
+    ) -> tuple[Floats, Floats]:
+        return survival_limits(self.statistics.take(groups), times, alpha, alternative)
+
+    @property
+    def estimated(self) -> tuple[ParameterName, ...]:
+        return self.reported
+
+    def fit_notes(self) -> list[str]:
+        locations = self.estimate(LOCATION).values
+        return super().fit_notes() + words.negative_location_notes(
+            self.life_test, locations
+        )
+
+    def parameter_notes(self, parameter: Parameter, groups: Ints) -> list[str]:
+        notes = super().parameter_notes(parameter, groups)
+        return notes + words.threshold_notes(self.life_test, parameter, groups)
+
+
+class KnownLocation(ExponentialLaw):
+    """With a location of 0, the ordinary exponential."""
+
+    name = "one-parameter exponential"
+    assumption = "Location", "known"
+    lacks: ClassVar[dict[str, str]] = {
+        "location": "The location is fixed, so there is nothing to bound or compare. "
+        "Choose another parameter, or have the locations estimated."
+    }
+
+    @classmethod
+    def replicated(
+        cls, plan: Plan, size: int, rng: np.random.Generator
+    ) -> ExponentialStatistics:
+        return super().replicated(plan, size, rng).with_known_location(plan.location)
+
+    @property
+    def location(self) -> float:
+        assert self.life_test.location is not None
+        return self.life_test.location
+
+    @cached_property
+    def statistics(self) -> ExponentialStatistics:
+        return self._from_first_failure.with_known_location(self.location)
+
+    @cached_property
+    def spacings(self) -> Spacings:
+        # The wait for the first failure is one more spacing, where it was seen.
+        data = self.life_test
+        starts = data.failures.with_first(data.n_left == 0, self.location)
+        return Spacings.of_times(starts, data.suspensions)
+
+    def log_likelihood(self) -> float:
+        return self._log_likelihood(self._from_first_failure.x - self.location)
+
+    def limits(
+        self,
+        groups: Ints,
+        parameters: list[Parameter],
+        alpha: float,
+        alternative: Alternative,
+    ) -> tuple[Floats, Floats]:
+        lower, upper = super().limits(groups, parameters, alpha, alternative)
+        if self.life_test.approximate:
+            # By convention, the lower bound allows for a failure just after the stop.
+            own = self.statistics.take(groups)
+            m = own.scheme.m + self.life_test.inexact[groups]
+            one_more = replace(own, scheme=replace(own.scheme, m=m))
+            lower, _ = exact_limits(one_more, parameters, alpha, alternative)
+        return lower, upper
+
+    def survival_limits(
+        self, groups: Ints, times: Floats, alpha: float, alternative: Alternative
+    ) -> tuple[Floats, Floats]:
+        low, high = self.limits(groups, [SCALE], alpha, alternative)
+        ages = np.maximum(times - self.location, 0)
+        return np.exp(-ages / np.abs(low)) * (low > 0), np.exp(-ages / high)
+
+    def design_arguments(self) -> dict[str, Any]:
+        return super().design_arguments() | {"known_location": True}
+
+    @property
+    def estimated(self) -> tuple[ParameterName, ...]:
+        return ("scale", "mean")
+
+    @property
+    def printed(self) -> tuple[ParameterName, ...]:
+        # From a location of 0, the scale is the mean.
+        return ("mean",) if self.location == 0 else self.estimated
+
+    @property
+    def facts(self) -> dict[str, object]:
+        return super().facts | {"Location": f"fixed at {label_text(self.location)}"}
+
+    def exactness(self) -> str:
+        nearly = self.life_test.n_left.any() and not self.life_test.approximate
+        return "nearly exact" if nearly else super().exactness()
+
+    def level_notes(self) -> list[str]:
+        if self.exactness() != "nearly exact":
+            return super().level_notes()
+        return [
+            "With left censoring and a fixed location, each group's bounds are nearly "
+            "exact: they rest on a close approximation."
+        ]
+
+
+def _time_on_test(starts: Floats, units: Tally) -> Floats:
+    """Return the time that each group's `units` lived after its start."""
+    lived = units.counts * (units.times - starts[units.groups])
+    return np.array([lived[a:b].sum() for a, b in pairwise(units.edges(len(starts)))])

@@ -1,0 +1,1 @@
+"""The paper's methods, and those that join the groups' exact bounds."""

@@ -1,0 +1,86 @@
+"""Exact intervals for ratios of scales, from the F law of V1 / V2."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from expcensor._types import Floats, Ints
+from expcensor.inference.exponential.methods.base import PivotMethod
+from expcensor.inference.exponential.methods.extremes import largest_over_pairs
+from expcensor.inference.exponential.statistics import ExponentialStatistics
+from expcensor.inference.f_law import f_quantile, f_score
+from expcensor.inference.method import RADIUS_MARGIN, Method
+from expcensor.inference.multiplicity import BoxRule, Rule
+
+# The draws' scores are read from a table, at so many standard deviations of log F.
+_NODES = np.linspace(-16, 16, 513)
+
+
+class ScaleRatio(Method[ExponentialStatistics]):
+    """One pair, which needs no draws. The radius is the normal score of F."""
+
+    @property
+    def exact(self) -> bool:
+        return True
+
+    def rule(self, maxima: Floats | None) -> Rule:
+        return BoxRule(0, 1) if self.question.one_sided else BoxRule(1, 0)
+
+    def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
+        m, v = self.statistics.scheme.m, self.statistics.v
+        # Replicates mostly share their radius, and the quantiles are slow.
+        if radius.ndim == 2 and (radius == radius[0]).all():
+            radius = radius[0]
+        log_odds = f_quantile(m[first], m[second], -radius)
+        with np.errstate(over="ignore"):
+            return v[..., first] / v[..., second] * np.exp(-log_odds)
+
+    def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
+        m, v = self.statistics.scheme.m, self.statistics.v
+        log_odds = np.log(v[first] / v[second] / value)
+        return -f_score(m[first], m[second], log_odds) - RADIUS_MARGIN
+
+
+class ScaleRatios(PivotMethod, ScaleRatio):
+    """Several pairs at one common level. The law of T has no unknowns."""
+
+    floors_bounds = True
+
+    def maxima(self, z: Floats, g: Floats) -> Floats:
+        first, second = self.pairs.first, self.pairs.second
+        logs, alternative = np.log(np.ascontiguousarray(g.T)), self.question.alternative
+        table, rows, lowest, step = self._tables
+
+        def score(pairs: int | slice) -> Floats:
+            places = logs[first[pairs]] - logs[second[pairs]]
+            places = ((places - lowest[pairs]) / step[pairs]).clip(0, len(_NODES) - 2)
+            nodes = places.astype(int)
+            places -= nodes
+            nodes += rows[pairs] * len(_NODES)
+            below = table.take(nodes)
+            scores = below + places * (table.take(nodes + 1) - below)
+            if alternative == "two-sided":
+                return np.abs(scores)
+            return scores if alternative == "greater" else -scores
+
+        return largest_over_pairs(score, len(first), len(g))
+
+    def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
+        radius = self.rule(np.sort(self.maxima(z, g))).radius(alpha)
+        return np.full(len(self.statistics.v), radius)
+
+    @cached_property
+    def _tables(self) -> tuple[Floats, Ints, Floats, Floats]:
+        """Scores for each distinct F law, and each pair's row, first node and step."""
+        m = self.statistics.scheme.m
+        shapes = np.column_stack([m[self.pairs.first], m[self.pairs.second]])
+        shapes, rows = np.unique(shapes, axis=0, return_inverse=True)
+        m1, m2 = shapes.T[..., None]
+        deviation = np.sqrt(special.zeta(2, m1) + special.zeta(2, m2))
+        centre, rows = np.log(m1 / m2), rows.ravel()
+        table = np.empty((len(shapes), len(_NODES)))
+        for i, own in enumerate(table):
+            own[:] = f_score(m1[i], m2[i], centre[i] + deviation[i] * _NODES)
+        lowest, step = centre + deviation * _NODES[0], deviation * np.diff(_NODES[:2])
+        return table.ravel(), rows[:, None], lowest[rows], step[rows]

@@ -1,0 +1,124 @@
+"""The distribution of the pivot P = (a Z - c) / G, for which theta = a X - V P."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from expcensor._types import Bools, Floats, Ints
+from expcensor.inference.exponential.pivot_laws import FirstFailureLaw, GammaLaw
+from expcensor.inference.exponential.quadrature import log_integral
+from expcensor.inference.exponential.scheme import Scheme
+
+# The normal tail underflows soon after this score.
+LARGEST_SCORE = 37.3
+_TINY, _HUGE = 1e-300, 1e295
+
+
+def pivot_score(scheme: Scheme, a: float, c: Floats, p: Floats) -> Floats:
+    """Return the normal score of Pr(P <= p), for one `c` and `p` a group.
+
+    Whichever tail is the smaller is computed, so both keep their precision.
+    """
+    with np.errstate(all="ignore"):
+        upper = c > a * scheme.h1 - p * scheme.m
+        if a and not scheme.known_location:
+            log_tail = _log_tail(scheme, c, np.where(p == 0, _TINY, p), upper)
+        else:
+            g = np.where(p < 0, -c / p, np.inf)[:, None]
+            log_tail = np.log(GammaLaw(scheme.m[:, None]).tail(g, upper[:, None]))[:, 0]
+    score = np.clip(special.ndtri_exp(log_tail), -LARGEST_SCORE, LARGEST_SCORE)
+    return np.where(upper, -score, score)
+
+
+def _log_tail(scheme: Scheme, c: Floats, p: Floats, upper: Bools) -> Floats:
+    """Return log Pr(Z - p G <= c), or the log of its complement where `upper`.
+
+    Integrating over the narrower of Z and p G keeps the other's distribution
+    function from being nearly a step.
+    """
+    at_risk, h1, h2 = scheme.at_risk, scheme.h1, scheme.h2
+
+    def z_law(rows: Ints) -> FirstFailureLaw:
+        return FirstFailureLaw(*(x[rows, None] for x in (at_risk, scheme.r, h1, h2)))
+
+    def g_law(rows: Ints) -> GammaLaw:
+        return GammaLaw(scheme.m[rows, None])
+
+    over_g = np.abs(p) * np.sqrt(scheme.m) < np.sqrt(h2)
+    return np.where(
+        over_g,
+        _log_mean_tail(over_g, g_law, z_law, c, p, upper),
+        _log_mean_tail(~over_g, z_law, g_law, -c / p, 1 / p, upper ^ (p > 0)),
+    )
+
+
+def _log_mean_tail(
+    wanted: Bools,
+    outer: Callable[[Ints], GammaLaw | FirstFailureLaw],
+    inner: Callable[[Ints], GammaLaw | FirstFailureLaw],
+    offset: Floats,
+    slope: Floats,
+    upper: Bools,
+) -> Floats:
+    """Average the inner law's tail at offset + slope x, over the outer law's x."""
+
+    def log_integrand(rows: Ints, x: Floats) -> Floats:
+        at = np.maximum(offset[rows, None] + slope[rows, None] * x, 0)
+        return outer(rows).log_density(x) + np.log(
+            inner(rows).tail(at, upper[rows, None])
+        )
+
+    law = outer(np.arange(len(wanted)))
+    low, high = (end[:, 0] for end in law.support())
+    # Past the kink, the inner law's tail is exactly 0 or 1.
+    kink, rising = np.clip(-offset / slope, low, high), slope > 0
+    low, high = np.where(rising, kink, low), np.where(rising, high, kink)
+    past_kink = upper * law.tail(kink[:, None], ~rising[:, None])[:, 0]
+    integral = log_integral(log_integrand, low, np.where(wanted, high, low))
+    return np.logaddexp(integral, np.log(past_kink))
+
+
+@dataclass(frozen=True)
+class PivotAxis:
+    """Coordinates in which the pivot's heavy tails and narrow centre are both tame.
+
+    p = unit sinh(u) is linear near zero and logarithmic far from it.
+    u = centre + spread sinh(w) puts the bulk of P within a few units of w = 0.
+    """
+
+    log_unit: Floats
+    centre: Floats
+    spread: Floats
+
+    @classmethod
+    def of(cls, scheme: Scheme, a: float, c: Floats) -> PivotAxis:
+        m, sd = scheme.m, a * np.sqrt(scheme.h2)
+        unit = np.maximum(np.minimum(c, sd) / m, _TINY)
+        typical = (a * scheme.h1 - c) / m
+        spread = np.hypot(sd / m, typical / np.sqrt(m)) / np.hypot(typical, unit)
+        return cls(np.log(unit), np.arcsinh(typical / unit), np.minimum(spread, 1))
+
+    def take(self, rows: Ints) -> PivotAxis:
+        return PivotAxis(self.log_unit[rows], self.centre[rows], self.spread[rows])
+
+    def w_range(self) -> tuple[Floats, Floats]:
+        largest = np.log(_HUGE) - self.log_unit
+        low, high = (
+            np.arcsinh((u - self.centre) / self.spread) for u in (-largest, largest)
+        )
+        return low, high
+
+    def u(self, w: Floats) -> Floats:
+        return self.centre + self.spread * np.sinh(w)
+
+    def p(self, u: Floats) -> Floats:
+        return (np.exp(self.log_unit + u) - np.exp(self.log_unit - u)) / 2
+
+    def u_of(self, p: Floats) -> Floats:
+        """Invert `p`, in logarithms since p / unit may overflow."""
+        size = np.abs(p) + np.hypot(p, np.exp(self.log_unit))
+        return np.sign(p) * (np.log(size) - self.log_unit)

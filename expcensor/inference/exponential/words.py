@@ -1,0 +1,84 @@
+"""What a reader must be told about an exponential fit."""
+
+import numpy as np
+
+from expcensor._types import Bools, Floats, Ints
+from expcensor.inference.law import Rejection
+from expcensor.inference.parameter import Parameter
+from expcensor.inference.spacings import PooledTest
+from expcensor.messages import quoted
+from expcensor.samples.life_data import LifeTest
+
+_CLEAR_TREND = 2
+_FEWEST_TO_CONFIRM = 30
+# The coefficient c of the lower quartile, rounded up.
+_LOW_QUANTILE = 0.29
+
+
+def rejection(life_test: LifeTest, check: PooledTest) -> Rejection:
+    """Say which way the data depart from the model, and what that puts in doubt."""
+    if check.group is not None:
+        cause = f"group {quoted(life_test.labels[check.group])} departs from it"
+        doubt = "Its intervals, and every comparison with it, are in doubt."
+        if abs(check.trend) > _CLEAR_TREND:
+            way = "rises" if check.trend > 0 else "falls"
+            doubt = f"Its failure rate {way} with age. {doubt}"
+    elif check.trend > 0:
+        cause = "wear-out"
+        doubt = (
+            "The failure rate rises with age, so results for locations and low "
+            "quantiles may be false, and every interval is in doubt."
+        )
+        if life_test.location is not None:
+            doubt += " A threshold above the fixed location would look the same."
+    else:
+        cause = "early failures"
+        doubt = (
+            "The failure rate falls with age, or the tail is long, so intervals for "
+            "means and scales may be too short, and differences in them false."
+        )
+    ties = " Ties from coarse rounding can cause this too." if check.tied else ""
+    advice = f"{doubt}{ties} See the fit's plot()."
+    return Rejection(check.pvalue, "The exponential model", cause, advice)
+
+
+def extrapolation_notes(life_test: LifeTest, what: str, far: Bools) -> list[str]:
+    if not far.any():
+        return []
+    return [
+        f"The {what} lies past twice the longest time in {life_test.named(far)}. It "
+        "assumes that the failure rate stays constant long after the ages tested, "
+        "which these data cannot show; with wear-out, units fail far sooner."
+    ]
+
+
+def rate_notes(life_test: LifeTest, what: str, far: Bools) -> list[str]:
+    if not far.any():
+        return []
+    return [
+        f"The {what} lies past twice the longest time in {life_test.named(far)}. Read "
+        "it as a failure rate over the ages tested (one failure in so much time on "
+        "test), and not as a life."
+    ]
+
+
+def negative_location_notes(life_test: LifeTest, locations: Floats) -> list[str]:
+    times = np.append(life_test.failures.ends()[0], life_test.suspensions.times)
+    if times.min() <= 0 or locations.min() >= 0:
+        return []
+    return [
+        "Every lifetime is positive, but the estimated location is negative in "
+        f"{life_test.named(locations < 0)}. If there is no threshold, fit with "
+        "location=0."
+    ]
+
+
+def threshold_notes(
+    life_test: LifeTest, parameter: Parameter, groups: Ints
+) -> list[str]:
+    low = parameter.a and parameter.c < _LOW_QUANTILE
+    if not low or life_test.sizes["n_obs"][groups].min() >= _FEWEST_TO_CONFIRM:
+        return []
+    return [
+        "A test this small cannot confirm the threshold that these results rest on."
+    ]

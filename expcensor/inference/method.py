@@ -1,0 +1,127 @@
+"""What every method offers: limits at a radius, and the radius for a level."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+
+from expcensor._types import Estimator, Floats, Ints, Variance
+from expcensor.inference.multiplicity import DrawnRule, Rule
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question
+from expcensor.inference.statistics import Estimates, Statistics
+from expcensor.inference.tails import SCORE_LIMIT
+
+# Keeps the interval at alpha = p-value clear of the value, despite rounding.
+RADIUS_MARGIN = 1e-9
+
+Own = TypeVar("Own", bound=Statistics)
+
+
+@dataclass(frozen=True, eq=False)
+class Method(ABC, Generic[Own]):
+    """A method applied to the groups of `pairs`, in one sample or in replicates."""
+
+    statistics: Own
+    pairs: Pairs
+    question: Question
+    estimator: Estimator
+    variance: Variance
+
+    options: ClassVar[tuple[str, ...]] = ()
+    """Those of "estimator" and "variance" on which its limits depend."""
+    asymptotic: ClassVar[bool] = False
+    """Whether its level needs large samples."""
+    symmetric: ClassVar[bool] = False
+    general: ClassVar[bool] = False
+    """Whether it answers ratios and averages too."""
+    reach: ClassVar[float] = SCORE_LIMIT
+    """The largest radius that it tells from the next."""
+
+    @abstractmethod
+    def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
+        """Return the pairs' upper limits, which grow with their `radius`."""
+
+    @abstractmethod
+    def rule(self, maxima: Floats | None) -> Rule:
+        """Return what ties the radius to the family's level."""
+
+    def specialised(self) -> Method[Any]:
+        """Return the method that answers this question: by default, this one."""
+        return self
+
+    @property
+    def exact(self) -> bool:
+        """Whether its level is exact wherever the groups' own bounds are."""
+        return False
+
+    def estimates(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
+        """Return the pairs' estimates and standard errors."""
+        (values, se), operation = self.side_estimates, self.question.operation
+        one, other = values[..., first], values[..., second]
+        spreads = operation.spreads(one, other, se[..., first], se[..., second])
+        larger = self.variance == "max" and not operation.relative
+        return operation(one, other), (np.maximum if larger else np.hypot)(*spreads)
+
+    @cached_property
+    def side_estimates(self) -> Estimates:
+        values, se = self.statistics.estimate(self.question.parameter, self.estimator)
+        return Estimates(self.pairs.total(values), self.pairs.root_total(se))
+
+    @property
+    def centres(self) -> Floats:
+        """The value of each side from which its limits spread."""
+        return self.side_estimates.values
+
+    def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
+        """Return the radius at which each pair's upper limit is its `value`."""
+        _, se = self.estimates(first, second)
+
+        def gap(radius: Floats, rows: Ints) -> Floats:
+            rows = rows.astype(int)
+            with np.errstate(over="ignore"):
+                over = (
+                    self.upper_limits(first[rows], second[rows], radius) - value[rows]
+                )
+                return np.arcsinh(np.clip(over / se[rows], -1e300, 1e300))
+
+        found = find_root(
+            gap,
+            (-self.reach, self.reach),
+            args=(np.arange(len(first)),),
+            tolerances={"xatol": RADIUS_MARGIN / 10},
+        )
+        out_of_reach = np.where(found.f_bracket[1] < 0, self.reach, -self.reach)
+        return np.where(found.success, found.x, out_of_reach) - RADIUS_MARGIN
+
+
+class DrawingMethod(Method[Own]):
+    """A method whose radius is a quantile of draws of T, the family's largest."""
+
+    floors_bounds: ClassVar[bool] = False
+    """Whether a one-sided radius is at least that of one normal bound."""
+
+    @abstractmethod
+    def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
+        """Return sorted draws of T, made in batches of bounded size."""
+
+    @staticmethod
+    @abstractmethod
+    def shared_radii(
+        methods: Sequence[Any], n_draws: int, alpha: float, rng: np.random.Generator
+    ) -> list[Floats]:
+        """Return each method's radius in each replicate, from draws that all share."""
+
+    def rule(self, maxima: Floats | None) -> Rule:
+        assert maxima is not None
+        return DrawnRule(maxima, self.floored)
+
+    @property
+    def floored(self) -> bool:
+        return self.floors_bounds and self.question.one_sided

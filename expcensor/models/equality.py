@@ -1,0 +1,60 @@
+"""The result of a test of whether any groups differ."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from scipy import stats
+
+from expcensor.inference.law import Law
+from expcensor.inference.parameter import Parameter
+from expcensor.report.content import notes
+from expcensor.report.content.facts import data_facts
+from expcensor.report.content.records import Report
+from expcensor.report.content.shown_rows import Pick
+from expcensor.report.summarised import Summarised
+from expcensor.storage import Stored
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EqualityTestResults(Stored, Summarised):
+    """A test that all groups are equal, as a fit's `test_equal` returns it.
+
+    Attributes
+    ----------
+    statistic : float
+        The least sum of squared normal scores at which the groups' exact bounds meet.
+    """
+
+    statistic: float
+    _law: Law
+    _parameter: Parameter
+
+    @property
+    def df(self) -> int:
+        """The degrees of freedom: one less than the number of groups."""
+        return len(self._law.life_test.labels) - 1
+
+    @property
+    def pvalue(self) -> float:
+        """The chi-squared tail of `statistic`."""
+        return float(stats.chi2.sf(self.statistic, self.df))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The summary's notes: what a reader must know before trusting it."""
+        law = self._law
+        return (
+            *notes.misfit_notes(law),
+            *notes.data_notes(law),
+            *law.parameter_notes(self._parameter, law.groups),
+        )
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Tabulate ``statistic``, ``df`` and ``pvalue`` in one row."""
+        columns = {"statistic": self.statistic, "df": self.df, "pvalue": self.pvalue}
+        return pd.DataFrame(columns, pd.Index([self._parameter.name], name="parameter"))
+
+    def _report(self, pick: Pick) -> Report:
+        title = f"Test that all groups have the same {self._parameter.name}"
+        known = data_facts(self._law)
+        return Report.balanced(title, known, [self.summary_frame()], self.notes)

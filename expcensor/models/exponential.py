@@ -1,0 +1,84 @@
+"""The paper's model: two-parameter exponential lifetimes."""
+
+from typing import Any
+
+from expcensor._types import Estimator
+from expcensor.checks import check_choice
+from expcensor.inference.laws import fit_law
+from expcensor.messages import label_text
+from expcensor.models.fit import Fit
+from expcensor.models.model import Model
+from expcensor.samples.life_data import LifeTest
+from expcensor.samples.reading import read_life_test
+
+
+class DoublyCensoredExponentialResults(Fit):
+    """A fitted model, as `DoublyCensoredExponential.fit` returns it.
+
+    Its `params` are ``location``, ``scale`` and ``mean``. Under Type-II censoring,
+    its intervals are exact at any sample size, whichever the estimator. Each holds
+    for its own group; for differences, use `PairwiseComparison`.
+
+    Attributes
+    ----------
+    model : DoublyCensoredExponential
+        The model that was fitted.
+    estimator : {"unbiased", "mle"}
+        The estimator behind the point estimates.
+    """
+
+
+class DoublyCensoredExponential(Model):
+    """Two-parameter exponential lifetimes under doubly Type-II censoring.
+
+    Each group's lifetimes are ``location + scale * Exp(1)``, and the groups are
+    independent. Type-II means that a fixed *number* of the earliest and latest
+    failures went unobserved. Lifetimes may be negative.
+
+    Parameters
+    ----------
+    {parameters}
+    location : float or timedelta, optional
+        Fix every group's location. 0 gives the ordinary exponential, whose mean is
+        the MTBF, and one failure in a group is then enough. By default each group's
+        location is estimated.
+
+    Examples
+    --------
+    >>> import expcensor as ec
+    >>> hours = [112, 118, 125, 131, 140, 152, 171, 195]
+    >>> model = ec.DoublyCensoredExponential(hours, n_left=2, n_right=2)
+    >>> model.fit("mle").params.round(2)
+           location  scale    mean
+    group
+    all      102.56  51.75  154.31
+    """
+
+    _own_option = "location", None
+
+    def fit(
+        self, estimator: Estimator = "unbiased"
+    ) -> DoublyCensoredExponentialResults:
+        """Estimate each group's location, scale and mean.
+
+        Parameters
+        ----------
+        estimator : {"unbiased", "mle"}
+            The minimum-variance unbiased or the maximum-likelihood estimator.
+
+        Returns
+        -------
+        DoublyCensoredExponentialResults
+        """
+        check_choice("estimator", estimator, Estimator)
+        return DoublyCensoredExponentialResults(
+            self, estimator, fit_law(self._life_test, estimator)
+        )
+
+    @property
+    def _assumption(self) -> str:
+        location = self._life_test.location
+        return "" if location is None else f", location {label_text(location)}"
+
+    def _read(self, own: Any, *columns: Any, **options: Any) -> LifeTest:
+        return read_life_test(*columns, location=own, **options)

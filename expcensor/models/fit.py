@@ -1,0 +1,387 @@
+"""What every fitted model offers: inference for each group, tests and plots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from pandas.api.types import is_list_like
+
+from expcensor._types import (
+    Alternative,
+    Estimator,
+    Floats,
+    Label,
+    ParameterName,
+    PlotKind,
+)
+from expcensor.arguments.options import (
+    check_alpha,
+    check_alternative,
+    check_optional_level,
+    check_parameter,
+)
+from expcensor.arguments.pairs import check_several
+from expcensor.arguments.points import read_probabilities, read_shown_groups, read_times
+from expcensor.checks import check_choice, check_flag
+from expcensor.design import Design
+from expcensor.inference.law import Law
+from expcensor.inference.parameter import Parameter
+from expcensor.inference.statistics import Estimates
+from expcensor.messages import ExtrapolationWarning, warn_each
+from expcensor.models.equality import EqualityTestResults
+from expcensor.report.content.fits import fit_frame, fit_notes, fit_report
+from expcensor.report.content.notes import (
+    warn_of_doubts,
+)
+from expcensor.report.content.records import Report
+from expcensor.report.content.row_labels import by_group_and_point
+from expcensor.report.content.shown_rows import Pick, every_row
+from expcensor.report.summarised import Summarised, summary_of
+from expcensor.storage import Stored
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from expcensor.report.tables.summary import Summary
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Stored, Summarised):
+    """The members of every model's fit. Each asks the fitted law."""
+
+    model: Any  # Its class imports this one.
+    estimator: Estimator
+    _law: Law
+
+    @property
+    def params(self) -> pd.DataFrame:
+        """The estimates: a row a group, and a column a parameter.
+
+        A fixed parameter stands as it was given, with a standard error of 0.
+        """
+        return self._by_group(
+            {name: self._estimate(name).values for name in self._law.reported}
+        )
+
+    @property
+    def bse(self) -> pd.DataFrame:
+        """The standard errors of `params`: roots of unbiased variance estimates."""
+        return self._by_group(
+            {name: self._estimate(name).se for name in self._law.reported}
+        )
+
+    @property
+    def llf(self) -> float:
+        """The log-likelihood at `params`, less the constant that counts orderings."""
+        return self._law.log_likelihood()
+
+    @property
+    def design(self) -> Design:
+        """This test's sizes and censoring with the estimates as truth, to simulate.
+
+        A progressive test becomes the doubly censored one with as many failures,
+        for which every method behaves alike.
+        """
+        life_test = self._law.life_test
+        return Design(
+            life_test.sizes["n"].tolist(),
+            left=life_test.n_left.tolist(),
+            right=life_test.sizes["n_right"].tolist(),
+            labels=life_test.labels,
+            approximate=life_test.approximate,
+            **self._law.design_arguments(),
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The summary's notes: what a reader must know before trusting it."""
+        return fit_notes(self._law)
+
+    def conf_int(
+        self,
+        alpha: float = 0.05,
+        *,
+        parameter: ParameterName = "mean",
+        q: float | None = None,
+        alternative: Alternative = "two-sided",
+    ) -> pd.DataFrame:
+        """Return each group's exact, equal-tailed confidence interval.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level.
+        parameter : {"mean", "location", "scale", "median", "quantile"}
+            What to bound.
+        q : float, optional
+            The probability, for ``parameter="quantile"``.
+        alternative : {"two-sided", "greater", "less"}
+            "greater" gives a lower bound, and "less" an upper bound.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``lower`` and ``upper``. An open end is infinite.
+
+        Examples
+        --------
+        A lower bound on the B10 life, which is also a 90%/95% tolerance limit:
+
+        >>> import expcensor as ec
+        >>> hours = [112, 118, 125, 131, 140, 152, 171, 195]
+        >>> fit = ec.DoublyCensoredExponential(hours, n_right=2).fit()
+        >>> fit.conf_int(parameter="quantile", q=0.1, alternative="greater").round(1)
+               lower  upper
+        group
+        all     98.8    inf
+        """
+        target = self._parameter(parameter, q)
+        lower, upper = self._law.limits(
+            self._law.groups,
+            [target],
+            check_alpha(alpha),
+            check_alternative(alternative),
+        )
+        self._warn_if_far(target)
+        return self._by_group({"lower": lower[:, 0], "upper": upper[:, 0]})
+
+    def quantile(
+        self,
+        q: ArrayLike,
+        alpha: float | None = None,
+        *,
+        alternative: Alternative = "two-sided",
+    ) -> pd.Series | pd.DataFrame:
+        """Estimate the time by which a share `q` of each group has failed.
+
+        Parameters
+        ----------
+        q : float or array_like
+            Probabilities strictly between 0 and 1.
+        alpha : float, optional
+            If given, add exact bounds at the level 1 - `alpha`.
+        alternative : {"two-sided", "greater", "less"}
+            As for `conf_int`.
+
+        Returns
+        -------
+        Series or DataFrame
+            Without `alpha`, the estimates: a Series for one `q`, or a column for
+            each. With it, columns ``estimate``, ``lower`` and ``upper``, and a row
+            for each group, or for each group and `q`.
+        """
+        points = read_probabilities(q)
+        parameters = [Parameter.named("quantile", each) for each in points]
+        estimates = [self._law.estimate(each)[0] for each in parameters]
+        level = check_optional_level(alpha, alternative)
+        limits = level and self._law.limits(self._law.groups, parameters, *level)
+        self._warn_if_far(parameters[points.argmax()])
+        return by_group_and_point(
+            self._law.life_test.index,
+            points,
+            not is_list_like(q),
+            np.transpose(estimates),
+            limits,
+        )
+
+    def sf(
+        self,
+        t: ArrayLike,
+        alpha: float | None = None,
+        *,
+        alternative: Alternative = "two-sided",
+    ) -> pd.Series | pd.DataFrame:
+        """Estimate the probability of surviving past time `t`.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Times, in the model's units; or timedeltas, if the lifetimes were.
+        alpha : float, optional
+            If given, add exact pointwise bounds at the level 1 - `alpha`.
+        alternative : {"two-sided", "greater", "less"}
+            As for `conf_int`. An open end is 0 or 1.
+
+        Returns
+        -------
+        Series or DataFrame
+            Laid out as by `quantile`. The estimate is the fitted law's.
+        """
+        points = read_times(t, self._law.life_test.unit)
+        times = points.to_numpy()
+        level = check_optional_level(alpha, alternative)
+        limits = level and self._law.survival_limits(self._law.groups, times, *level)
+        warn_each(self._law.far_times(times.max()), ExtrapolationWarning)
+        estimates = self._law.distribution(self._law.groups[:, None]).sf(times)
+        return by_group_and_point(
+            self._law.life_test.index,
+            points,
+            not is_list_like(t),
+            estimates,
+            limits,
+        )
+
+    def test_fit(self, *, pooled: bool = False) -> pd.DataFrame:
+        """Test whether the lifetimes are exponential.
+
+        The tests use the normalised spacings, so they hold under censoring whatever
+        the locations and scales.
+
+        Parameters
+        ----------
+        pooled : bool
+            Whether to test all groups at once. This is the test by which the
+            summaries call the model rejected.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``statistic`` and ``pvalue``, NaN where the failures are too few
+            to test. A row for each group holds its Kolmogorov-Smirnov test, not
+            adjusted for the others. The one pooled row holds the z of the trend in
+            the failure rate: positive for wear-out, negative for early failures.
+        """
+        spacings = self._law.spacings
+        if check_flag("pooled", pooled):
+            test = spacings.pooled
+            columns = {"statistic": test.statistic, "pvalue": test.pvalue}
+            return pd.DataFrame(columns, index=["pooled"])
+        pvalues = spacings.pvalues(np.arange(len(spacings.sizes)))
+        return self._by_group({"statistic": spacings.distances, "pvalue": pvalues})
+
+    def test_equal(
+        self, parameter: ParameterName = "mean", *, q: float | None = None
+    ) -> EqualityTestResults:
+        """Test whether the groups differ at all.
+
+        The chi-squared law is an approximation, whose size in our study was near
+        or below its level.
+
+        Parameters
+        ----------
+        parameter, q
+            What to test, as for `conf_int`.
+
+        Returns
+        -------
+        EqualityTestResults
+            With ``statistic``, ``df`` and ``pvalue``.
+        """
+        law, target = self._law, self._parameter(parameter, q)
+        check_several(len(self._law.groups))
+        warn_of_doubts(law, target, law.groups)
+        return EqualityTestResults(law.equality_statistic(target), law, target)
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Tabulate the fit, a row a group.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            The model's `sizes`; ``fit_statistic`` and ``fit_pvalue``; and for the
+            location, scale and mean the estimate, ``_se``, ``_lower`` and ``_upper``.
+            A fixed location has no columns.
+        """
+        return fit_frame(self._law, self._law.groups, check_alpha(alpha))
+
+    def summary(self, alpha: float = 0.05, *, title: str | None = None) -> Summary:
+        """Report the samples, the test of fit, and the estimates with intervals.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+        title : str, optional
+            A title in place of the usual one.
+
+        Returns
+        -------
+        Summary
+            Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
+        """
+        return summary_of(fit_report(self._law, every_row, check_alpha(alpha)), title)
+
+    def plot(
+        self,
+        kind: PlotKind = "probability",
+        ax: Axes | None = None,
+        *,
+        groups: Label | Iterable[Label] | None = None,
+        parameter: ParameterName = "mean",
+        q: float | None = None,
+        alpha: float = 0.05,
+        overlay: bool = False,
+    ) -> Figure:
+        """Plot the data against the fit.
+
+        Parameters
+        ----------
+        kind : {"probability", "survival", "estimates", "histogram", "box"}
+            An exponential probability plot; the fitted and empirical survival with
+            a pointwise band; the estimates with their intervals; a histogram with
+            the fitted density; or box plots of the observed failures.
+        ax : Axes, optional
+            Where to draw, with the groups overlaid. By default, a new figure.
+        groups : label or list of labels, optional
+            The groups to show; by default all.
+        parameter, q
+            What "estimates" shows, as for `conf_int`.
+        alpha : float
+            One minus the level of the band or the intervals.
+        overlay : bool
+            Whether to draw all groups on one new set of axes, rather than a panel
+            each. With two grouping columns, the panels form their grid.
+
+        Returns
+        -------
+        Figure
+        """
+        from expcensor.report.plots.fits import plot_data, plot_estimates
+
+        check_choice("kind", kind, PlotKind)
+        shown = read_shown_groups(groups, self._law.life_test.labels, kind)
+        if kind == "estimates":
+            limits = self.conf_int(alpha, parameter=parameter, q=q).iloc[shown]
+            target = self._parameter(parameter, q)
+            return plot_estimates(self._law, shown, target, limits, alpha, ax)
+        return plot_data(
+            self._law,
+            shown,
+            kind,
+            check_alpha(alpha),
+            ax,
+            check_flag("overlay", overlay),
+        )
+
+    def _report(self, pick: Pick) -> Report:
+        return fit_report(self._law, pick, 0.05)
+
+    def _parameter(self, name: ParameterName, q: float | None) -> Parameter:
+        return self._law.parameter(*check_parameter(name, q))
+
+    def _estimate(self, name: ParameterName) -> Estimates:
+        return self._law.estimate(Parameter.named(name))
+
+    def _warn_if_far(self, parameter: Parameter) -> None:
+        warn_each(
+            self._law.extrapolations(parameter, self._law.groups), ExtrapolationWarning
+        )
+
+    def _by_group(self, columns: dict[str, Floats]) -> pd.DataFrame:
+        return pd.DataFrame(columns, index=self._law.life_test.index)
+
+
+def fitted_law(fit: Fit) -> Law:
+    """Hand a fit's law to the rest of the package, without making it public."""
+    return fit._law

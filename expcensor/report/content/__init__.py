@@ -1,0 +1,1 @@
+"""What a report says: its facts, notes, hypotheses, letters and rows."""

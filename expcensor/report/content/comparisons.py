@@ -1,0 +1,153 @@
+"""What a comparison hands to its summaries and plots."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from expcensor._types import Label
+from expcensor.arguments.families import Family
+from expcensor.inference.law import Law
+from expcensor.inference.method import Method
+from expcensor.inference.question import Question
+from expcensor.messages import label_text
+from expcensor.report.content import facts, hypotheses, notes
+from expcensor.report.content.records import Forest, Report
+from expcensor.report.content.row_labels import (
+    operand,
+    with_printed_groups,
+    with_printed_pairs,
+)
+from expcensor.samples.terms import coded_column
+
+
+@dataclass(frozen=True, eq=False)
+class Described:
+    law: Law
+    family: Family
+    question: Question
+    method_name: str
+    method: Method[Any]
+    alpha: float
+    run: Mapping[str, object]
+    """The facts of this run of the method."""
+    frame: pd.DataFrame
+    """The rows to show, with their p-values only where a table prints them."""
+
+    @property
+    def level(self) -> str:
+        level = hypotheses.level_text(self.question, self.alpha, len(self.family.first))
+        exactness = self.law.exactness()
+        if self.method.exact or exactness == "approximate":
+            return f"{exactness} {level}"
+        return level
+
+    @property
+    def compared_columns(self) -> tuple[Label, ...]:
+        """The columns that name the rows; none if the groups came without a name."""
+        family, factors = self.family, self.law.life_test.factors
+        columns = (*family.by, *family.factors) or factors
+        return () if columns == ("group",) else tuple(map(coded_column, columns))
+
+    @property
+    def data_facts(self) -> dict[str, object]:
+        family = f"{self.family.name} ({len(self.family.first):,})"
+        return facts.data_facts(self.law) | {"Family": family}
+
+    @property
+    def method_facts(self) -> dict[str, object]:
+        method = self.method
+        found: dict[str, object] = {
+            "Method": self.method_name,
+            "Estimator": method.estimator,
+        }
+        if "variance" in method.options or method.variance != "sum":
+            found["Variance"] = method.variance
+        found |= hypotheses.hypothesis_facts(self.question)
+        if method.exact:
+            found["F law"] = self.law.exactness()
+        if not (method.symmetric or self.question.one_sided):
+            found |= facts.ASYMMETRY
+        return {**found, **self.run}
+
+    @property
+    def conclusions(self) -> list[str]:
+        """What the decisions show, where a margin makes that less than plain."""
+        life_test, rejected = self.law.life_test, self.frame["reject"].iloc[0]
+        named = life_test.transformed or life_test.logged
+        return hypotheses.margin_notes(
+            self.question, self.family, self.alpha, rejected, life_test.response * named
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        life_test, family, question = (
+            self.law.life_test,
+            self.family,
+            self.question,
+        )
+        fewest = int(life_test.sizes["n_obs"][self.method.pairs.groups].min())
+        found = notes.misfit_notes(self.law)
+        if question.operation.relative:
+            found += notes.logged_ratio_notes(life_test)
+        found += self.conclusions
+        found += family.remarks
+        found += hypotheses.family_notes(family, facts.percent(self.alpha))
+        found += notes.data_notes(self.law)
+        found += self.law.parameter_notes(question.parameter, self.method.pairs.groups)
+        if self.method.asymptotic:
+            found += notes.small_sample_notes(self.method_name, fewest)
+        if question.operation.relative and not question.one_sided:
+            found += notes.open_ratio_notes(
+                *self.frame[["lower", "upper"]].to_numpy().T
+            )
+        return tuple(found)
+
+    def report(self) -> Report:
+        return Report(
+            f"{self.level.capitalize()} for {hypotheses.compared_text(self.question)}",
+            self.data_facts,
+            self.method_facts,
+            [self.printed(self.frame)],
+            self.notes,
+            [len(self.family.first)],
+        )
+
+    def printed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return with_printed_pairs(frame, self.family, self.question.operation.symbol)
+
+    def forest(self, *, named: bool = False) -> Forest:
+        operation = self.question.operation
+        return Forest(
+            self.printed(self.frame),
+            self._of_response(hypotheses.compared_text(self.question)),
+            f"{self.level}, {self.method_name}" if named else self.level,
+            self._rows_name,
+            self.question,
+            notes.misfit_line(self.law),
+            operation.relative,
+            [len(operand(key[-2], operation.symbol)) for key in self.frame.index],
+        )
+
+    def ranking_forest(self, ranking: pd.DataFrame) -> Forest:
+        estimates, level = ranking["estimate"].to_numpy(), facts.percent(self.alpha)
+        return Forest(
+            with_printed_groups(ranking, len(self.family.by)),
+            f"{self._of_response(self.question.parameter.name)}; {level} interval of "
+            "each",
+            "rows that share a letter are not shown to differ",
+            self._rows_name,
+            caution=notes.misfit_line(self.law),
+            log_scale=self.question.operation.relative
+            or facts.spans_decades(estimates),
+        )
+
+    def _of_response(self, quantity: str) -> str:
+        averaged = self.family.averaged
+        over = f", averaged over {label_text(averaged)}" if averaged else ""
+        return f"{quantity.capitalize()} of {self.law.life_test.response}{over}"
+
+    @property
+    def _rows_name(self) -> str:
+        return label_text(self.family.factors) or facts.factors_text(self.law.life_test)

@@ -1,0 +1,49 @@
+"""What the summaries say about the data and the level."""
+
+from expcensor._types import Floats, Ints
+from expcensor.inference.law import Law
+from expcensor.messages import label_text
+from expcensor.report.content.digits import values_text
+from expcensor.samples.life_data import LifeTest
+
+_DECADES = 50
+# Lifetimes are skewed, and so are sound limits; a reader may take that for a fault.
+ASYMMETRY: dict[str, object] = {"Limits asymmetric": "by design"}
+
+
+def data_facts(law: Law) -> dict[str, object]:
+    life_test, sizes = law.life_test, law.life_test.sizes
+    factors = f" ({label_text(life_test.factors)})" if life_test.factors else ""
+    ends = {"Left-censored": sizes["n_left"], "Right-censored": sizes["n_right"]}
+    return law.facts | {
+        "Response": life_test.response,
+        "Groups": f"{len(life_test.labels):,}{factors}",
+        "Censoring": life_test.censoring,
+        "Sample size": _counts_text(sizes["n"]),
+        **{name: _counts_text(counts) for name, counts in ends.items() if counts.any()},
+    }
+
+
+def factors_text(life_test: LifeTest) -> str:
+    return "" if life_test.factors == ("group",) else label_text(life_test.factors)
+
+
+def spans_decades(values: Floats) -> bool:
+    return bool(0 < _DECADES * values.min() < values.max())
+
+
+def seed_text(seed: int | None) -> str:
+    return "a Generator" if seed is None else str(seed)
+
+
+def percent(alpha: float) -> str:
+    return f"{100 * (1 - alpha):.12g}%"
+
+
+def exact_level_text(law: Law, alpha: float, scope: str) -> str:
+    return f"{percent(alpha)} {law.exactness()}, {scope}"
+
+
+def _counts_text(counts: Ints) -> str:
+    shared = len(counts) > 1 and counts.min() == counts.max() > 0
+    return f"{counts[0]} in each group" if shared else values_text(counts.tolist())

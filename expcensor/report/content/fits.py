@@ -1,0 +1,54 @@
+"""What a fit's summary holds."""
+
+from typing import Any
+
+import pandas as pd
+
+from expcensor._types import Ints
+from expcensor.inference.law import Law
+from expcensor.inference.parameter import Parameter
+from expcensor.report.content import facts, notes
+from expcensor.report.content.records import Report
+from expcensor.report.content.row_labels import with_printed_groups
+from expcensor.report.content.shown_rows import Pick
+
+
+def fit_report(law: Law, pick: Pick, alpha: float) -> Report:
+    life_test, pvalue = law.life_test, law.spacings.pooled.pvalue
+    frame = with_printed_groups(fit_frame(law, pick(len(life_test.labels)), alpha))
+    known = facts.data_facts(law)
+    title = f"{known.pop('Model')} fit".capitalize()
+    found = {
+        "Estimator": law.estimator,
+        "Log-likelihood": law.log_likelihood(),
+        "Intervals": facts.exact_level_text(law, alpha, "per group"),
+        **facts.ASYMMETRY,
+        "Test of fit": "too few failures"
+        if pd.isna(pvalue)
+        else f"p = {pvalue:.3g}, pooled",
+    }
+    tables = [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *law.printed)]
+    lengths = [len(life_test.labels)] * len(tables)
+    return Report(title, known, found, tables, fit_notes(law), lengths)
+
+
+def fit_frame(law: Law, groups: Ints, alpha: float) -> pd.DataFrame:
+    life_test, spacings = law.life_test, law.spacings
+    columns: dict[str, Any] = {name: n[groups] for name, n in life_test.sizes.items()}
+    columns["fit_statistic"] = spacings.distances[groups]
+    columns["fit_pvalue"] = spacings.pvalues(groups)
+    for name in law.estimated:
+        value, se = law.estimate(Parameter.named(name))
+        lower, upper = law.limits(groups, [Parameter.named(name)], alpha, "two-sided")
+        columns |= {name: value[groups], f"{name}_se": se[groups]}
+        columns |= {f"{name}_lower": lower[:, 0], f"{name}_upper": upper[:, 0]}
+    return pd.DataFrame(columns, life_test.index[groups])
+
+
+def fit_notes(law: Law) -> tuple[str, ...]:
+    return (
+        *notes.misfit_notes(law),
+        *notes.data_notes(law),
+        *law.fit_notes(),
+        *notes.untested_notes(law.life_test, law.spacings.sizes == 0),
+    )

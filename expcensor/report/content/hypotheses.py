@@ -1,0 +1,119 @@
+"""A question, in words."""
+
+from expcensor.arguments.families import Family
+from expcensor.inference.question import Question
+from expcensor.messages import label_text, listed
+from expcensor.report.content.facts import percent
+
+
+def compared_text(question: Question) -> str:
+    """Write "differences in the mean" and its like."""
+    operation = question.operation
+    return f"{operation.name}s {operation.preposition} the {question.parameter.name}"
+
+
+def level_text(question: Question, alpha: float, n_pairs: int) -> str:
+    """Write "95% simultaneous intervals" and its like."""
+    if len(question.parts(n_pairs)) > 1:
+        return f"{percent(alpha)} lower and upper bounds"
+    limits = {"greater": "lower bounds", "less": "upper bounds"}
+    return (
+        f"{percent(alpha)} simultaneous {limits.get(question.alternative, 'intervals')}"
+    )
+
+
+def margin_text(question: Question) -> str:
+    return " and ".join(f"{value:.10g}" for value in question.values)
+
+
+def hypothesis_facts(question: Question) -> dict[str, object]:
+    facts: dict[str, object] = {"Alternative": question.alternative}
+    if question.has_margin:
+        facts["Margins" if len(question.values) > 1 else "Margin"] = margin_text(
+            question
+        )
+    return facts
+
+
+def verdicts(question: Question) -> tuple[str, str]:
+    """Say in a few words what a rejection shows, and what its absence does."""
+    value = margin_text(question)
+    if question.alternative == "equivalence":
+        return "equivalence shown", "not shown"
+    if question.one_sided and question.has_margin:
+        side = "above" if question.alternative == "greater" else "below"
+        return f"shown to be {side} {value}", "not shown"
+    value = "zero" if value == "0" else value
+    return f"excludes {value}", f"includes {value}"
+
+
+def margin_notes(
+    question: Question,
+    family: Family,
+    alpha: float,
+    first_rejected: bool,
+    response: str,
+) -> list[str]:
+    """State the hypothesis in plain words, and for one pair the verdict too.
+
+    A `response` is named unless it is empty.
+    """
+    if not question.has_margin:
+        return []
+    if len(family.first) > 1:
+        return [
+            "Where reject is True, the data show that "
+            f"{_claim(question, response, 'the first side', 'the second')}. False "
+            "means only that this is not shown."
+        ]
+    sides = (label_text(family.labels[x[0]]) for x in (family.first, family.second))
+    note = f"The data {'show' if first_rejected else 'do not show'} that "
+    note += f"{_claim(question, response, *sides)}."
+    if not first_rejected:
+        note += " That does not show the opposite."
+    if len(question.parts(1)) > 1:
+        note += (
+            f" Each limit is a one-sided {percent(alpha)} bound (two one-sided tests)."
+        )
+    return [note]
+
+
+def _claim(question: Question, response: str, first: str, second: str) -> str:
+    own, other = f"the {question.parameter.name} of {first}", f"that of {second}"
+    if response:
+        own = f"the {question.parameter.name} of {response} for {first}"
+        other = f"that for {second}"
+    value, alternative = margin_text(question), question.alternative
+    if question.one_sided and not question.operation.relative:
+        way = "exceeds" if question.values[0] > 0 else "falls short of"
+        size = value.removeprefix("-")
+        if (question.values[0] > 0) == (alternative == "greater"):
+            return f"{own} {way} {other} by more than {size}"
+        return f"{own} {way} {other} by less than {size}, if at all"
+    relation = {
+        "two-sided": "is not",
+        "greater": "is more than",
+        "less": "is less than",
+        "equivalence": "is between",
+    }[alternative]
+    if question.operation.relative:
+        return f"{own} {relation} {value} times {other}"
+    return f"{own} minus {other} {relation} {value}"
+
+
+def family_notes(family: Family, level: str) -> list[str]:
+    """Say what was averaged over, and that one level covers every row."""
+    notes = []
+    if family.averaged:
+        over = listed(family.averaged, label_text)
+        notes.append(f"Each side is averaged over {over}, with equal weights.")
+    if family.by:
+        notes.append(
+            f"The {level} level covers all {len(family.first):,} rows together, not "
+            f"each level of {listed(family.by, label_text)} alone."
+        )
+    elif family.averaged and len(family.first) > 1:
+        notes[0] += (
+            f" The {level} level covers all {len(family.first):,} rows together."
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""Figures. These modules load matplotlib."""

@@ -1,0 +1,242 @@
+import csv
+import html
+import io
+import re
+import shutil
+import subprocess
+import textwrap
+import unicodedata
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.iolib.summary import Summary
+from statsmodels.iolib.table import SimpleTable
+
+import expcensor as ec
+from expcensor.inference.method import Method
+from expcensor.inference.methods import METHODS
+from expcensor.report.tables.latex_text import latex_text
+from tests.support import AWKWARD, raw_model
+
+
+def summary_for(labels):
+    model = raw_model(0, n=[9] * len(labels), labels=labels)
+    return (
+        ec.PairwiseComparison(model, control=labels[-1])
+        .fit(n_draws=99, rng=0)
+        .summary()
+    )
+
+
+def test_is_a_statsmodels_summary_with_the_frames_columns(jute):
+    result = ec.PairwiseComparison(jute).fit(rng=0, n_draws=99)
+    summary = result.summary()
+    assert isinstance(summary, Summary)
+    assert [cell.data for cell in summary.tables[1][0]][1:] == list(
+        result.summary_frame()
+    )
+    assert repr(result) == str(summary)
+    assert result._repr_html_() == summary.as_html()
+
+
+@pytest.mark.parametrize(("location", "scale"), [(0, 1e-6), (0, 1e9), ([1e9, 0], 1)])
+def test_printed_limits_keep_their_significant_digits(location, scale):
+    model = raw_model(0, n=[20, 20], location=location, scale=scale)
+    result = ec.PairwiseComparison(model).fit(n_draws=999, rng=0)
+    row = re.search(r"g0 - g1(.*)", str(result.summary()))[1].split()
+    limits = result.conf_int().iloc[0].to_numpy()
+    assert abs(np.array(row[2:4], float) - limits).max() < 1e-2 * np.ptp(limits)
+
+
+def test_html_keeps_labels_as_text():
+    page = summary_for(AWKWARD).as_html()
+    cells = [html.unescape(cell) for cell in re.findall(r"<td[^>]*>([^<]*)</td>", page)]
+    assert {f"{label} - _u" for label in AWKWARD[:-1]} <= set(cells)
+    assert "<b>" not in page
+
+
+def test_csv_keeps_labels_whole_and_inert_and_numbers_unrounded():
+    labels = [*AWKWARD[:-1], "@x", "+a", "-a", 'say "hi"', "z"]
+    result = ec.PairwiseComparison(
+        raw_model(0, n=[9] * 14, labels=labels), control="z"
+    ).fit(n_draws=99)
+    rows = [
+        row
+        for row in csv.reader(io.StringIO(result.summary().as_csv()))
+        if len(row) == 7
+    ][1:]
+    assert [row[0] for row in rows] == [
+        f"'{label} - z" if label[0] in "=@+-" else f"{label} - z"
+        for label in labels[:-1]
+    ]
+    assert [float(row[1]) for row in rows] == result.params.tolist()
+
+
+def test_latex_escapes_labels():
+    latex = summary_for(AWKWARD).as_latex()
+    for escaped in (r"\textless{}b\textgreater{}", r"50\%", r"a\_b", r"\$5", "{[}x]"):
+        assert escaped in latex
+
+
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+
+
+def compiled(body, folder):
+    """Return pdfLaTeX's log."""
+    (folder / "t.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}"
+        rf"{body}\end{{document}}",
+        encoding="utf-8",
+    )
+    command = ["pdflatex", "-interaction=nonstopmode", "t.tex"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, check=False)
+    assert run.returncode == 0, run.stdout.decode(errors="replace")
+    return run.stdout.decode(errors="replace")
+
+
+LATIN_AND_GREEK = [
+    chr(code)
+    for code in [*range(0xA0, 0x400), *range(0x1E00, 0x2000)]
+    if unicodedata.name(chr(code), "").startswith(("LATIN", "GREEK"))
+]
+
+
+def test_latin_and_greek_become_plain_commands():
+    assert all(latex_text(letter).isascii() for letter in LATIN_AND_GREEK)
+    assert "U+" not in latex_text("Αθήνα Wałęsa Þór Việt Đường ᾠδή Ħamrun Șiria")
+    assert latex_text("e\u0301") == latex_text("é") == r"\'{e}"
+
+
+@needs_latex
+def test_latex_compiles(tmp_path):
+    labels = [*AWKWARD, "*", "#1 ~ `x`", '5 \u03bcm "é" °C', "\u2265 \u0394\u0391"]
+    labels += [
+        "CO\u2082",
+        "a\nb",
+        "c--d",
+        "«x»",
+        *textwrap.wrap("".join(LATIN_AND_GREEK), 9),
+    ]
+    compiled(
+        summary_for([f"{x} {i}" for i, x in enumerate(labels)]).as_latex(), tmp_path
+    )
+
+
+@needs_latex
+def test_latex_fits_the_page(tmp_path, remission):
+    names = [f"Supplier number {i} with a long and wordy name" for i in range(12)]
+    results = [
+        ec.PairwiseComparison(remission).fit(m, n_draws=99, rng=0) for m in METHODS
+    ]
+    design = ec.Design(
+        [9, 10, 11, 12, 13], np.arange(5) / 7, np.arange(1, 6) * 1234.5, 1, 2
+    )
+    summaries = [
+        ec.PairwiseComparison(raw_model(0, n=[9] * 12)).fit("sidak").summary(),
+        ec.PairwiseComparison(raw_model(0, n=[9] * 12, labels=names))
+        .fit("sidak")
+        .summary(),
+        raw_model(0, n=range(9, 90), scale=1e-5)
+        .fit()
+        .summary(title="A long title " * 9),
+        ec.SideBySide(results).summary(),
+        ec.simulate([design] * 12, method=METHODS, n_sim=9, n_draws=99).summary(),
+    ]
+    log = compiled("\n\n".join(summary.as_latex() for summary in summaries), tmp_path)
+    assert "Overfull" not in log
+
+
+def test_latex_pieces_hold_every_cell_once():
+    table = (
+        ec.PairwiseComparison(raw_model(0, n=[9] * 12)).fit("sidak").summary().tables[1]
+    )
+    latex = table.as_latex_tabular()
+    assert latex.count(r"\begin{tabular}") == latex.count("estimate") == 3
+    assert all(latex.count(f"\n{row[0]} &") == 1 for row in table[1:])
+
+
+def test_html_is_padded_plain_ascii_and_names_no_colour():
+    page = summary_for(["Αθήνα", "b"]).as_html()
+    assert page.isascii()
+    assert all("padding" in tag for tag in re.findall(r"<t[dh][^>]*>", page))
+    assert not re.search(r"#[0-9a-f]{3}\b(?!;)|rgb|black|white\b(?!-)|background", page)
+
+
+def test_every_format_follows_edits_to_a_table(jute):
+    summary = ec.PairwiseComparison(jute).fit("sidak").summary()
+    table = summary.tables[1]
+    str(summary)
+    table.pop()
+    table[1][1].data = "a far longer <cell>"
+    summary.tables.append(SimpleTable([["stock"]], ["head"]))
+    for text in (str(summary), summary.as_html(), summary.as_latex(), summary.as_csv()):
+        assert "10 mm - 20 mm" not in text
+        assert "a far longer" in text
+        assert "stock" in text
+    assert "<cell>" not in table.as_html()
+    assert len(set(map(len, table.as_text().split("\n")))) == 1
+    rows = list(csv.reader(io.StringIO(table.as_csv(colsep=";")), delimiter=";"))
+    assert [len(row) for row in rows] == [7, 7, 7]
+    assert len(rows[2][1]) > 12
+
+
+def test_only_facts_that_apply_are_printed(remission):
+    comparison = ec.PairwiseComparison(remission)
+    profile, bootstrap = (
+        str(comparison.fit(m, n_draws=99)) for m in ("profile", "bootstrap")
+    )
+    for fact in ("Variance:", "Draws:", "Seed:"):
+        assert fact in bootstrap
+        assert fact not in profile
+    assert "asymmetric" in profile
+    assert "asymmetric" not in bootstrap
+    assert "censored:" not in profile
+    study = str(
+        ec.simulate(
+            ec.Design([9, 9], 0, 1), method="sidak", alternative="less", n_sim=9
+        )
+    )
+    assert not re.search("Draws|variance|length|power", study)
+
+
+def test_title_and_alpha(jute):
+    comparison = ec.PairwiseComparison(jute, "location")
+    result = comparison.fit(n_draws=999, rng=0)
+    assert str(result.summary(0.5)) == str(
+        comparison.fit(alpha=0.5, n_draws=999, rng=0)
+    )
+    study = ec.simulate(jute.fit().design, method="sidak", n_sim=9)
+    for thing in (
+        result,
+        jute.fit(),
+        jute.fit().test_equal(),
+        ec.SideBySide([result]),
+        study,
+    ):
+        assert str(thing.summary(title="Lot <7>")).split("\n")[0].strip() == "Lot <7>"
+
+
+def test_long_displays_are_cut_and_work_out_only_their_rows(monkeypatch):
+    fit = raw_model(0, n=[9] * 70).fit()
+    result = ec.PairwiseComparison(fit, control="g0").fit("profile")
+    sizes, touching = [], Method.touching
+
+    def spy(self, first, *rest):
+        sizes.append(len(first))
+        return touching(self, first, *rest)
+
+    monkeypatch.setattr(Method, "touching", spy)
+    for thing, total in ((result, 69), (fit, 70), (ec.SideBySide([result]), 69)):
+        shown = repr(thing)
+        assert f"10 of {total} rows" in shown
+        assert "g30" not in shown + thing._repr_html_()
+    assert sizes == [10, 10]
+    for thing in (result, fit):
+        whole = [line.split() for line in str(thing.summary()).split("\n")]
+        rows = [
+            line.split() for line in repr(thing).split("\n") if line.startswith("g")
+        ]
+        assert all(row in whole for row in rows)
+        with pd.option_context("display.max_rows", None):
+            assert repr(thing) == str(thing.summary())
