@@ -16,6 +16,7 @@ Label: TypeAlias = Hashable
 Table: TypeAlias = Any
 Time: TypeAlias = float | datetime.timedelta | np.timedelta64
 PerGroup: TypeAlias = float | Mapping[Any, float]
+Stop: TypeAlias = Time | Mapping[Any, Time] | None
 OneAGroup: TypeAlias = PerGroup | Iterable[float]
 Control: TypeAlias = Label | Iterable[Label] | None
 Side: TypeAlias = Label | list[Any]
@@ -34,4 +35,5 @@ ParameterName: TypeAlias = Literal["mean", "location", "scale", "median", "quant
 PlotKind: TypeAlias = Literal[
     "probability", "survival", "estimates", "histogram", "box"
 ]
+Terminated: TypeAlias = Literal["time", "failure"]
 Variance: TypeAlias = Literal["sum", "max"]

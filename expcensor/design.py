@@ -2,19 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from expcensor._types import Label, OneAGroup, Seed
 from expcensor.arguments.options import check_rng
-from expcensor.arguments.plans import spread_over_groups
+from expcensor.arguments.plans import read_design_stops, spread_over_groups
 from expcensor.arguments.shares import hidden_counts
 from expcensor.checks import check_finite, check_flag, check_whole
-from expcensor.inference.law import Law
+from expcensor.inference.law import Law, Plan
 from expcensor.inference.laws import law_class
 from expcensor.messages import quoted
 from expcensor.samples.counts import MAX_TOTAL_UNITS
+from expcensor.samples.life_data import LifeTest
 from expcensor.storage import Stored
 
 _BY_GROUP = ("n", "location", "scale", "left", "right")
@@ -41,10 +43,13 @@ class Design(Stored):
     labels : sequence, optional
         The groups' labels; by default a mapping's keys, or else 0, 1, 2...
     approximate : bool
-        Whether this Type-II design stands in for a test stopped by the clock, as
-        that of an approximate fit does. Studies of it say so.
+        Whether this design stands in for a test whose units left at other times, as
+        that of an approximate fit may. Studies of it say so.
     known_location : bool
         Whether the analysis knows `location`, as a model with ``location=`` does.
+    stop : float, sequence or mapping, optional
+        The time at which a test of fixed duration ends, in place of `right`. It is
+        kept as None, or as a tuple that is infinite for a group with no stop.
 
     Examples
     --------
@@ -70,6 +75,7 @@ class Design(Stored):
     labels: tuple[Label, ...]
     approximate: bool
     known_location: bool = False
+    stop: tuple[float, ...] | None = None
 
     def __init__(
         self,
@@ -82,9 +88,11 @@ class Design(Stored):
         labels: Iterable[Label] | None = None,
         approximate: bool = False,
         known_location: bool = False,
+        stop: OneAGroup | None = None,
     ) -> None:
         given = dict(zip(_BY_GROUP, (n, location, scale, left, right), strict=True))
-        labels, spread = spread_over_groups(given, labels)
+        labels, spread = spread_over_groups(given | {"stop": stop}, labels)
+        stops = spread.pop("stop")
         known_location = check_flag("known_location", known_location)
         groups, fewest = [], law_class(known_location).fewest_failures
         for label, size, mu, sigma, low, high in zip(
@@ -103,9 +111,10 @@ class Design(Stored):
             approximate=check_flag("approximate", approximate),
             known_location=known_location,
         )
+        vars(self)["stop"] = read_design_stops(stops, labels, self.location, self.right)
 
     def sample(self, rng: Seed = None) -> pd.DataFrame:
-        """Generate one doubly censored test.
+        """Generate one test.
 
         Parameters
         ----------
@@ -116,20 +125,24 @@ class Design(Stored):
         -------
         DataFrame
             A row a unit: ``group``, ``time`` and ``status`` ("left", "failed" or
-            "right"). A censored unit carries the nearest observed time. To save
-            memory, ``group`` and ``status`` are Categoricals past 5 million units.
+            "right"). A censored unit carries the nearest observed time, or the stop.
+            To save memory, ``group`` and ``status`` are Categoricals past 5 million
+            units.
         """
         check_whole(
             "The number of units to sample", sum(self.n), 1, _MOST_SAMPLED_UNITS
         )
         generator, _ = check_rng(rng)
-        n, left, right = np.array([self.n, self.left, self.right])
+        n, left, right, location, scale, stop = plan_of(self)
         times = generator.standard_exponential(n.sum())
         for i, lives in enumerate(np.split(times, n.cumsum()[:-1])):
-            lives *= self.scale[i]
-            lives += self.location[i]
+            lives *= scale[i]
+            lives += location[i]
             lives.sort()
-            lives.clip(lives[left[i]], lives[-1 - right[i]], out=lives)
+            last = min(stop[i], lives[-1 - right[i]])
+            right[i] = max(right[i], n[i] - np.searchsorted(lives, stop[i], "right"))
+            left[i] = min(left[i], n[i] - right[i])
+            lives.clip(min(lives[left[i]], last), last, out=lives)
         groups = pd.Index(list(self.labels), tupleize_cols=False)
         words = pd.Index(["left", "failed", "right"])
         if len(times) > _MOST_UNITS_AS_TEXT:
@@ -146,3 +159,32 @@ class Design(Stored):
 def assumed_law(design: Design) -> type[Law]:
     """Return the law by which a design's tests are analysed."""
     return law_class(design.known_location)
+
+
+def plan_of(design: Design) -> Plan:
+    counts = design.n, design.left, design.right
+    stop = design.stop or [np.inf] * len(design.n)
+    return Plan(*map(np.array, (*counts, design.location, design.scale, stop)))
+
+
+def design_like(life_test: LifeTest, **truth: Any) -> Design:
+    """Return the design of a test, which stands in for any censoring that it lacks."""
+    groups, times, _ = life_test.suspensions
+    stops = (
+        np.full(len(life_test.labels), np.inf)
+        if life_test.stops is None
+        else life_test.stops
+    )
+    clocked = np.isfinite(stops)
+    left_early = (
+        np.bincount(groups, times < stops[groups], len(stops)) + life_test.n_early > 0
+    )
+    return Design(
+        life_test.sizes["n"].tolist(),
+        left=life_test.n_left.tolist(),
+        right=np.where(clocked, 0, life_test.sizes["n_right"]).tolist(),
+        labels=life_test.labels,
+        approximate=bool(np.where(clocked, left_early, life_test.inexact).any()),
+        stop=stops.tolist(),
+        **truth,
+    )

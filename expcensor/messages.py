@@ -30,6 +30,10 @@ class ExtrapolationWarning(UserWarning):
     """An answer lies far beyond the data."""
 
 
+class UnanswerableError(ValueError):
+    """These data cannot answer the question, though others of their design could."""
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn, pointing at the first caller outside the package."""
     frame, level = inspect.currentframe(), 1

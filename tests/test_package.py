@@ -105,7 +105,7 @@ def test_no_object_reads_anothers_private_attributes():
         if isinstance(node, ast.Attribute)
         and re.fullmatch(r"_[a-z].*", node.attr)
         and ast.unparse(node.value) not in ("self", "cls")
-        and node.attr not in ("_fields", "_exit")
+        and node.attr not in ("_fields", "_make", "_replace", "_exit")
     }
     assert {name for name, _ in found} == {
         "models.model",

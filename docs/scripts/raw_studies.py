@@ -1,6 +1,6 @@
 """Studies on raw samples, for which no pivot gives a short cut.
 
-They print the table in misfit.md, and the last two in study.md.
+They print the table in misfit.md, and that of `test_equal` in study.md.
 """
 
 import argparse
@@ -25,14 +25,6 @@ LAWS = {
     "Weibull, shape 2": stats.weibull_min(2),
     "Weibull, shape 3": stats.weibull_min(3),
 }
-# Sizes, scales, and the time of the stop or the range of random ones.
-CLOCKS = [
-    ((10, 10, 10), (1, 1, 1), 1),
-    ((20, 20, 20), (1, 2, 3), 2),
-    ((50, 50, 50), (1, 2, 3), 1),
-    ((10, 100), (1, 1), 1.5),
-    ((20, 20, 20), (1, 2, 3), (0, 4)),
-]
 # Sizes and scales, with a tenth censored at each end.
 EQUALS = [
     ((5, 5, 5), (1, 1, 1)),
@@ -68,32 +60,6 @@ def misfit(case, n_sim):
     }
 
 
-def clock(case, n_sim):
-    (n, scale, stop), rng, hits = case, np.random.default_rng(0), []
-    groups, (first, second) = np.repeat(range(len(n)), n), np.triu_indices(len(n), 1)
-    truth = np.take(scale, first) - np.take(scale, second)
-    analyses = {
-        "bootstrap": ("bootstrap", None),
-        "calibrated": ("calibrated", None),
-        "calibrated, location=0": ("calibrated", 0),
-    }
-
-    def covers(method, location):
-        times, status = np.minimum(lives, ends), lives <= ends
-        model = Model(times, groups, status=status, approximate=True, location=location)
-        result = ec.PairwiseComparison(model).fit(method, n_draws=999, rng=rng)
-        lower, upper = result.conf_int().to_numpy().T
-        return ((lower <= truth) & (truth <= upper)).all()
-
-    while len(hits) < n_sim:
-        lives = rng.exponential(np.repeat(scale, n))
-        ends = rng.uniform(*stop, len(lives)) if isinstance(stop, tuple) else stop
-        if np.bincount(groups, lives <= ends).min() >= 2:
-            hits.append([covers(*each) for each in analyses.values()])
-    about = {"n": str(n)[1:-1], "scales": str(scale)[1:-1], "stopped at": str(stop)}
-    return about | dict(zip(analyses, np.mean(hits, axis=0), strict=True))
-
-
 def equal(case, n_sim):
     (n, scale), rng = case, np.random.default_rng(0)
     row = {"n": str(n)[1:-1], "scales": str(scale)[1:-1]}
@@ -118,7 +84,6 @@ if __name__ == "__main__":
             [(law, n) for law in LAWS for n in (8, 30)],
             n_sim // 2,
         ),
-        "Stopped by the clock": (clock, CLOCKS, n_sim),
         "The size of test_equal": (equal, EQUALS, n_sim),
     }
     with ProcessPoolExecutor() as executor:

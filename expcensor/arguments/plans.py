@@ -1,5 +1,6 @@
 """Checks of designs, and of the settings of studies on them."""
 
+import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -17,6 +18,8 @@ from expcensor.samples.labels import by_group
 MAX_REPLICATES = 100_000_000
 # A study keeps a draw for every group in memory.
 MAX_GROUP_DRAWS = 10_000_000
+# A mapping for one of these may leave groups out, which then get this value.
+_MAY_LACK_GROUPS = {"left": 0, "right": 0, "stop": None}
 
 
 def spread_over_groups(
@@ -32,7 +35,7 @@ def spread_over_groups(
         if k not in mappings and is_list_like(x)
     }
     if labels is None:
-        keyed = [x.keys() for k, x in mappings.items() if k not in ("left", "right")]
+        keyed = [x.keys() for k, x in mappings.items() if k not in _MAY_LACK_GROUPS]
         labels = keyed[0] if keyed else range(max(map(len, lists.values()), default=1))
     labels = tuple(labels) if is_list_like(labels) else ()
     if not labels or len(set(labels)) < len(labels):
@@ -40,16 +43,46 @@ def spread_over_groups(
             "A design needs at least one group, and a different label for each."
         )
     for name, values in (lists | mappings).items():
-        partial = name in mappings and name in ("left", "right")
+        partial = name in mappings and name in _MAY_LACK_GROUPS
         if len(values) != len(labels) and not partial:
             raise ValueError(
                 f"{name} has {len(values)} values for the groups {listed(labels)}. "
                 "Give one number, or one for each group."
             )
     return labels, {
-        name: lists[name] if name in lists else by_group(value, labels, name)
+        name: lists[name]
+        if name in lists
+        else by_group(value, labels, name, _MAY_LACK_GROUPS.get(name))
         for name, value in arguments.items()
     }
+
+
+def read_design_stops(
+    stops: list[Any],
+    labels: Sequence[Label],
+    locations: Sequence[float],
+    rights: Sequence[float],
+) -> tuple[float, ...] | None:
+    """Return each group's stop, infinite where it has none; None if no group has."""
+    checked = []
+    for stop, label, location, right in zip(
+        stops, labels, locations, rights, strict=True
+    ):
+        name = f"stop for group {quoted(label)}"
+        if stop is None or stop == math.inf:
+            checked.append(math.inf)
+            continue
+        checked.append(check_finite(name, stop))
+        if stop <= location:
+            raise ValueError(
+                f"{name} must lie past its location, {location:g}; got {stop}."
+            )
+        if right:
+            raise ValueError(
+                f"Group {quoted(label)} has both right and stop. A test ends at a "
+                "failure or by the clock, so give one."
+            )
+    return tuple(checked) if min(checked) < math.inf else None
 
 
 def check_choices(name: str, values: Any, valid: Any) -> list[Any]:

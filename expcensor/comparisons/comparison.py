@@ -1,9 +1,5 @@
 """Setting up a family of comparisons, and choosing its method."""
 
-from typing import Any
-
-import numpy as np
-
 from expcensor._types import (
     Compare,
     Control,
@@ -24,11 +20,13 @@ from expcensor.arguments.options import (
     check_rng,
 )
 from expcensor.checks import check_choice
-from expcensor.comparisons.results import PairwiseComparisonResults, answer_for
-from expcensor.inference.method import DrawingMethod, Method
+from expcensor.comparisons.results import PairwiseComparisonResults
+from expcensor.inference.method import DrawingMethod
 from expcensor.inference.methods import choose_method
+from expcensor.inference.pairs import Pairs
 from expcensor.inference.question import Question
-from expcensor.messages import DataWarning, named, warn_each
+from expcensor.inference.refusals import checked_answer
+from expcensor.messages import DataWarning, warn_each
 from expcensor.models.fit import Fit, fitted_law
 from expcensor.models.model import Model
 from expcensor.report.content.notes import (
@@ -134,7 +132,8 @@ class PairwiseComparison(Stored):
             We recommend "calibrated", which stayed near its level in small, unequal
             samples. "sidak" is sure to reach it, but is wider. These two answer every
             question. "bootstrap" and "fiducial" are the paper's, and need large
-            samples; only their limits depend on the estimator and `variance`.
+            samples; only their limits depend on the estimator and `variance`. They
+            and "profile" need a failure in every group.
             "profile" and "sidak" use no random numbers. The default is "bootstrap"
             for differences of single groups with estimated locations, as in the
             paper, and "calibrated" otherwise.
@@ -166,30 +165,18 @@ class PairwiseComparison(Stored):
         question = Question.read(
             self._parameter, self._compare, alternative, value, life_test.unit
         )
-        averages = max(map(len, family.sides)) > 1
-        method = choose_method(method, [type(self._law)], question, averages)
-        asked = self._law, family, question, variance
-        applied = answer_for(method, *asked).method
+        pairs = Pairs.of(family.sides, family.first, family.second)
+        method = choose_method(method, [type(self._law)], question, pairs.has_averages)
         if question.operation.relative:
             warn_each(logged_ratio_notes(life_test), DataWarning)
-            self._check_positive(applied)
-        warn_of_doubts(self._law, self._parameter, applied.pairs.groups)
+        applied = checked_answer(self._law, method, pairs, question, variance).method
+        warn_of_doubts(self._law, self._parameter, pairs.groups)
+        asked = self._law, family, question, variance
         if not isinstance(applied, DrawingMethod):
             return PairwiseComparisonResults(method, alpha, None, None, *asked, None)
         n_draws = check_draws(n_draws, alpha, len(family.first))
         maxima = applied.draw(n_draws, generator)
         return PairwiseComparisonResults(method, alpha, n_draws, seed, *asked, maxima)
-
-    def _check_positive(self, applied: Method[Any]) -> None:
-        life_test = self._law.life_test
-        sides = np.minimum(applied.side_estimates[0], applied.centres) <= 0
-        groups = applied.pairs.groups[applied.pairs.members_of(sides)]
-        if len(groups):
-            raise ValueError(
-                f"A ratio needs positive values, but the {self._parameter.name} of "
-                f"{named('group', [life_test.labels[i] for i in groups])} is estimated "
-                f"at or below 0. Use compare='difference'{self._law.if_not_positive}."
-            )
 
     def __repr__(self) -> str:
         return (

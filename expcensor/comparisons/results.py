@@ -63,6 +63,8 @@ class PairwiseComparisonResults(Stored, Summarised):
     _question: Question
     _variance: Variance
     _maxima: Floats | None
+    _uncorrected: bool = False
+    """Whether it was stored by a release that took a clock's stop for a failure."""
 
     @property
     def alternative(self) -> Hypothesis:
@@ -177,13 +179,12 @@ class PairwiseComparisonResults(Stored, Summarised):
             a level of `by`, two share a letter exactly when they are not shown to
             differ.
         """
-        estimates = self._answer.method.side_estimates[0][self._side_positions]
         return lettered(
             self._law.life_test,
             self._family,
             self._question,
             self.reject.to_numpy(),
-            estimates,
+            self._standing,
         )
 
     def ranking(self) -> pd.DataFrame:
@@ -192,21 +193,21 @@ class PairwiseComparisonResults(Stored, Summarised):
         Returns
         -------
         DataFrame
-            From the largest ``estimate`` down, within each level of `by`. ``lower``
+            From the largest ``estimate`` down (so a group with no failure comes
+            first), within each level of `by`. ``lower``
             and ``upper`` bound each row on its own, so judge differences by the
             ``letters``, not by overlap. An average's limits are approximate.
         """
         letters, sides = self.letters(), self._side_positions
         limits = self._side_limits()
-        estimates = self._answer.method.side_estimates[0][sides]
         columns = {
-            "estimate": estimates,
+            "estimate": self._answer.contrasts.side_estimates.values[sides],
             "lower": limits[0][sides],
             "upper": limits[1][sides],
         }
         frame = pd.DataFrame(columns | {"letters": letters.to_numpy()}, letters.index)
         strata, _ = pd.Series(self._family.strata).factorize()
-        return frame.iloc[np.lexsort((-estimates, strata))]
+        return frame.iloc[np.lexsort((-self._standing, strata))]
 
     def plot(self, ax: Axes | None = None, *, kind: ComparisonPlot = "pairs") -> Figure:
         """Draw the intervals.
@@ -240,7 +241,7 @@ class PairwiseComparisonResults(Stored, Summarised):
         frame = self._frame(pick(len(self._family.first)), pvalues)
         asked = self._law, self._family, self._question
         return Described(
-            *asked, self.method, self._answer.method, self.alpha, run, frame
+            *asked, self.method, self._answer, self.alpha, run, frame, self._outdated
         )
 
     def _frame(self, rows: Ints, pvalues: bool = True) -> pd.DataFrame:
@@ -263,9 +264,23 @@ class PairwiseComparisonResults(Stored, Summarised):
 
     @cached_property
     def _answer(self) -> Answer:
-        return answer_for(
-            self.method, self._law, self._family, self._question, self._variance
-        )
+        return self._answer_from(self._uncorrected)
+
+    def _answer_from(self, as_type_ii: bool) -> Answer:
+        family, law = self._family, self._law
+        pairs = Pairs.of(family.sides, family.first, family.second)
+        statistics = law.statistics.take(pairs.groups)
+        statistics = statistics.as_type_ii() if as_type_ii else statistics
+        asked = self._question, law.estimator, self._variance
+        return Answer.of(self.method, statistics, pairs, *asked)
+
+    @property
+    def _outdated(self) -> bool:
+        """Whether today's method would give other limits."""
+        if not (self._uncorrected and self._law.life_test.approximate):
+            return False
+        today = self._answer_from(as_type_ii=False).limits(self._radii(None))
+        return not np.array_equal(today, self._limits)
 
     def _radii(self, alpha: float | None) -> list[float]:
         alpha = self.alpha if alpha is None else check_alpha(alpha)
@@ -280,6 +295,18 @@ class PairwiseComparisonResults(Stored, Summarised):
     @cached_property
     def _pvalues(self) -> Floats:
         return self._answer.pvalues(self._maxima)
+
+    @property
+    def _standing(self) -> Ints:
+        """Rank the sides by estimate, and those with no failure by lower bound."""
+        answer, sides = self._answer, self._side_positions
+        estimates, bounds = (
+            answer.contrasts.side_estimates.values[sides],
+            np.zeros(len(sides)),
+        )
+        if answer.unbounded.any():
+            bounds += self._side_limits()[0][sides]
+        return len(sides) - np.lexsort((-bounds, -estimates)).argsort()
 
     def _side_limits(self) -> tuple[Floats, Floats]:
         """Return each side's own limits, which for a single group are the fit's."""
@@ -305,18 +332,6 @@ class PairwiseComparisonResults(Stored, Summarised):
 
     def _by_pair(self, values: Floats | Bools, name: str) -> pd.Series:
         return pd.Series(values, pair_index(self._family), name=name, copy=True)
-
-
-def answer_for(
-    method: str,
-    law: Law,
-    family: Family,
-    question: Question,
-    variance: Variance,
-) -> Answer:
-    pairs = Pairs.of(family.sides, family.first, family.second)
-    statistics = law.statistics.take(pairs.groups)
-    return Answer.of(method, statistics, pairs, question, law.estimator, variance)
 
 
 def describe(result: PairwiseComparisonResults, pick: Pick) -> Described:

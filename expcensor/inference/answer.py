@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from expcensor._types import Estimator, Floats, Ints, Variance
+from expcensor._types import Bools, Estimator, Floats, Ints, Variance
+from expcensor.inference.contrasts import Contrasts
 from expcensor.inference.method import Method
 from expcensor.inference.methods import METHODS
 from expcensor.inference.multiplicity import Rule
@@ -21,7 +23,7 @@ ALL = slice(None)
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    question: Question
+    contrasts: Contrasts[Any]
     parts: Sequence[Method[Any]]
     """One for both limits, or one for the lower and one for the upper."""
 
@@ -40,7 +42,16 @@ class Answer:
             METHODS[method](statistics, pairs, part, estimator, variance).specialised()
             for part in question.parts(len(pairs.first))
         ]
-        return cls(question, parts)
+        return cls(Contrasts(statistics, pairs, question, estimator, variance), parts)
+
+    @property
+    def question(self) -> Question:
+        return self.contrasts.question
+
+    @cached_property
+    def unbounded(self) -> Bools:
+        """Mark the sides with no upper bound. A limit that needs one is open."""
+        return self.pairs.total(self.contrasts.statistics.unbounded) > 0
 
     @property
     def method(self) -> Method[Any]:
@@ -58,7 +69,7 @@ class Answer:
         ]
 
     def estimates(self, rows: Ints | slice = ALL) -> tuple[Floats, Floats]:
-        return self.method.estimates(self.pairs.first[rows], self.pairs.second[rows])
+        return self.contrasts.estimates(self.pairs.first[rows], self.pairs.second[rows])
 
     def limits(
         self, radii: Sequence[float | Floats], rows: Ints | slice = ALL
@@ -69,6 +80,8 @@ class Answer:
         operation = self.question.operation
         lower = operation.mirror(self.parts[0].upper_limits(second, first, low))
         upper = self.parts[-1].upper_limits(first, second, high)
+        lower = np.where(self.unbounded[second], operation.lowest, lower)
+        upper = np.where(self.unbounded[first], np.inf, upper)
         return open_ends(lower, upper, self.question.alternative, operation.lowest)
 
     def pvalues(self, maxima: Floats | None, rows: Ints | slice = ALL) -> Floats:
@@ -81,10 +94,8 @@ class Answer:
         ):
             # A lower limit is the mirror of the swapped pair's upper one.
             values = np.full(len(first), value)
-            radius = self.parts[end].touching(
-                np.where(above, second, first),
-                np.where(above, first, second),
-                np.where(above, self.question.operation.mirror(values), values),
-            )
-            pvalues.append(rules[end].alpha(radius))
+            lesser, greater = np.where(above, [second, first], [first, second])
+            values = np.where(above, self.question.operation.mirror(values), values)
+            alpha = rules[end].alpha(self.parts[end].touching(lesser, greater, values))
+            pvalues.append(np.where(self.unbounded[lesser], 1, alpha))
         return np.max(pvalues, axis=0)

@@ -34,6 +34,11 @@ class Plan(NamedTuple):
     right: Ints
     location: Floats
     scale: Floats
+    stop: Floats
+    """Infinite where the test stops at a failure."""
+
+    def take(self, groups: Ints) -> Plan:
+        return Plan._make(each[groups] for each in self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +72,11 @@ class Law(ABC):
     @abstractmethod
     def replicated(cls, plan: Plan, size: int, rng: np.random.Generator) -> Statistics:
         """Draw the statistics of many Type-II tests at once."""
+
+    @classmethod
+    @abstractmethod
+    def of_simulated(cls, life_test: LifeTest, plan: Plan, estimator: Estimator) -> Law:
+        """Fit a simulated test, knowing of its `plan` only what is assumed."""
 
     # The numbers.
 
@@ -123,6 +133,11 @@ class Law(ABC):
     def groups(self) -> Ints:
         return np.arange(len(self.life_test.labels))
 
+    @property
+    def origin(self) -> float | None:
+        """The time before which no unit can fail, if that is known."""
+        return self.life_test.location
+
     def life_table(self, group: int) -> LifeTable:
         return LifeTable.of(self.life_test, group)
 
@@ -153,6 +168,13 @@ class Law(ABC):
 
     @abstractmethod
     def rejections(self) -> list[Rejection]: ...
+
+    def untested(self) -> tuple[str, list[str]]:
+        """Say why the fit may go untested: in brief, and in notes that name groups."""
+        groups = self.spacings.sizes == 0
+        where = self.life_test.named(groups)
+        note = f"The failures are too few to test the fit in {where}."
+        return "too few failures", [note] if groups.any() else []
 
     @abstractmethod
     def fit_notes(self) -> list[str]:

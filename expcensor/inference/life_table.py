@@ -17,6 +17,9 @@ class LifeTable:
     times: Floats
     failed: Ints
     at_risk: Ints
+    exits: Floats
+    """The distinct times at which units were suspended."""
+    leaving: Ints
 
     @classmethod
     def of(cls, life_test: LifeTest, group: int) -> "LifeTable":
@@ -25,15 +28,23 @@ class LifeTable:
         # At a tie the failures come first.
         gone = np.append(0, leaving.cumsum())[np.searchsorted(exits, times)]
         at_risk = failed[::-1].cumsum()[::-1] + leaving.sum() - gone
-        return cls(life_test.n_left[group], times, failed, at_risk)
+        return cls(life_test.n_left[group], times, failed, at_risk, exits, leaving)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last time of any unit."""
+        times = np.append(self.times, self.exits)
+        return times.min(), times.max()
 
     def survival(self) -> Floats:
         """Return Kaplan-Meier survival before the first time, then after each."""
-        start = self.at_risk[0] / (self.at_risk[0] + self.n_left)
+        start = 1 - self.n_left / (self.n_left + self.failed.sum() + self.leaving.sum())
         return start * np.append(1, np.cumprod(1 - self.failed / self.at_risk))
 
     def order_statistics(self, most: int) -> tuple[Floats, Floats]:
         """Return plotting positions and times, for `most` evenly spread ranks."""
+        if len(self.times) == 0:
+            return self.times, self.times
         after = self.failed.cumsum()
         ranks = np.linspace(1, after[-1], min(most, after[-1])).round()
         row = np.searchsorted(after, ranks)

@@ -4,35 +4,22 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from expcensor._types import Estimator, Floats, Ints, Variance
+from expcensor._types import Floats, Ints
+from expcensor.inference.contrasts import Contrasts, Own
 from expcensor.inference.multiplicity import DrawnRule, Rule
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.question import Question
-from expcensor.inference.statistics import Estimates, Statistics
 from expcensor.inference.tails import SCORE_LIMIT
 
 # Keeps the interval at alpha = p-value clear of the value, despite rounding.
 RADIUS_MARGIN = 1e-9
 
-Own = TypeVar("Own", bound=Statistics)
 
-
-@dataclass(frozen=True, eq=False)
-class Method(ABC, Generic[Own]):
-    """A method applied to the groups of `pairs`, in one sample or in replicates."""
-
-    statistics: Own
-    pairs: Pairs
-    question: Question
-    estimator: Estimator
-    variance: Variance
+class Method(Contrasts[Own], ABC):
+    """A way to put limits on the contrasts."""
 
     options: ClassVar[tuple[str, ...]] = ()
     """Those of "estimator" and "variance" on which its limits depend."""
@@ -40,7 +27,7 @@ class Method(ABC, Generic[Own]):
     """Whether its level needs large samples."""
     symmetric: ClassVar[bool] = False
     general: ClassVar[bool] = False
-    """Whether it answers ratios and averages too."""
+    """Whether it answers ratios and averages too, and groups with no failure."""
     reach: ClassVar[float] = SCORE_LIMIT
     """The largest radius that it tells from the next."""
 
@@ -60,19 +47,6 @@ class Method(ABC, Generic[Own]):
     def exact(self) -> bool:
         """Whether its level is exact wherever the groups' own bounds are."""
         return False
-
-    def estimates(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
-        """Return the pairs' estimates and standard errors."""
-        (values, se), operation = self.side_estimates, self.question.operation
-        one, other = values[..., first], values[..., second]
-        spreads = operation.spreads(one, other, se[..., first], se[..., second])
-        larger = self.variance == "max" and not operation.relative
-        return operation(one, other), (np.maximum if larger else np.hypot)(*spreads)
-
-    @cached_property
-    def side_estimates(self) -> Estimates:
-        values, se = self.statistics.estimate(self.question.parameter, self.estimator)
-        return Estimates(self.pairs.total(values), self.pairs.root_total(se))
 
     @property
     def centres(self) -> Floats:

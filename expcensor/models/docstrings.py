@@ -29,7 +29,11 @@ approximate : bool
     clock. No interval is then exact, and every summary says so.
 unit : str, optional
     For timedeltas, the unit of the results, from "microseconds" to "weeks".
-    The default is "hours"."""
+    The default is "hours".
+stop : float, timedelta or mapping, optional
+    The time at which a test of fixed duration ended: one for all groups, or a
+    mapping by group. Units in `n_right`, and those still working with no time, ran
+    until then. It implies ``approximate=True``."""
 
 
 def filled(docstring: str | None) -> str | None:

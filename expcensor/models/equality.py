@@ -28,6 +28,8 @@ class EqualityTestResults(Stored, Summarised):
     statistic: float
     _law: Law
     _parameter: Parameter
+    _uncorrected: bool = False
+    """Whether it was stored by a release that took a clock's stop for a failure."""
 
     @property
     def df(self) -> int:
@@ -45,6 +47,8 @@ class EqualityTestResults(Stored, Summarised):
         law = self._law
         return (
             *notes.misfit_notes(law),
+            *notes.outdated_notes(self._uncorrected and law.life_test.approximate),
+            *notes.no_failure_notes(law, law.groups),
             *notes.data_notes(law),
             *law.parameter_notes(self._parameter, law.groups),
         )

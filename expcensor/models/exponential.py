@@ -1,15 +1,18 @@
 """The paper's model: two-parameter exponential lifetimes."""
 
+from collections.abc import Hashable
 from typing import Any
 
-from expcensor._types import Estimator
+from expcensor._types import Estimator, Table, Terminated
 from expcensor.checks import check_choice
 from expcensor.inference.laws import fit_law
 from expcensor.messages import label_text
 from expcensor.models.fit import Fit
-from expcensor.models.model import Model
+from expcensor.models.model import Model, Own
+from expcensor.samples.columns import as_frame, column, group_columns
 from expcensor.samples.life_data import LifeTest
 from expcensor.samples.reading import read_life_test
+from expcensor.samples.totals import read_totals
 
 
 class DoublyCensoredExponentialResults(Fit):
@@ -40,8 +43,8 @@ class DoublyCensoredExponential(Model):
     {parameters}
     location : float or timedelta, optional
         Fix every group's location. 0 gives the ordinary exponential, whose mean is
-        the MTBF, and one failure in a group is then enough. By default each group's
-        location is estimated.
+        the MTBF, and a group may then have one failure or none. By default each
+        group's location is estimated.
 
     Examples
     --------
@@ -55,6 +58,59 @@ class DoublyCensoredExponential(Model):
     """
 
     _own_option = "location", None
+
+    @classmethod
+    def from_totals(
+        cls: type[Own],
+        data: Table,
+        time: Hashable,
+        failures: Hashable,
+        group: Hashable | list[Hashable] | None = None,
+        *,
+        terminated: Terminated = "time",
+        unit: str | None = None,
+    ) -> Own:
+        """Build the model, with location 0, from total times and counts of failures.
+
+        Totals cannot show whether the failure rate is constant, which is assumed.
+
+        Parameters
+        ----------
+        data : table
+            As for `from_frame`. A group's rows are summed.
+        time : column name
+            The time on test of all a row's units together: numbers or timedeltas.
+        failures : column name
+            How many failures that time saw, which may be none.
+        group : column name or list of them, optional
+            The groups: one for each combination present.
+        terminated : {"time", "failure"}
+            Whether counting stopped at a set time, or at a failure, which is exact.
+        unit : str, optional
+            For timedeltas, the unit of the results.
+
+        Returns
+        -------
+        DoublyCensoredExponential
+
+        Examples
+        --------
+        >>> import expcensor as ec
+        >>> fleet = {"pump": ["new", "old"], "hours": [30000, 90000], "failed": [3, 30]}
+        >>> model = ec.DoublyCensoredExponential.from_totals(
+        ...     fleet, "hours", "failed", "pump"
+        ... )
+        >>> ec.PairwiseComparison(model, compare="ratio").fit().conf_int().round(2)
+                       lower  upper
+        group1 group2
+        new    old      1.14   13.2
+        """
+        data = as_frame(data)
+        columns = column(data, time, "time"), column(data, failures, "failures")
+        totals = read_totals(
+            data, *columns, group_columns(data, group), terminated, unit
+        )
+        return cls._holding({"_life_test": totals})
 
     def fit(
         self, estimator: Estimator = "unbiased"

@@ -28,7 +28,7 @@ from expcensor.arguments.options import (
 from expcensor.arguments.pairs import check_several
 from expcensor.arguments.points import read_probabilities, read_shown_groups, read_times
 from expcensor.checks import check_choice, check_flag
-from expcensor.design import Design
+from expcensor.design import Design, design_like
 from expcensor.inference.law import Law
 from expcensor.inference.parameter import Parameter
 from expcensor.inference.statistics import Estimates
@@ -86,17 +86,17 @@ class Fit(Stored, Summarised):
         """This test's sizes and censoring with the estimates as truth, to simulate.
 
         A progressive test becomes the doubly censored one with as many failures,
-        for which every method behaves alike.
+        for which every method behaves alike. A `stop` is kept.
         """
-        life_test = self._law.life_test
-        return Design(
-            life_test.sizes["n"].tolist(),
-            left=life_test.n_left.tolist(),
-            right=life_test.sizes["n_right"].tolist(),
-            labels=life_test.labels,
-            approximate=life_test.approximate,
-            **self._law.design_arguments(),
-        )
+        life_test, unfailed = self._law.life_test, self._law.statistics.unbounded
+        life_test.check_lifetimes("A design")
+        if unfailed.any():
+            raise ValueError(
+                f"No unit failed in {life_test.named(unfailed)}, so there is no "
+                "estimate to take as its truth. Build a Design with a scale that you "
+                "assume for it."
+            )
+        return design_like(life_test, **self._law.design_arguments())
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -350,6 +350,8 @@ class Fit(Stored, Summarised):
         from expcensor.report.plots.fits import plot_data, plot_estimates
 
         check_choice("kind", kind, PlotKind)
+        if kind != "estimates":
+            self._law.life_test.check_lifetimes(f"A {kind} plot")
         shown = read_shown_groups(groups, self._law.life_test.labels, kind)
         if kind == "estimates":
             limits = self.conf_int(alpha, parameter=parameter, q=q).iloc[shown]

@@ -13,19 +13,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pandas.api.types import is_hashable
 
-from expcensor._types import Missing, PerGroup, Table
+from expcensor._types import Missing, PerGroup, Stop, Table
 from expcensor.arguments.shares import hidden_counts
 from expcensor.checks import check_keywords
 from expcensor.models.docstrings import filled
 from expcensor.models.fit import Fit
-from expcensor.samples.columns import as_frame, column, is_table
+from expcensor.samples.columns import as_frame, column, group_columns, is_table
 from expcensor.samples.formula import Variables, read_formula
 from expcensor.samples.labels import by_group
 from expcensor.samples.life_data import LifeTest
 from expcensor.samples.wide import stack_samples
 from expcensor.storage import Stored
 
-_GROUP_OPTIONS = ("n_left", "n_right", "missing", "approximate", "unit")
+_GROUP_OPTIONS = ("n_left", "n_right", "missing", "approximate", "unit", "stop")
 _ROW_OPTIONS = ("status", "counts", "removed")
 
 
@@ -61,6 +61,7 @@ class Model(Stored, ABC):
         missing: Missing = "raise",
         approximate: bool = False,
         unit: str | None = None,
+        stop: Stop = None,
         **own: Any,
     ) -> None:
         self._check_options(own, _GROUP_OPTIONS + _ROW_OPTIONS)
@@ -79,6 +80,7 @@ class Model(Stored, ABC):
             missing=missing,
             approximate=approximate,
             unit=unit,
+            stop=stop,
             **own,
         )
 
@@ -110,11 +112,8 @@ class Model(Stored, ABC):
         model
         """
         data = as_frame(data)
-        names = group if isinstance(group, list) else [] if group is None else [group]
-        factors = [column(data, name, "group") for name in names]
-        return cls._from_columns(
-            data, Variables(column(data, value, "value"), factors), options
-        )
+        variables = Variables(column(data, value, "value"), group_columns(data, group))
+        return cls._from_columns(data, variables, options)
 
     @classmethod
     def from_formula(cls: type[Own], formula: str, data: Table, **options: Any) -> Own:
@@ -151,7 +150,7 @@ class Model(Stored, ABC):
         samples : mapping, table or grouped Series
             Labels and their observed lifetimes, a wide table with a column for each
             group, or ``data.groupby("lot")["hours"]``. In a table, a column's
-            trailing blanks are padding.
+            trailing blanks are padding. A group with no failure is an empty sample.
         **options
             The constructor's keyword arguments, except those with one value a row.
 
@@ -160,11 +159,15 @@ class Model(Stored, ABC):
         model
         """
         cls._check_options(options, _GROUP_OPTIONS)
-        return cls(*stack_samples(samples), **options)
+        values, factors, every_label = stack_samples(samples)
+        return cls._loaded(values, factors, every_label=every_label, **options)
 
     @property
     def sizes(self) -> pd.DataFrame:
-        """Each group's units: ``n`` = ``n_left`` + ``n_obs`` + ``n_right``."""
+        """Each group's units: ``n`` = ``n_left`` + ``n_obs`` + ``n_right``.
+
+        Totals have only ``n_obs`` and ``total_time``.
+        """
         return pd.DataFrame(self._life_test.sizes, index=self._life_test.index)
 
     def censor(self: Own, left: PerGroup = 0, right: PerGroup = 0) -> Own:
@@ -181,6 +184,7 @@ class Model(Stored, ABC):
         model
             A new one.
         """
+        self._life_test.check_lifetimes("censor()")
         labels, sizes = self._life_test.labels, self._life_test.sizes["n"].tolist()
         ends = by_group(left, labels, "left"), by_group(right, labels, "right")
         fewest = repeat(self._life_test.fewest_failures)
@@ -227,8 +231,12 @@ class Model(Stored, ABC):
         for name in _ROW_OPTIONS:
             if options.get(name) is not None and is_hashable(options[name]):
                 options[name] = column(data, options[name], name)
+        return cls._loaded(*variables, source=data, **options)
+
+    @classmethod
+    def _loaded(cls: type[Own], *columns: Any, **options: Any) -> Own:
         model = cls._holding({})
-        model._load(*variables, source=data, **options)
+        model._load(*columns, **options)
         return model
 
     @classmethod

@@ -1,28 +1,26 @@
 """From rows to censored samples, refusing schemes that the methods do not cover."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Ints, Label
+from expcensor._types import Bools, Floats, Ints, Label
 from expcensor.messages import DataWarning, named, quoted, sentences, warn
 from expcensor.samples.doubts import survivors_apart
 from expcensor.samples.hints import (
     FAILURE_MODES,
     ID_COLUMN,
     INSPECTIONS,
-    ONE_FAILURE,
     REVERSED_ENDS,
     REVERSED_STATUS,
 )
-from expcensor.samples.life_data import check_spread, fewest_failures
-from expcensor.samples.rows import Rows
+from expcensor.samples.life_data import check_spread
+from expcensor.samples.rows import SAME_TIME, Rows
 from expcensor.samples.status import FAILED, LEFT, RIGHT
+from expcensor.samples.stops import within_stops
 from expcensor.samples.tally import Tally
-
-# Times this close, as a share of their size and spread, differ by rounding alone.
-_SAME_TIME = 1e-9
 
 
 def tally_rows(
@@ -30,29 +28,34 @@ def tally_rows(
     labels: list[Label],
     n_left: Ints,
     n_right: Ints,
+    stops: Floats,
     approximate: bool,
     location: float | None,
 ) -> tuple[Ints, Tally, Tally, Ints]:
     """Return a life test's `n_left`, `failures`, `suspensions` and `n_early`."""
-    rows = _with_removals_as_rows(rows, labels)
+    rows = within_stops(_with_removals_as_rows(rows, labels), labels, stops)
     if rows.counts is not None:
         rows = rows.take(rows.counts > 0)
     _check_inspections(rows, labels)
-    failures = _failures(rows, labels, fewest_failures(location is not None))
-    if location is not None:
+    failed = rows.take(rows.status == FAILED)
+    if location is None:
+        _check_two_failures(rows, failed.totals(len(labels)), labels)
+    else:
         _check_location(rows, labels, location)
-    first, last = failures.ends()
-    left = _without_rounding_noise(
-        rows.take(rows.status == LEFT), failures, right=False
-    )
-    right = _without_rounding_noise(
-        rows.take(rows.status == RIGHT), failures, right=True
+    failures = Tally.of(failed.groups, failed.times, failed.counts)
+    first, last = failures.ends(len(labels))
+    left, right = (
+        _without_rounding_noise(rows, status, failures, first, last)
+        for status in (LEFT, RIGHT)
     )
     n_left = n_left + left.totals(len(labels))
     _check_left_rows(left, right, labels, failures, n_left)
 
-    # Units without a time lie beyond the group's last recorded one.
+    # Units without a time run to the stop, or else to the group's last recorded time.
     np.fmax.at(last, right.groups, right.times)
+    last = np.where(np.isfinite(stops), stops, last)
+    survivors = n_right + right.totals(len(labels))
+    _check_groups_without_failures(np.isnan(first), labels, n_left, survivors, last)
     right = replace(right, times=np.fmin(right.times, last[right.groups]))
     early = (right.times < first[right.groups]) & (location is None)
     kept = right.take(~early)
@@ -96,7 +99,7 @@ def _check_inspections(rows: Rows, labels: list[Label]) -> None:
     spread = times.transform("max") - times.transform("min")
     unseen = rows.take(rows.status == FAILED).totals(len(labels)) == 0
     found = left.take(
-        (spread > _SAME_TIME * abs(left.times)).to_numpy() | unseen[left.groups]
+        (spread > SAME_TIME * abs(left.times)).to_numpy() | unseen[left.groups]
     )
     if len(found.times):
         raise ValueError(
@@ -105,28 +108,38 @@ def _check_inspections(rows: Rows, labels: list[Label]) -> None:
         )
 
 
-def _failures(rows: Rows, labels: list[Label], fewest: int) -> Tally:
-    failed = rows.take(rows.status == FAILED)
-    totals = failed.totals(len(labels))
-    few = np.flatnonzero(totals < fewest)
-    if len(few):
-        count = "no" if fewest == 1 else "fewer than two"
-        fault = (
-            f"There are {count} observed failures in "
-            f"{named('group', [labels[i] for i in few])}, too few to estimate a scale."
+def _check_two_failures(rows: Rows, totals: Ints, labels: list[Label]) -> None:
+    few = np.flatnonzero(totals < 2)
+    if len(few) == 0:
+        return
+    modes = survivors_apart(rows, len(labels)).any()
+    raise ValueError(
+        sentences(
+            "There are fewer than two observed failures in "
+            f"{named('group', [labels[i] for i in few])}, too few to estimate a "
+            "location and a scale. With location=0, one failure is enough, and so is "
+            "none.",
+            FAILURE_MODES if modes else "",
+            ID_COLUMN if 2 * len(few) > len(labels) > 4 else "",
+            _reversed_hint(rows),
         )
-        if survivors_apart(rows, len(labels)).any():
-            raise ValueError(f"{fault} {FAILURE_MODES}")
-        raise ValueError(
-            sentences(
-                f"{fault} Leave such a group out by filtering its rows first, as in "
-                "data[~data[group].isin(labels)].",
-                ONE_FAILURE if totals.min() == 1 else "",
-                ID_COLUMN if 2 * len(few) > len(labels) > 4 else "",
-                _reversed_hint(rows),
-            )
-        )
-    return Tally.of(failed.groups, failed.times, failed.counts)
+    )
+
+
+def _check_groups_without_failures(
+    unfailed: Bools, labels: list[Label], n_left: Ints, survivors: Ints, ends: Floats
+) -> None:
+    faults = {
+        "Units failed unseen in {}, but none was seen to fail, and no method here "
+        "covers that. Check n_left and the status.": n_left > 0,
+        "There are no values in {}. If its units all survived, count them with "
+        "n_right=, and pass the time at which the test ended as stop=.": survivors == 0,
+        "No unit failed in {}, and none has a time. Pass the time at which the test "
+        "ended as stop=.": np.isnan(ends),
+    }
+    for message, faulty in faults.items():
+        if groups := list(compress(labels, unfailed & faulty)):
+            raise ValueError(message.format(named("group", groups)))
 
 
 def _check_location(rows: Rows, labels: list[Label], location: float) -> None:
@@ -139,17 +152,20 @@ def _check_location(rows: Rows, labels: list[Label], location: float) -> None:
         )
 
 
-def _without_rounding_noise(rows: Rows, failures: Tally, *, right: bool) -> Rows:
-    """Move each censored row to the failure that it misses by rounding alone."""
-    first, last = (end[rows.groups] for end in failures.ends())
+def _without_rounding_noise(
+    rows: Rows, status: int, failures: Tally, first: Floats, last: Floats
+) -> Rows:
+    """Return the rows of a `status`, moved to failures that they miss by rounding."""
+    rows = rows.take(rows.status == status)
+    first, last = first[rows.groups], last[rows.groups]
     times = np.where(np.isnan(rows.times), first, rows.times)
-    noise = _SAME_TIME * np.minimum(abs(times), last - first) + 4 * abs(
+    noise = SAME_TIME * np.minimum(abs(times), last - first) + 4 * abs(
         np.spacing(times)
     )
     # Of several such failures, take the one nearest the censored end.
-    near = (
-        failures.times[failures.latest(rows.groups, times + noise)] if right else first
-    )
+    near = first
+    if status == RIGHT:
+        near = failures.latest_times(rows.groups, np.nan_to_num(times + noise))
     return replace(
         rows, times=np.where(abs(near - rows.times) <= noise, near, rows.times)
     )
@@ -158,6 +174,8 @@ def _without_rounding_noise(rows: Rows, failures: Tally, *, right: bool) -> Rows
 def _nearest_failure(faulty: Rows, failures: Tally) -> str:
     """Show the first faulty row's time beside the failure that it should share."""
     time, (failed, _) = faulty.times[0], failures.of_group(faulty.groups[0])
+    if len(failed) == 0:
+        return ""
     nearest = failed[np.abs(failed - time).argmin()]
     return f"One is at {quoted(time)}, and the nearest failure at {quoted(nearest)}."
 
@@ -165,7 +183,7 @@ def _nearest_failure(faulty: Rows, failures: Tally) -> str:
 def _check_left_rows(
     left: Rows, right: Rows, labels: list[Label], failures: Tally, n_left: Ints
 ) -> None:
-    first, last = failures.ends()
+    first, last = failures.ends(len(labels))
     misplaced = left.take(abs(left.times - first[left.groups]) > 0)
     if len(misplaced.times):
         swapped = (misplaced.times >= last[misplaced.groups]).all()
@@ -201,8 +219,8 @@ def _check_type_ii(
                 f"than failures in {off.named(labels)}, as in a test stopped by the "
                 "clock.",
                 _nearest_failure(off, failures),
-                "No exact method covers that; pass approximate=True to use an "
-                "approximation.",
+                "Pass the time at which the test ended as stop=, or approximate=True, "
+                "to use an approximation.",
                 hint,
             )
         )
@@ -220,6 +238,8 @@ def _reversed_hint(rows: Rows) -> str:
     tied = pd.MultiIndex.from_frame(failures).isin(
         pd.MultiIndex.from_frame(suspensions)
     )
-    none_failed = len(suspensions) > 0 and FAILED not in rows.status
+    # A test that all units survive ends for them at one time, or at a few.
+    scattered = suspensions["time"].nunique() > max(1, rows.units.sum() / 2)
+    none_failed = scattered and FAILED not in rows.status
     misplaced = len(failures) > 0 and (late | tied).all()
     return REVERSED_STATUS if none_failed or misplaced else ""

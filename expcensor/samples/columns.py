@@ -65,6 +65,12 @@ def column(data: pd.DataFrame, name: Hashable, argument: str) -> pd.Series:
     return found
 
 
+def group_columns(data: pd.DataFrame, names: Any) -> list[pd.Series]:
+    """Return the columns for one name, a list of them, or None."""
+    wanted = names if isinstance(names, list) else [] if names is None else [names]
+    return [column(data, name, "group") for name in wanted]
+
+
 def aligned(arguments: Mapping[str, Any]) -> dict[str, pd.Series]:
     """Turn one-value-a-row arguments into Series with one common index."""
     series = {name: as_series(values, name) for name, values in arguments.items()}

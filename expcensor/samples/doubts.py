@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Bools, Floats
+from expcensor._types import Bools, Floats, Label
 from expcensor.messages import quoted
 from expcensor.samples.hints import FAILURE_MODES, TOTAL, TOTAL_ROW
 from expcensor.samples.rows import Rows
@@ -28,6 +29,10 @@ _PERHAPS_COUNTS = re.compile(r"n|num|number|units|freq(uency)?|weights?|wt")
 _REMOVALS = re.compile(r"(n )?(removed|removals?|withdrawn|withdrawals?)")
 _FAILURE_COUNTS = re.compile(
     r"((n|no|num|number|total)( of)? )?(fail(s|ed|ures?)|events|deaths)( count)?"
+)
+_MODE = re.compile(r"(.* )?(modes?|cause|reason|mechanism|status|outcome|event)( .*)?")
+_NO_MODE = re.compile(
+    r"|none|no|n a|na|nil|ok|pass(ed)?|cens(or)?|susp|survivors|intact"
 )
 _TOTAL_TIME = re.compile(r"(.* )?(total|cumulative|accumulated|exposure|fleet)( .*)?")
 _IF_UNUSED = {
@@ -71,22 +76,27 @@ def table_doubts(
                 f"{_IF_UNUSED[argument]}. Pass {argument}={quoted(values.name)}, or "
                 "leave the column out if it means something else."
             )
-    for values in [response.index[-_FOOTER_ROWS:].to_series(), *factors, *others]:
+    footer = response.index[-_FOOTER_ROWS:].to_series()
+    yield from total_row_doubts([footer, *factors, *others])
+
+
+def total_row_doubts(columns: list[pd.Series]) -> Iterator[str]:
+    for values in columns:
         if (row := _total_row(values)) is not None:
-            yield f"Row {quoted(row)} is read as a unit. {TOTAL_ROW}"
+            yield f"Row {quoted(row)} is read as data. {TOTAL_ROW}"
             break
 
 
 def row_doubts(
     rows: Rows,
-    n_groups: int,
+    labels: list[Label],
     columns: Mapping[str, pd.Series],
     source: pd.DataFrame | None,
 ) -> Iterator[str]:
     """Yield a message for each sign that shows once the rows are in their groups."""
-    if rows.only_survivors_lack_labels:
+    if rows.only_survivors_lack_labels or _are_modes(rows, labels, columns):
         yield FAILURE_MODES
-    if _holds_totals(rows, n_groups, columns, source):
+    if _holds_totals(rows, len(labels), columns, source):
         yield (
             "These rows look like totals, but each time is read as the lifetime of "
             "every unit in its row. For total times and counts of failures, use "
@@ -100,6 +110,38 @@ def survivors_apart(rows: Rows, n_groups: int) -> Bools:
         rows.take(rows.status == x).totals(n_groups) > 0 for x in (FAILED, RIGHT)
     )
     return working & (failed.any() and not (failed & working).any())
+
+
+def _are_modes(
+    rows: Rows, labels: list[Label], columns: Mapping[str, pd.Series]
+) -> bool:
+    """Tell a group of survivors from a part so good that none of its units failed."""
+    if RIGHT not in rows.status:
+        return False
+    rows = rows.take(rows.groups >= 0)
+    apart = survivors_apart(rows, len(labels))
+    if not apart.any():
+        return False
+    names = [x.name for key, x in columns.items() if key.startswith("groups")]
+    own = [
+        x
+        for label in compress(labels, apart)
+        for x in (label if isinstance(label, tuple) else [label])
+    ]
+    exits, last = (
+        rows.times[rows.status == RIGHT],
+        np.nanmax(rows.times[rows.status == FAILED], initial=-np.inf),
+    )
+    return (
+        any(_MODE.fullmatch(_words(name)) for name in names)
+        or any(
+            isinstance(x, str)
+            and (status_code(x) == RIGHT or _NO_MODE.fullmatch(_words(x)))
+            for x in own
+        )
+        # Units left all along the test, yet no other group lost one.
+        or len(np.unique(exits[exits < last])) > 2
+    )
 
 
 def _holds_totals(

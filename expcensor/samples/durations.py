@@ -24,6 +24,10 @@ _SHORT_NAMES = {
 }
 
 
+def is_duration(value: Any) -> bool:
+    return isinstance(value, datetime.timedelta | np.timedelta64)
+
+
 def holds_durations(values: pd.Series) -> bool:
     return values.dtype.kind == "m" or (
         values.dtype == object and infer_dtype(values).startswith("timedelta")
@@ -58,7 +62,7 @@ def in_unit(values: pd.Series, name: str, unit: str | None) -> Floats:
 
 
 def read_time(value: Any, name: str, unit: str | None) -> float:
-    if isinstance(value, datetime.timedelta | np.timedelta64):
+    if is_duration(value):
         (value,) = in_unit(pd.Series([value]), name, unit)
     return check_finite(name, value)
 

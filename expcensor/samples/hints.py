@@ -13,9 +13,9 @@ COUNT_SURVIVORS = (
     "dropped."
 )
 FAILURE_MODES = (
-    "The groups look like failure modes, with the survivors set apart. Modes compete "
-    "in the same units, so fit one at a time, on all the rows and with no groups: for "
-    "one mode, the other modes' failures are suspensions, as in "
+    "The survivors stand apart, as when the groups are failure modes. Modes compete in "
+    "the same units, so fit one mode at a time, on all the rows and with no groups: "
+    "for one mode, the other modes' failures are suspensions, as in "
     "status=data['mode'] == 'wear', approximate=True."
 )
 INSPECTIONS = (
@@ -28,7 +28,6 @@ ID_COLUMN = "If the groups come from an ID column, group by another."
 LABEL_READ_AS_BLANK = (
     "If a group is named NA or None, read the file with keep_default_na=False."
 )
-ONE_FAILURE = "With location=0, one is enough."
 REVERSED_ENDS = "Left and right look reversed: 'left' means failed earlier."
 REVERSED_STATUS = (
     "The status looks reversed: 1 or True must mean an observed failure, so pass "

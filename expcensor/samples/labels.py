@@ -140,10 +140,12 @@ def select_groups(wanted: Any, labels: Sequence[Label], name: str) -> Ints:
     return found
 
 
-def by_group(value: Any, labels: Sequence[Label], name: str) -> list[Any]:
-    """Spread one value, or a mapping by group in which absence means 0."""
+def by_group(
+    value: Any, labels: Sequence[Label], name: str, absent: Any = 0
+) -> list[Any]:
+    """Spread one value, or a mapping by group that may leave some `absent`."""
     if isinstance(value, Mapping | pd.Series):
-        spread = [0] * len(labels)
+        spread = [absent] * len(labels)
         if len(value):
             keys, entries = zip(*value.items(), strict=True)
             positions = select_groups(list(keys), labels, name)

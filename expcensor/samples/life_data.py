@@ -50,6 +50,8 @@ class LifeTest:
     """Whether a formula worked out the response."""
     appearance: tuple[int, ...] = ()
     """The groups in the order of their first rows, where a Categorical sorted them."""
+    stops: Floats | None = None
+    """When each group's test ended, if that was given; infinite for the others."""
 
     @cached_property
     def sizes(self) -> dict[str, Ints]:
@@ -63,7 +65,14 @@ class LifeTest:
         """Mark the groups whose censoring is not Type-II."""
         groups, times, _ = self.suspensions
         off = ~self.failures.has(groups, times)
+        if self.stops is not None:
+            off |= times == self.stops[groups]
         return np.bincount(groups, off, len(self.labels)) + self.n_early > 0
+
+    @cached_property
+    def failure_ends(self) -> tuple[Floats, Floats]:
+        """Each group's first and last observed failure; NaN where there is none."""
+        return self.failures.ends(len(self.labels))
 
     @property
     def approximate(self) -> bool:
@@ -71,15 +80,16 @@ class LifeTest:
 
     @property
     def fewest_failures(self) -> int:
-        return fewest_failures(self.location is not None)
+        """How many failures a group must show, if its test stopped at one."""
+        return 2 if self.location is None else 1
 
     def clock_notes(self) -> list[str]:
         """Say where the censoring is not Type-II."""
         if not self.approximate:
             return []
         return [
-            f"These results are approximate: in {self.named(self.inexact)}, units were "
-            "suspended at times other than failures, so no interval is exact."
+            f"These results are approximate: in {self.named(self.inexact)}, units left "
+            "the test at times other than failures, so no interval is exact."
         ]
 
     @property
@@ -90,21 +100,19 @@ class LifeTest:
     @cached_property
     def longest(self) -> Floats:
         """Each group's last time, of a failure or a suspension."""
-        longest = self.failures.ends()[1]
-        np.fmax.at(longest, self.suspensions.groups, self.suspensions.times)
-        return longest
+        return np.fmax(self.failure_ends[1], self.suspensions.ends(len(self.labels))[1])
 
     def far_beyond(self, times: Floats) -> Bools:
         """Mark the times, one a group, that lie past twice the group's longest."""
         # Where times may be negative, ages count from the earliest.
-        origin = np.fmin(self.failures.ends()[0], min(0, self.location or 0))
+        origin = np.fmin(self.failure_ends[0], min(0, self.location or 0))
         return times - origin > 2 * (self.longest - origin)
 
     @property
     def withdrawals(self) -> Tally:
         """The suspensions before a group's last failure."""
         groups, times, counts = self.suspensions
-        rows = times < self.failures.ends()[1][groups]
+        rows = times < self.failure_ends[1][groups]
         return Tally(groups[rows], times[rows], counts[rows])
 
     @property
@@ -118,13 +126,17 @@ class LifeTest:
     def censoring(self) -> str:
         """Name the scheme."""
         if self.approximate:
-            return "not Type-II (approximate)"
+            clock = self.stops is not None and np.isfinite(self.stops).any()
+            return "stopped by the clock" if clock else "not Type-II (approximate)"
         if self.withdrawals.counts.any():
             return "progressive Type-II"
         left, right = self.n_left.any(), self.suspensions.counts.any()
         if left and right:
             return "doubly Type-II"
         return "left Type-II" if left else "right Type-II" if right else "none"
+
+    def check_lifetimes(self, need: str) -> None:
+        """Refuse what would `need` lifetimes, if there are none. Here there are."""
 
     def named(self, groups: Bools) -> str:
         return named("group", list(compress(self.labels, groups)))
@@ -144,7 +156,7 @@ class LifeTest:
         seen = np.minimum(ranks, (n_obs - right)[groups])
         seen -= np.maximum(ranks - counts, left[groups])
         failures = Tally(groups[seen > 0], times[seen > 0], seen[seen > 0])
-        hidden = np.arange(len(n)), failures.ends()[1], right
+        hidden = np.arange(len(n)), failures.ends(len(n))[1], right
         joined: Any = map(np.append, self.suspensions, hidden)
         suspensions = Tally.of(*joined)
         check_spread(self.labels, failures, suspensions, self.location)
@@ -161,10 +173,10 @@ def check_spread(
     hint: Callable[[], str] = str,
 ) -> None:
     """Refuse groups whose times say nothing of the scale."""
-    first, last = failures.ends()
+    first, last = failures.ends(len(labels))
     if location is not None:
         first = np.full(len(labels), location)
-        np.maximum.at(last, suspensions.groups, suspensions.times)
+        last = np.fmax(last, suspensions.ends(len(labels))[1])
     constant = list(compress(labels, last - first <= _NOISE * abs(first)))
     if constant:
         equal = "equal" if location is None else "equal to the location"
@@ -176,8 +188,3 @@ def check_spread(
                 hint(),
             )
         )
-
-
-def fewest_failures(known_location: bool) -> int:
-    """Return how many observed failures a group needs."""
-    return 1 if known_location else 2

@@ -18,6 +18,9 @@ from expcensor.samples.hints import (
 )
 from expcensor.samples.status import BLANK, FAILED, LEFT, RIGHT, read_status
 
+# Times this close, as a share of their size and spread, differ by rounding alone.
+SAME_TIME = 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -105,8 +108,8 @@ class Rows:
         unlabelled = self.groups < 0
         return bool(unlabelled.any() and (unlabelled == (self.status == RIGHT)).all())
 
-    def untimed_survivors(self) -> int:
-        return int(self.take((self.status == RIGHT) & np.isnan(self.times)).units.sum())
+    def untimed_survivors(self, n_groups: int) -> Ints:
+        return self.take((self.status == RIGHT) & np.isnan(self.times)).totals(n_groups)
 
     def named(self, labels: list[Label]) -> str:
         """Name the groups, each with its own rows."""

@@ -20,7 +20,7 @@ class Tally(NamedTuple):
     def of(cls, groups: Ints, times: Floats, counts: Floats | Ints | None) -> Tally:
         """Sort and merge rows; without `counts`, each is one unit."""
         if counts is None:
-            sizes = np.bincount(groups)
+            sizes = np.bincount(groups, minlength=1)
             # NumPy sorts 16-bit and smaller integers in linear time.
             small = groups.astype(np.min_scalar_type(len(sizes)))
             times = times[np.argsort(small, kind="stable")]
@@ -48,10 +48,13 @@ class Tally(NamedTuple):
     def totals(self, n_groups: int) -> Ints:
         return np.diff(np.append(0, self.counts.cumsum())[self.edges(n_groups)])
 
-    def ends(self) -> tuple[Floats, Floats]:
-        """Return the groups' first and last times, where each has a row."""
-        edges = self.edges(self.groups[-1] + 1)
-        return self.times[edges[:-1]], self.times[edges[1:] - 1]
+    def ends(self, n_groups: int) -> tuple[Floats, Floats]:
+        """Return the groups' first and last times; NaN where a group has no row."""
+        edges = self.edges(n_groups)
+        filled, (first, last) = np.diff(edges) > 0, np.full((2, n_groups), np.nan)
+        first[filled] = self.times[edges[:-1][filled]]
+        last[filled] = self.times[edges[1:][filled] - 1]
+        return first, last
 
     def latest(self, groups: Ints, times: Floats) -> Ints:
         """Return each group's last row up to that time, or else its first row."""
@@ -63,8 +66,16 @@ class Tally(NamedTuple):
         )
         return np.maximum(after - 1, np.searchsorted(self.groups, groups))
 
+    def latest_times(self, groups: Ints, times: Floats) -> Floats:
+        """Return the times of those rows; NaN where a group has none."""
+        if len(groups) == 0:
+            return times
+        rows = self.latest(groups, times)
+        own = np.append(self.groups, -1)[rows] == groups
+        return np.where(own, np.append(self.times, np.nan)[rows], np.nan)
+
     def has(self, groups: Ints, times: Floats) -> Bools:
-        return self.times[self.latest(groups, times)] == times
+        return self.latest_times(groups, times) == times
 
     def with_first(self, marked: Bools, time: float) -> Tally:
         """Put one unit at `time` in front of the marked groups' rows."""

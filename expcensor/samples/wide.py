@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from expcensor._types import Label
 from expcensor.messages import named, quoted
 from expcensor.samples.columns import (
     as_frame,
@@ -16,10 +17,10 @@ from expcensor.samples.columns import (
 )
 
 
-def stack_samples(samples: Any) -> tuple[pd.Series, pd.Series | pd.DataFrame]:
-    """Return the values and their groups, each keeping its own row labels."""
+def stack_samples(samples: Any) -> tuple[pd.Series, list[pd.Series], list[Label]]:
+    """Return the values, their groups, and all the labels if some have no value."""
     if type(samples).__name__ == "SeriesGroupBy":
-        return _ungrouped(samples)
+        return *_ungrouped(samples), []
     if not is_table(samples):
         raise TypeError(
             "samples must be a mapping from label to values, a table with a column for "
@@ -39,19 +40,21 @@ def stack_samples(samples: Any) -> tuple[pd.Series, pd.Series | pd.DataFrame]:
         empty = wholly_empty(columns)
         columns = [_without_padding(values[~empty]) for values in columns]
     lengths = np.array([len(values) for values in columns])
-    if not lengths.all():
+    if stray := [x for x in labels[lengths == 0] if str(x).startswith("Unnamed:")]:
         raise ValueError(
-            f"There are no values in {named('group', labels[lengths == 0])}. "
-            "Leave such a group out."
+            f"There is no name and no value in {named('column', stray)}, as when a "
+            "file's lines end in a comma. Remove it."
         )
+    columns = [values for values in columns if len(values)] or [pd.Series(dtype=float)]
     if len({values.dtype for values in columns}) > 1:
         # Otherwise pandas picks a common type, and may turn booleans into numbers.
         columns = [values.astype(object) for values in columns]
     values = pd.concat(columns).rename(None)
-    return values, pd.Series(labels.repeat(lengths), index=values.index, dtype=object)
+    groups = pd.Series(labels.repeat(lengths), index=values.index, dtype=object)
+    return values, [groups], [] if lengths.all() else labels.tolist()
 
 
-def _ungrouped(grouped: Any) -> tuple[pd.Series, pd.DataFrame]:
+def _ungrouped(grouped: Any) -> tuple[pd.Series, list[pd.Series]]:
     names = grouped.size().index.names
     parts = [(key if len(names) > 1 else _only(key), own) for key, own in grouped]
     # pandas leaves out the rows with a missing label, which are ours to report.
@@ -61,7 +64,7 @@ def _ungrouped(grouped: Any) -> tuple[pd.Series, pd.DataFrame]:
     values = pd.concat([own for own in columns if len(own)] or [unlabelled])
     labels = pd.DataFrame(list(keys), columns=names, dtype=object)
     rows = np.repeat(range(len(keys)), list(map(len, columns)))
-    return values, labels.iloc[rows].set_axis(values.index)
+    return values, [x for _, x in labels.iloc[rows].set_axis(values.index).items()]
 
 
 def _only(key: Any) -> tuple[Any]:

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from expcensor._types import Floats, Ints
+from expcensor._types import Floats
 from expcensor.arguments.families import Family
-from expcensor.design import Design, assumed_law
+from expcensor.design import Design, assumed_law, plan_of
 from expcensor.inference.law import Law, Plan
 from expcensor.inference.pairs import Pairs
 from expcensor.inference.parameter import Parameter
@@ -27,10 +27,9 @@ class Cell:
     def law(self) -> type[Law]:
         return assumed_law(self.design)
 
-    def plan(self, groups: Ints) -> Plan:
-        design = self.design
-        columns = design.n, design.left, design.right, design.location, design.scale
-        return Plan(*(np.array(each)[groups] for each in columns))
+    @cached_property
+    def plan(self) -> Plan:
+        return plan_of(self.design)
 
     def true_sides(self, parameter: Parameter) -> tuple[Floats, Floats]:
         """Return each side's true value, and how far rounding may have moved it."""

@@ -2,6 +2,7 @@
 
 import math
 from itertools import repeat
+from typing import Any
 
 from expcensor._types import (
     Compare,
@@ -17,7 +18,12 @@ from expcensor._types import (
 )
 from expcensor.arguments.families import read_family
 from expcensor.arguments.options import check_rng
-from expcensor.arguments.plans import check_goal, read_allocation, spread_over_groups
+from expcensor.arguments.plans import (
+    check_goal,
+    read_allocation,
+    read_design_stops,
+    spread_over_groups,
+)
 from expcensor.arguments.shares import smallest_size
 from expcensor.checks import check_choice, check_flag, check_whole
 from expcensor.design import Design
@@ -41,6 +47,7 @@ def sample_size(
     power: float | None = None,
     length: float | None = None,
     known_location: bool = False,
+    stop: OneAGroup | None = None,
     allocation: OneAGroup | None = None,
     parameter: ParameterName = "mean",
     q: float | None = None,
@@ -67,7 +74,7 @@ def sample_size(
 
     Parameters
     ----------
-    location, scale, left, right, known_location
+    location, scale, left, right, known_location, stop
         The assumed parameters and censoring, as for `Design`.
     power : float, optional
         The wanted share of false null hypotheses that are rejected. Under a margin,
@@ -104,7 +111,7 @@ def sample_size(
     check_choice("variance", variance, Variance)
     labels, given = spread_over_groups(
         {"location": location, "scale": scale, "left": left, "right": right}
-        | {"allocation": 1 if allocation is None else allocation},
+        | {"allocation": 1 if allocation is None else allocation, "stop": stop},
         None,
     )
     shares = read_allocation(given.pop("allocation"), labels)
@@ -115,15 +122,14 @@ def sample_size(
     least = max(math.floor((n - 1) / x) + 1 for n, x in zip(sizes, shares, strict=True))
     max_n = check_whole("max_n", max_n, least, 10**9)
     family = read_family(labels, control, pairs)
+    # At the first sizes, a share for right may round to no unit and hide a clash.
+    read_design_stops(given["stop"], labels, [-math.inf] * len(labels), given["right"])
+
+    assumed: dict[str, Any] = {**given, "known_location": known_location}
 
     def cell(n: int) -> Cell:
-        design = Design(
-            [math.ceil(n * share) for share in shares],
-            *given.values(),
-            labels=labels,
-            known_location=known_location,
-        )
-        return Cell(design, family)
+        sizes = [math.ceil(n * share) for share in shares]
+        return Cell(Design(sizes, labels=labels, **assumed), family)
 
     smallest = cell(least)
     question = read_question([smallest], parameter, q, compare, alternative, value)

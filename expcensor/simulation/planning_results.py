@@ -15,7 +15,12 @@ from expcensor.report.content.digits import values_text
 from expcensor.report.content.records import Report
 from expcensor.report.content.shown_rows import Pick, every_row
 from expcensor.report.summarised import Summarised
-from expcensor.simulation.results import applicable, design_table, study_facts
+from expcensor.simulation.results import (
+    applicable,
+    design_table,
+    study_facts,
+    unanalysed_notes,
+)
 from expcensor.storage import Stored
 
 if TYPE_CHECKING:
@@ -80,6 +85,7 @@ class SampleSizeResults(Stored, Summarised):
                 f"At this size the intervals cover only {coverage:.1%}. Plan with "
                 f'method="{RECOMMENDED}", which came closer to its level in our study.'
             )
+        notes += unanalysed_notes(curve)
         sizes = f"{self.n:,} units a group"
         if not self._equal:
             sizes = f"Groups of {values_text(self.design.n)} units"

@@ -1,5 +1,6 @@
 """Running one block of a study's replicates."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +10,11 @@ from expcensor._types import Floats
 from expcensor.inference.answer import Answer
 from expcensor.inference.method import DrawingMethod, Method
 from expcensor.inference.procedures import Settings
-from expcensor.inference.question import Question
+from expcensor.inference.refusals import checked_answer
+from expcensor.messages import UnanswerableError
 from expcensor.simulation.cells import Cell
+from expcensor.simulation.lifetimes import simulated_tests
+from expcensor.simulation.measures import Sums
 
 _BLOCK_SIZE = 200
 
@@ -39,31 +43,61 @@ def blocks(settings: Settings, cell: Cell, entropy: int, position: int) -> list[
 
 
 def run_block(block: Block) -> Floats:
-    """Return, for each procedure, the block's totals as `_totals` lists them."""
+    """Return the block's `Sums`, a row for each procedure."""
+    question, rng = block.settings.question, np.random.default_rng(block.seed)
+    find = _one_by_one if block.cell.design.stop else _all_at_once
+    truth = block.cell.truth(question)
+    return np.array(
+        [Sums.of(question, *x, truth, block.size) for x in find(block, rng)]
+    )
+
+
+def _one_by_one(block: Block, rng: np.random.Generator) -> list[tuple[Floats, Floats]]:
+    """Fit and compare each simulated test as a user would, where that can be done."""
     settings, cell = block.settings, block.cell
-    question, pairs = settings.question, cell.pairs
-    rng = np.random.default_rng(block.seed)
-    statistics = cell.law.replicated(cell.plan(pairs.groups), block.size, rng)
+    found: list[list[tuple[Floats, Floats]]] = [[] for _ in settings.procedures]
+    for test in filter(
+        None, simulated_tests(cell.plan, cell.design.labels, block.size, block.seed)
+    ):
+        for own, (name, estimator, variance) in zip(
+            found, settings.procedures, strict=True
+        ):
+            with suppress(UnanswerableError):
+                law = cell.law.of_simulated(test, cell.plan, estimator or "unbiased")
+                answer = checked_answer(
+                    law, name, cell.pairs, settings.question, variance or "sum"
+                )
+                method, maxima = answer.method, None
+                if isinstance(method, DrawingMethod):
+                    maxima = method.draw(settings.n_draws, rng)
+                own.append(
+                    answer.limits(
+                        [x.radius(settings.alpha) for x in answer.rules(maxima)]
+                    )
+                )
+    stacked = (np.reshape(own, (-1, 2, len(cell.pairs.first))) for own in found)
+    return [(each[:, 0], each[:, 1]) for each in stacked]
+
+
+def _all_at_once(block: Block, rng: np.random.Generator) -> list[tuple[Floats, Floats]]:
+    """Draw only the statistics, and put them through the methods together."""
+    settings, cell = block.settings, block.cell
+    statistics = cell.law.replicated(cell.plan.take(cell.pairs.groups), block.size, rng)
+    asked = statistics, cell.pairs, settings.question
     answers = [
-        Answer.of(
-            name,
-            statistics,
-            pairs,
-            question,
-            estimator or "unbiased",
-            variance or "sum",
-        )
+        Answer.of(name, *asked, estimator or "unbiased", variance or "sum")
         for name, estimator, variance in settings.procedures
     ]
     drawn = _drawn_radii(settings, [x for each in answers for x in each.parts], rng)
-    totals, truth = [], block.cell.truth(question)
-    for answer in answers:
-        radii = [
-            drawn[part] if part in drawn else part.rule(None).radius(settings.alpha)
-            for part in answer.parts
-        ]
-        totals.append(_totals(question, *answer.limits(radii), truth))
-    return np.array(totals)
+    return [
+        answer.limits(
+            [
+                drawn[part] if part in drawn else part.rule(None).radius(settings.alpha)
+                for part in answer.parts
+            ]
+        )
+        for answer in answers
+    ]
 
 
 def _drawn_radii(
@@ -75,18 +109,3 @@ def _drawn_radii(
         return {}
     radii = drawing[0].shared_radii(drawing, settings.n_draws, settings.alpha, rng)
     return dict(zip(drawing, radii, strict=True))
-
-
-def _totals(
-    question: Question, lower: Floats, upper: Floats, truth: Floats
-) -> list[float]:
-    """Sum coverage, mean length, power and (as a log) volume over the replicates."""
-    covered = ((lower <= truth) & (truth <= upper)).all(axis=1)
-    false, lengths = question.is_false(truth), question.operation.lengths(lower, upper)
-    detected = question.detects(lower, upper, truth)[:, false]
-    return [
-        covered.sum(),
-        lengths.mean(axis=1).sum(),
-        detected.mean(axis=1).sum() if false.any() else np.nan,
-        np.logaddexp.reduce(np.log(np.abs(lengths)).sum(axis=1)),
-    ]

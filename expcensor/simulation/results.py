@@ -62,6 +62,9 @@ class SimulationResults(Stored, Summarised):
             ``power``
                 The share of false null hypotheses that are rejected, on the right
                 side; NaN if there are none.
+            ``unanalysed``
+                With a `stop`, the number of tests that had too few failures for the
+                method. Each counts as a miss that rejects nothing, and has no length.
         """
         procedures, n_designs = self._settings.procedures, len(self.designs)
         index = pd.Index(np.repeat(range(n_designs), len(procedures)), name="design")
@@ -94,9 +97,10 @@ class SimulationResults(Stored, Summarised):
         notes = []
         if any(design.approximate for design in self.designs):
             notes.append(
-                "These results are approximate: a Type-II design stands in for a test "
-                "stopped by the clock, whose coverage may be lower."
+                "These results are approximate: a design stands in for a test whose "
+                "units left at other times, and whose coverage may be lower."
             )
+        notes += unanalysed_notes(whole)
         facts = study_facts(self._settings, self.designs, self._family_name, self.seed)
         return Report(
             "Coverage study",
@@ -124,6 +128,15 @@ def study_facts(
     }
 
 
+def unanalysed_notes(table: pd.DataFrame) -> list[str]:
+    if "unanalysed" not in table or not table["unanalysed"].any():
+        return []
+    return [
+        "Some simulated tests had too few failures to be analysed, and the column "
+        "unanalysed counts them. Each is taken as a miss that rejects nothing."
+    ]
+
+
 def applicable(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Leave out the columns that say nothing."""
     endless = ["length", "volume"] if settings.question.one_sided else []
@@ -135,6 +148,8 @@ def design_table(every: tuple[Design, ...], rows: Ints) -> pd.DataFrame:
     table = pd.DataFrame({"groups": [len(design.n) for design in designs]}, rows)
     for name in ("n", "left", "right", "location", "scale"):
         table[name] = [values_text(getattr(design, name)) for design in designs]
+    if any(design.stop for design in every):
+        table["stop"] = [values_text(x.stop) if x.stop else "" for x in designs]
     if len(set(map(assumed_law, every))) > 1:
         table["fitted"] = [" ".join(assumed_law(x).assumption).lower() for x in designs]
     return table.rename_axis("design")

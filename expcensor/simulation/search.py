@@ -5,9 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from expcensor._types import Floats
+from expcensor.simulation.measures import measured
 from expcensor.simulation.replicates import Block
 
-_MEASURES = ("coverage", "length", "power")
+# Each with the most that it can be.
+_MEASURES = {"power": 1, "length": np.inf, "coverage": 1}
 # Shares are rounded down, so one more unit can mean one more censored, and less
 # power. The search looks this far below its answer for an earlier tooth.
 _LOOK_BACK = 4
@@ -51,24 +53,28 @@ class SizeSearch:
         sizes = sorted(self._totals)
         rows = [self.measures(n) for n in sizes]
         curve = {"n": np.array(sizes)}
-        curve |= {x: np.array([row[x] for row in rows]) for x in _MEASURES[::-1]}
-        if len(self._complete) < len(sizes):
-            curve["n_sim"] = np.array(
-                [sum(x[-1] for x in self._totals[n]) for n in sizes], int
-            )
+        curve |= {
+            x: np.array([row[x] for row in rows])
+            for x in (*_MEASURES, "n_sim", "unanalysed")
+        }
+        if len(self._complete) == len(sizes):
+            del curve["n_sim"]
+        if not curve["unanalysed"].any():
+            del curve["unanalysed"]
         return curve
 
-    def measures(self, n: int) -> dict[str, float]:
-        means = _means(self._totals[n])
+    def measures(self, n: int) -> dict[str, Floats]:
+        means = measured(np.array(self._totals[n]))
         anchor = min(self._complete, key=lambda size: abs(size - n), default=n)
         if n != anchor and abs(n - anchor) < _NEIGHBOURS * anchor:
-            own = self._totals[anchor]
-            with np.errstate(invalid="ignore"):
-                error = _means(own[: len(self._totals[n])]) - _means(own)
-            means = (means - np.where(np.isfinite(error), error, 0)).clip(
-                0, [1, np.inf, 1]
-            )
-        return dict(zip(_MEASURES, means, strict=True))
+            own = np.array(self._totals[anchor])
+            part, whole = measured(own[: len(self._totals[n])]), measured(own)
+            for name, most in _MEASURES.items():
+                if np.isfinite([part[name], whole[name]]).all():
+                    means[name] = (means[name] - (part[name] - whole[name])).clip(
+                        0, most
+                    )
+        return means
 
     def _reaches(self, n: int) -> bool:
         if n not in self._totals:
@@ -76,15 +82,14 @@ class SizeSearch:
             if abs(self.measures(n)[self._goal] / self._target - 1) < _NEAR:
                 self._simulate(n, _BLOCKS_WHEN_NEAR)
         found = self.measures(n)[self._goal]
-        return found >= self._target if self._goal == "power" else found <= self._target
+        return bool(
+            found <= self._target if self._goal == "length" else found >= self._target
+        )
 
     def _simulate(self, n: int, n_blocks: int | None) -> None:
         blocks, done = self._blocks(n), self._totals.setdefault(n, [])
         new = blocks[len(done) : n_blocks]
-        done += [
-            np.append(x[0, :3], y.size)
-            for x, y in zip(self._run(new), new, strict=True)
-        ]
+        done += [sums for (sums,) in self._run(new)]
         if new and len(done) == len(blocks):
             self._complete.append(n)
 
@@ -107,9 +112,3 @@ class SizeSearch:
         ):
             high = earlier[0]
         return high
-
-
-def _means(totals: list[Floats]) -> Floats:
-    """Take each block's totals, followed by its size."""
-    sums = np.sum(totals, axis=0)
-    return sums[:-1] / sums[-1]

@@ -23,6 +23,7 @@ from expcensor.arguments.options import (
 from expcensor.arguments.pairs import as_lists
 from expcensor.design import Design
 from expcensor.simulation.cells import Cell
+from expcensor.simulation.measures import measured
 from expcensor.simulation.replicates import blocks
 from expcensor.simulation.results import SimulationResults
 from expcensor.simulation.settings import read_question, read_settings
@@ -52,7 +53,8 @@ def simulate(
     """Measure the coverage, length and power of simultaneous intervals.
 
     All procedures see the same simulated tests. ``simulate(fit.design)`` shows
-    how far a method can be trusted for a test like the one fitted.
+    how far a method can be trusted for a test like the one fitted. A design with a
+    `stop` is simulated one test at a time, which is slower; a lower `n_draws` helps.
 
     Parameters
     ----------
@@ -111,24 +113,23 @@ def simulate(
                 for x in blocks(settings, cell, entropy, i)
             ]
         )
-    shape = (len(cells), -1, len(settings.procedures), 4)
-    columns = _columns(np.reshape(totals, shape), settings.n_sim)
+    shape = (len(cells), -1, *totals[0].shape)
+    means = measured(np.reshape(totals, shape).swapaxes(0, 1))
+    columns = _columns({name: each.ravel() for name, each in means.items()})
+    if not (columns["unanalysed"].any() or any(design.stop for design in listed)):
+        del columns["unanalysed"]
     return SimulationResults(
         tuple(listed), seed, cells[0].family.name, settings, columns
     )
 
 
-def _columns(totals: Floats, n_sim: int) -> dict[str, Floats]:
-    """Turn totals by design, block and procedure into the study's table."""
-    coverage, length, power = totals[..., :3].sum(axis=1).reshape(-1, 3).T / n_sim
-    log_volume = np.logaddexp.reduce(totals[..., 3], axis=1).ravel() - np.log(n_sim)
+def _columns(means: dict[str, Floats]) -> dict[str, Floats]:
+    coverage = means["coverage"]
     return {
         "coverage": coverage,
-        "coverage_se": np.sqrt(coverage * (1 - coverage) / n_sim),
-        "volume": _volume(log_volume),
-        "log_volume": log_volume,
-        "length": length,
-        "power": power,
+        "coverage_se": np.sqrt(coverage * (1 - coverage) / means["n_sim"]),
+        "volume": _volume(means["log_volume"]),
+        **{x: means[x] for x in ("log_volume", "length", "power", "unanalysed")},
     }
 
 

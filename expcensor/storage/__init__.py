@@ -11,6 +11,7 @@ from expcensor.inference.procedures import Procedure, Settings
 from expcensor.inference.question import Question
 from expcensor.samples.life_data import LifeTest
 from expcensor.samples.tally import Tally
+from expcensor.samples.totals import Totals
 from expcensor.storage import format1, format2
 
 FORMAT = 3
@@ -20,7 +21,7 @@ _RECORDS: dict[str, Any] = {
     "failures": Tally,
     "family": Family,
     "law": fit_law,
-    "life_test": LifeTest,
+    "life_test": lambda **own: (Totals if "total_time" in own else LifeTest)(**own),
     "parameter": Parameter,
     "question": Question,
     "settings": Settings,

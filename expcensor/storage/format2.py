@@ -5,6 +5,9 @@ from typing import Any
 
 def upgraded(attributes: dict[str, Any]) -> dict[str, Any]:
     """Return the attributes of any public class, as they are stored today."""
-    return {
-        "_law" if name == "_analysis" else name: x for name, x in attributes.items()
-    }
+    new = dict(attributes)
+    if "_analysis" in new:
+        new["_law"] = new.pop("_analysis")
+    if "_maxima" in new or "statistic" in new:
+        new["_uncorrected"] = True
+    return new

@@ -125,7 +125,6 @@ def test_a_timedelta_location_and_censoring_down_to_one_failure():
     [
         (lambda: Model([1, 5, 9], location=2), r"below location=2.*'all' \(row 0\)"),
         (lambda: Model([2, 2], location=2), "equal to the location"),
-        (lambda: Model([1, 2], status=[0, 0], location=0), "no observed failures"),
         (lambda: Model([1, 2], location=np.nan), "location must be finite"),
         (lambda: Model([1, 2], location={"all": 0}), "location must be a number"),
         (lambda: Model([1, 2], location=pd.Timedelta(0)), "lifetimes were not"),

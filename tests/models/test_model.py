@@ -76,7 +76,9 @@ def test_wide_tables_are_padded_only_at_the_end():
     assert model.sizes["n"].tolist() == [3, 3]
     assert "1 row was dropped" in str(model.fit().summary())
     with pytest.raises(ValueError, match="no values in group 'c'"):
-        Model.from_samples(wide.assign(c=np.nan))
+        Model.from_samples(wide.assign(c=np.nan), missing="drop", location=0)
+    with pytest.raises(ValueError, match="no name and no value"):
+        Model.from_samples(wide.assign(**{"Unnamed: 2": np.nan}), n_right=3, stop=9)
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ def random_test(rng):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("ignore:Units still working")
 def test_equivalent_spellings_give_the_same_fit(seed):
     rng = np.random.default_rng(seed)
     table, n_left, n_right = random_test(rng)

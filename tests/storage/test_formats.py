@@ -3,9 +3,11 @@
 import datetime
 import io
 import pickle
+import re
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -25,6 +27,10 @@ RESULTS = [
     for name in records
     if "summary" not in name and name != "table"
 ]
+# After a stop by the clock, these now keep their level.
+CORRECTED = re.compile(
+    r"stopped .*(calibrated|ratio (sidak|comparison))|stopped equality"
+)
 PUBLIC = {("expcensor", name) for name in ec.__all__}
 
 
@@ -36,7 +42,8 @@ def today():
 @pytest.mark.parametrize(("release", "name"), RESULTS)
 def test_released_calls_keep_their_numbers(release, name, today):
     expected = RECORDS[release][name]["numbers"]
-    assert_allclose(released.numbers(today[name]), expected, rtol=1e-8)
+    same = np.allclose(released.numbers(today[name]), expected, 1e-8, 0, equal_nan=True)
+    assert same != bool(CORRECTED.match(name))
 
 
 @pytest.mark.parametrize(("release", "name"), RESULTS)
@@ -45,9 +52,15 @@ def test_results_open_whole(release, name, today):
     for state in ("fresh", "viewed"):
         opened = pickle.loads(record[state])
         assert type(opened) is type(today[name])
+        # A result keeps the numbers that it had, but a question is answered afresh.
+        asks = isinstance(opened, ec.PairwiseComparison) and CORRECTED.match(name)
+        expected = released.numbers(today[name]) if asks else record["numbers"]
         for thing in (opened, pickle.loads(pickle.dumps(opened))):
-            assert_allclose(released.numbers(thing), record["numbers"], rtol=1e-8)
-        assert str(opened) == str(today[name])
+            assert_allclose(released.numbers(thing), expected, rtol=1e-8)
+        if CORRECTED.match(name) and not asks:
+            assert "Fit again to correct them" in str(opened.notes)
+        else:
+            assert str(opened) == str(today[name])
     assert not hasattr(opened, "plot") or opened.plot().axes
 
 

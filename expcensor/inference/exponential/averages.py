@@ -25,6 +25,7 @@ def bootstrap_t_limits(
     rng: np.random.Generator,
 ) -> tuple[Floats, Floats]:
     """Return each side's limits, from draws of (estimate - truth) / se."""
+    statistics = statistics.widened()
     scheme, a, v = statistics.scheme, parameter.a, statistics.v
     b, w = weights(scheme, parameter, estimator)
     scales, order = v / scheme.m, statistics.drawing_order()

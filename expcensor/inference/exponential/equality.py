@@ -6,12 +6,11 @@ from expcensor._types import Floats
 from expcensor.inference.exponential.curves import BoundCurves
 from expcensor.inference.exponential.pivot import pivot_score
 from expcensor.inference.exponential.statistics import ExponentialStatistics
+from expcensor.inference.least_total import where_least
 from expcensor.inference.parameter import Parameter
 
 _SCORES = np.sinh(np.linspace(-4.25, 4.25, 65))
 _MOST_STARTS = 500
-_MINIMA_REFINED = 4
-_ZOOMS = 7
 _VALUES_PER_BATCH = 2**20
 
 
@@ -19,6 +18,9 @@ def least_squared_scores(
     statistics: ExponentialStatistics, parameter: Parameter
 ) -> float:
     """Return the least, over t, of the squared scores at which the bounds are t."""
+    # A group with no upper bound fits any t above its centre.
+    highest = np.where(statistics.unbounded, 0, np.inf)
+    statistics = statistics.widened()
     offsets, v = parameter.a * statistics.x, statistics.v
     curves, groups = BoundCurves(statistics.scheme, parameter), np.arange(len(v))
 
@@ -26,7 +28,12 @@ def least_squared_scores(
         batches = np.array_split(points, 1 + len(points) * len(v) // _VALUES_PER_BATCH)
         pivots = ((some - offsets[:, None]) / v[:, None] for some in batches)
         return np.concatenate(
-            [(curves.scores(groups, x) ** 2).sum(axis=0) for x in pivots]
+            [
+                (np.minimum(curves.scores(groups, x), highest[:, None]) ** 2).sum(
+                    axis=0
+                )
+                for x in pivots
+            ]
         )
 
     # There may be several local minima, so look wherever some group's bounds are.
@@ -39,20 +46,8 @@ def least_squared_scores(
     points = points[
         np.linspace(0, len(points) - 1, min(len(points), _MOST_STARTS), dtype=int)
     ]
-    totals = total(points)
-    padded = np.r_[np.inf, totals, np.inf]
-    minima = np.flatnonzero((totals <= padded[:-2]) & (totals <= padded[2:]))
-    best = minima[np.argsort(totals[minima])[:_MINIMA_REFINED]]
-    grids, rows = np.tile(points, (len(best), 1)), np.arange(len(best))
-    for _ in range(_ZOOMS):
-        low, high = (
-            grids[rows, (best + x).clip(0, grids.shape[1] - 1)] for x in (-1, 1)
-        )
-        grids = np.linspace(low, high, 17, axis=1)
-        totals = total(grids.ravel()).reshape(grids.shape)
-        best = totals.argmin(axis=1)
-    pivots = (offsets - grids.flat[totals.argmin()]) / v
+    pivots = (offsets - where_least(total, points)) / v
     scores = pivot_score(
         statistics.scheme, parameter.a, np.full(len(v), parameter.c), pivots
     )
-    return float((scores**2).sum())
+    return float((np.minimum(-scores, highest) ** 2).sum())

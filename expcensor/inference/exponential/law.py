@@ -8,9 +8,10 @@ from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
-from expcensor._types import Alternative, Bools, Floats, Ints, ParameterName
+from expcensor._types import Alternative, Bools, Estimator, Floats, Ints, ParameterName
+from expcensor.inference.clock import further_failure
 from expcensor.inference.exponential import words
 from expcensor.inference.exponential.averages import bootstrap_t_limits
 from expcensor.inference.exponential.equality import least_squared_scores
@@ -22,8 +23,10 @@ from expcensor.inference.law import Law, Plan, Rejection
 from expcensor.inference.pairs import Pairs
 from expcensor.inference.parameter import LOCATION, MEAN, SCALE, Parameter
 from expcensor.inference.spacings import Spacings
-from expcensor.messages import label_text
+from expcensor.messages import UnanswerableError, label_text
+from expcensor.samples.life_data import LifeTest
 from expcensor.samples.tally import Tally
+from expcensor.samples.totals import Totals
 
 
 class ExponentialLaw(Law):
@@ -108,20 +111,34 @@ class ExponentialLaw(Law):
         )
 
     def _far(self, parameter: Parameter, groups: Ints) -> Bools:
-        far = self.life_test.far_beyond(self.estimate(parameter).values)
-        return far & np.isin(self.groups, groups)
+        values, unbounded = self.estimate(parameter).values, self.statistics.unbounded
+        if unbounded.any():
+            # What is read from such a group is its lower bound.
+            lower, _ = self.limits(self.groups, [parameter], 0.05, "greater")
+            values = np.where(unbounded, lower[:, 0], values)
+        return self.life_test.far_beyond(values) & np.isin(self.groups, groups)
 
     @cached_property
     def _from_first_failure(self) -> ExponentialStatistics:
         data = self.life_test
         scheme = Scheme.from_counts(data.sizes["n"], data.n_left, data.sizes["n_obs"])
-        x, _ = data.failures.ends()
+        # A group with no failure has a known location to start from.
+        x = data.failure_ends[0]
+        x = x if data.location is None else np.where(np.isnan(x), data.location, x)
         v = _time_on_test(x, data.failures) + _time_on_test(x, data.suspensions)
-        return ExponentialStatistics(scheme, x, v)
+        further = (
+            further_failure(data, self.fewest_failures - 1)
+            if data.approximate
+            else None
+        )
+        return ExponentialStatistics(scheme, x, v, further=further)
 
     def _log_likelihood(self, wait: Floats) -> float:
         free, scale = self._from_first_failure, self.estimate(SCALE).values
-        return float(log_likelihood(free.scheme, free.v, wait, scale).sum())
+        # With no failure, the likelihood at an infinite scale is 1.
+        seen = np.flatnonzero(np.isfinite(scale))
+        own = free.scheme.take(seen), free.v[seen], wait[seen], scale[seen]
+        return float(log_likelihood(*own).sum())
 
 
 class EstimatedLocation(ExponentialLaw):
@@ -132,6 +149,12 @@ class EstimatedLocation(ExponentialLaw):
     default_method = "bootstrap"
     fewest_failures = 2
     if_not_positive = ", or fit with location=0"
+
+    @classmethod
+    def of_simulated(cls, life_test: LifeTest, plan: Plan, estimator: Estimator) -> Law:
+        if life_test.sizes["n_obs"].min() < cls.fewest_failures:
+            raise UnanswerableError("A location and a scale need two failures.")
+        return cls(life_test, estimator)
 
     @cached_property
     def spacings(self) -> Spacings:
@@ -177,9 +200,14 @@ class KnownLocation(ExponentialLaw):
     ) -> ExponentialStatistics:
         return super().replicated(plan, size, rng).with_known_location(plan.location)
 
+    @classmethod
+    def of_simulated(cls, life_test: LifeTest, plan: Plan, estimator: Estimator) -> Law:
+        locations: Any = plan.location
+        return cls(replace(life_test, location=locations), estimator)
+
     @property
-    def location(self) -> float:
-        assert self.life_test.location is not None
+    def location(self) -> Any:
+        """One number, but in a study one for each group."""
         return self.life_test.location
 
     @cached_property
@@ -203,14 +231,10 @@ class KnownLocation(ExponentialLaw):
         alpha: float,
         alternative: Alternative,
     ) -> tuple[Floats, Floats]:
-        lower, upper = super().limits(groups, parameters, alpha, alternative)
-        if self.life_test.approximate:
-            # By convention, the lower bound allows for a failure just after the stop.
-            own = self.statistics.take(groups)
-            m = own.scheme.m + self.life_test.inexact[groups]
-            one_more = replace(own, scheme=replace(own.scheme, m=m))
-            lower, _ = exact_limits(one_more, parameters, alpha, alternative)
-        return lower, upper
+        own, question = self.statistics.take(groups), (parameters, alpha, alternative)
+        lower, _ = exact_limits(own.for_lower_bounds(), *question)
+        _, upper = exact_limits(own.for_upper_bounds(), *question)
+        return lower, np.where(own.unbounded[:, None], np.inf, upper)
 
     def survival_limits(
         self, groups: Ints, times: Floats, alpha: float, alternative: Alternative
@@ -246,6 +270,35 @@ class KnownLocation(ExponentialLaw):
             "With left censoring and a fixed location, each group's bounds are nearly "
             "exact: they rest on a close approximation."
         ]
+
+
+class FromTotals(KnownLocation):
+    """The ordinary exponential, where only total times and failures are known."""
+
+    life_test: Totals
+
+    @cached_property
+    def statistics(self) -> ExponentialStatistics:
+        data = self.life_test
+        m, zeros = data.total_failures + 0.0, np.zeros(len(data.labels))
+        # With no share of failed units to go by, the chance is that of a small share.
+        further = zeros + 0.5 if data.approximate else None
+        return ExponentialStatistics(
+            Scheme(m, zeros, m), zeros, data.total_time, further=further
+        )
+
+    def log_likelihood(self) -> float:
+        m, v = self.statistics.scheme.m, self.statistics.v
+        return float((special.xlogy(m, m / v) - m).sum())
+
+    def level_notes(self) -> list[str]:
+        return [
+            "A constant failure rate is assumed, and totals cannot check it.",
+            *super().level_notes(),
+        ]
+
+    def untested(self) -> tuple[str, list[str]]:
+        return "needs lifetimes", []
 
 
 def _time_on_test(starts: Floats, units: Tally) -> Floats:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from expcensor._types import Estimator, Floats, Ints
+from expcensor._types import Bools, Estimator, Floats, Ints
+from expcensor.inference.clock import widened
 from expcensor.inference.exponential.estimators import mle_scale, weights
 from expcensor.inference.exponential.scheme import Scheme
 from expcensor.inference.parameter import Parameter
@@ -23,19 +24,56 @@ class ExponentialStatistics(Statistics):
     v: Floats
     mle_scale: Floats | None = None
     """Given only where it is no multiple of V."""
+    further: Floats | None = None
+    """After a stop by the clock, each group's chance of one more failure."""
 
     def take(self, groups: Ints) -> ExponentialStatistics:
-        return replace(self._part((..., groups)), scheme=self.scheme.take(groups))
+        further = None if self.further is None else self.further[groups]
+        part = self._part((..., groups))
+        return replace(part, scheme=self.scheme.take(groups), further=further)
 
     def replicates(self, rows: slice) -> ExponentialStatistics:
         return self._part(rows)
 
     def estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
-        b, w = weights(self.scheme, parameter, estimator)
+        b, w = weights(self.for_upper_bounds().scheme, parameter, estimator)
         above: Floats = b * self.v
         if estimator == "mle" and self.mle_scale is not None:
             above = parameter.c * self.mle_scale
-        return Estimates(parameter.a * self.x + above, np.sqrt(w) * self.v)
+        endless = self.unbounded & (parameter.c > 0)
+        return Estimates(
+            np.where(endless, np.inf, parameter.a * self.x + above),
+            np.where(endless, np.nan, np.sqrt(w) * self.v),
+        )
+
+    @property
+    def unbounded(self) -> Bools:
+        return self.scheme.m == 0
+
+    def as_type_ii(self) -> ExponentialStatistics:
+        return replace(self, further=None)
+
+    def widened(self) -> ExponentialStatistics:
+        """Return Type-II statistics that stand for these, clock and all."""
+        if self.further is None:
+            return self
+        m, factor = widened(self.scheme.m, self.further)
+        return ExponentialStatistics(replace(self.scheme, m=m), self.x, self.v * factor)
+
+    def for_lower_bounds(self) -> ExponentialStatistics:
+        """With a known location, allow by convention for a failure after the stop."""
+        if self.further is None or not self.scheme.known_location:
+            return self
+        return self._with_failures(self.scheme.m + (self.further > 0))
+
+    def for_upper_bounds(self) -> ExponentialStatistics:
+        """Lend a failure to the `unbounded` groups, whose results must be replaced."""
+        if not self.unbounded.any():
+            return self
+        return self._with_failures(self.scheme.m + self.unbounded)
+
+    def _with_failures(self, m: Floats) -> ExponentialStatistics:
+        return replace(self, scheme=replace(self.scheme, m=m), further=None)
 
     def with_known_location(self, location: Floats | float) -> ExponentialStatistics:
         """Fold the wait for the first observed failure into V.
@@ -46,14 +84,13 @@ class ExponentialStatistics(Statistics):
         seen_first = scheme.r == 1
         weight = np.where(seen_first, scheme.n, scheme.h1 / scheme.h2)
         m = scheme.m + np.where(seen_first, 1, weight * scheme.h1)
-        total = self.v + scheme.at_risk * wait
+        total, n_obs = self.v + scheme.at_risk * wait, np.maximum(scheme.m + 1, 1)
         return ExponentialStatistics(
             Scheme(m, np.zeros_like(m), m),
             np.zeros_like(wait) + location,
             self.v + weight * wait,
-            None
-            if seen_first.all()
-            else mle_scale(total, wait, scheme.m + 1, scheme.r - 1),
+            None if seen_first.all() else mle_scale(total, wait, n_obs, scheme.r - 1),
+            self.further,
         )
 
     def drawing_order(self) -> Ints:

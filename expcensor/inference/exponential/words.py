@@ -63,7 +63,7 @@ def rate_notes(life_test: LifeTest, what: str, far: Bools) -> list[str]:
 
 
 def negative_location_notes(life_test: LifeTest, locations: Floats) -> list[str]:
-    times = np.append(life_test.failures.ends()[0], life_test.suspensions.times)
+    times = np.append(life_test.failure_ends[0], life_test.suspensions.times)
     if times.min() <= 0 or locations.min() >= 0:
         return []
     return [

@@ -8,6 +8,7 @@ import pandas as pd
 
 from expcensor._types import Label
 from expcensor.arguments.families import Family
+from expcensor.inference.answer import Answer
 from expcensor.inference.law import Law
 from expcensor.inference.method import Method
 from expcensor.inference.question import Question
@@ -28,12 +29,17 @@ class Described:
     family: Family
     question: Question
     method_name: str
-    method: Method[Any]
+    answer: Answer
     alpha: float
     run: Mapping[str, object]
     """The facts of this run of the method."""
     frame: pd.DataFrame
     """The rows to show, with their p-values only where a table prints them."""
+    outdated: bool
+
+    @property
+    def method(self) -> Method[Any]:
+        return self.answer.method
 
     @property
     def level(self) -> str:
@@ -93,15 +99,18 @@ class Described:
             found += notes.logged_ratio_notes(life_test)
         found += self.conclusions
         found += family.remarks
+        found += notes.outdated_notes(self.outdated)
+        found += notes.no_failure_notes(
+            self.law, self.method.pairs.groups, compared=True
+        )
         found += hypotheses.family_notes(family, facts.percent(self.alpha))
         found += notes.data_notes(self.law)
         found += self.law.parameter_notes(question.parameter, self.method.pairs.groups)
         if self.method.asymptotic:
             found += notes.small_sample_notes(self.method_name, fewest)
         if question.operation.relative and not question.one_sided:
-            found += notes.open_ratio_notes(
-                *self.frame[["lower", "upper"]].to_numpy().T
-            )
+            estimated = self.frame[self.frame["se"].notna()]
+            found += notes.open_ratio_notes(*estimated[["lower", "upper"]].to_numpy().T)
         return tuple(found)
 
     def report(self) -> Report:

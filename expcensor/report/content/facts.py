@@ -1,5 +1,7 @@
 """What the summaries say about the data and the level."""
 
+import numpy as np
+
 from expcensor._types import Floats, Ints
 from expcensor.inference.law import Law
 from expcensor.messages import label_text
@@ -7,6 +9,13 @@ from expcensor.report.content.digits import values_text
 from expcensor.samples.life_data import LifeTest
 
 _DECADES = 50
+_SIZE_NAMES = {
+    "n": "Sample size",
+    "n_left": "Left-censored",
+    "n_obs": "Failures",
+    "n_right": "Right-censored",
+    "total_time": "Total time",
+}
 # Lifetimes are skewed, and so are sound limits; a reader may take that for a fault.
 ASYMMETRY: dict[str, object] = {"Limits asymmetric": "by design"}
 
@@ -14,13 +23,17 @@ ASYMMETRY: dict[str, object] = {"Limits asymmetric": "by design"}
 def data_facts(law: Law) -> dict[str, object]:
     life_test, sizes = law.life_test, law.life_test.sizes
     factors = f" ({label_text(life_test.factors)})" if life_test.factors else ""
-    ends = {"Left-censored": sizes["n_left"], "Right-censored": sizes["n_right"]}
+    counts = {
+        _SIZE_NAMES[name]: _counts_text(each)
+        for name, each in sizes.items()
+        # Beside the units and the censored ones, the failures go without saying.
+        if (name == "n_obs" and "n" not in sizes) or (name != "n_obs" and each.any())
+    }
     return law.facts | {
         "Response": life_test.response,
         "Groups": f"{len(life_test.labels):,}{factors}",
         "Censoring": life_test.censoring,
-        "Sample size": _counts_text(sizes["n"]),
-        **{name: _counts_text(counts) for name, counts in ends.items() if counts.any()},
+        **counts,
     }
 
 
@@ -29,7 +42,8 @@ def factors_text(life_test: LifeTest) -> str:
 
 
 def spans_decades(values: Floats) -> bool:
-    return bool(0 < _DECADES * values.min() < values.max())
+    finite = values[np.isfinite(values)]
+    return bool(len(finite) and 0 < _DECADES * finite.min() < finite.max())
 
 
 def seed_text(seed: int | None) -> str:

@@ -23,11 +23,12 @@ def fit_report(law: Law, pick: Pick, alpha: float) -> Report:
         "Log-likelihood": law.log_likelihood(),
         "Intervals": facts.exact_level_text(law, alpha, "per group"),
         **facts.ASYMMETRY,
-        "Test of fit": "too few failures"
+        "Test of fit": law.untested()[0]
         if pd.isna(pvalue)
         else f"p = {pvalue:.3g}, pooled",
     }
-    tables = [frame.filter(regex=f"^{start}") for start in ("(n|fit)", *law.printed)]
+    counts = "(n|total)" if pd.isna(pvalue) else "(n|fit)"
+    tables = [frame.filter(regex=f"^{start}") for start in (counts, *law.printed)]
     lengths = [len(life_test.labels)] * len(tables)
     return Report(title, known, found, tables, fit_notes(law), lengths)
 
@@ -49,6 +50,7 @@ def fit_notes(law: Law) -> tuple[str, ...]:
     return (
         *notes.misfit_notes(law),
         *notes.data_notes(law),
+        *notes.no_failure_notes(law, law.groups),
         *law.fit_notes(),
-        *notes.untested_notes(law.life_test, law.spacings.sizes == 0),
+        *law.untested()[1],
     )

@@ -7,7 +7,7 @@ from string import ascii_letters
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Bools, Floats
+from expcensor._types import Bools, Floats, Ints
 from expcensor.arguments.families import Family
 from expcensor.inference.question import Question
 from expcensor.report.content.row_labels import side_index
@@ -19,7 +19,7 @@ def lettered(
     family: Family,
     question: Question,
     differ: Bools,
-    estimates: Floats,
+    estimates: Floats | Ints,
 ) -> pd.Series:
     """Return each side's letters, or say why this comparison has none."""
     if question.has_margin:
@@ -42,7 +42,7 @@ def lettered(
 
 
 def _within_strata(
-    family: Family, differ: Bools, estimates: Floats
+    family: Family, differ: Bools, estimates: Floats | Ints
 ) -> list[str] | None:
     """Return each side's letters within its stratum; None if a pair is not compared."""
     letters, start = [], 0
@@ -65,7 +65,7 @@ def _within_strata(
     return letters
 
 
-def compact_letters(alike: Bools, estimates: Floats) -> list[str]:
+def compact_letters(alike: Bools, estimates: Floats | Ints) -> list[str]:
     """Give two groups a common letter exactly when the matrix `alike` says so.
 
     Each letter is a largest set of mutually alike groups, grown from a pair that

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from expcensor._types import Bools, Floats, Ints
+from expcensor._types import Floats, Ints
 from expcensor.inference.law import Law, Rejection
 from expcensor.inference.methods import RECOMMENDED
 from expcensor.inference.parameter import Parameter
@@ -25,7 +25,7 @@ def data_notes(law: Law) -> list[str]:
             f"{early:,}."
         )
     # Left-censored units given the status 0 would look just like this.
-    (groups, times, _), (first, _) = life_test.withdrawals, life_test.failures.ends()
+    (groups, times, _), (first, _) = life_test.withdrawals, life_test.failure_ends
     only_at_first = (np.bincount(groups, minlength=len(first)) == 1) & (
         life_test.n_left == 0
     )
@@ -84,10 +84,26 @@ def logged_ratio_notes(life_test: LifeTest) -> list[str]:
     ]
 
 
-def untested_notes(life_test: LifeTest, untested: Bools) -> list[str]:
-    if not untested.any():
+def no_failure_notes(law: Law, groups: Ints, *, compared: bool = False) -> list[str]:
+    unfailed = law.statistics.unbounded & np.isin(law.groups, groups)
+    if not unfailed.any():
         return []
-    return [f"The failures are too few to test the fit in {life_test.named(untested)}."]
+    note = (
+        f"No unit failed in {law.life_test.named(unfailed)}, so only a lower bound on "
+        "its life is known, and the estimate is infinite."
+    )
+    return [
+        f"{note} A limit that would need its upper bound is open." if compared else note
+    ]
+
+
+def outdated_notes(outdated: bool) -> list[str]:
+    if not outdated:
+        return []
+    return [
+        "These are the numbers that an earlier release stored, which made no allowance "
+        "for a stop by the clock. Fit again to correct them."
+    ]
 
 
 def small_sample_notes(method: str, fewest_observed: int) -> list[str]:

@@ -46,7 +46,10 @@ def plot_data(
     overlay: bool,
 ) -> Figure:
     life_test = law.life_test
-    groups = [panels.FittedGroup(law.life_table(i), law.distribution(i)) for i in shown]
+    groups = [
+        panels.FittedGroup(law.life_table(i), law.distribution(i), law.origin)
+        for i in shown
+    ]
     layout = Layout(_panels(life_test, shown), ax, overlay or ax is not None)
     if kind == "probability":
         return panels.probability_plot(groups, life_test.response, layout)

@@ -96,7 +96,7 @@ def _style(ax: Axes, colour: Any, marker: str, bold: bool) -> dict[str, Any]:
 
 
 def _is_open(limits: Floats, log_scale: bool) -> Bools:
-    return np.isinf(limits) | (log_scale & (limits <= 0))
+    return ~np.isfinite(limits) | (log_scale & (limits <= 0))
 
 
 def _view_limits(
@@ -131,7 +131,28 @@ def _draw_intervals(
             if rows.any():
                 cap = {"marker": end, "color": style["color"], "markersize": 6}
                 ax.plot(drawn[rows, side], y[rows], linestyle="none", **cap)
-    ax.plot(frame["estimate"].to_numpy(), y, linestyle="none", zorder=3, **style)
+    estimates = frame["estimate"].to_numpy()
+    known = ~_is_open(estimates, log_scale)
+    ax.plot(estimates[known], y[known], linestyle="none", zorder=3, **style)
+    for height, estimate in zip(y[~known], estimates[~known], strict=True):
+        _say_no_failure(ax, estimate, height, tips, style["color"])
+
+
+def _say_no_failure(
+    ax: Axes, estimate: float, y: float, tips: Floats, colour: Any
+) -> None:
+    """Say, at the end where its marker would be, why an estimate has none."""
+    at_left = estimate <= 0
+    ax.annotate(
+        "no failures" if np.isnan(estimate) else "no failure",
+        (tips[0 if at_left else 1], y),
+        (7 if at_left else -7, 2),
+        textcoords="offset points",
+        ha="left" if at_left else "right",
+        va="bottom",
+        size="x-small",
+        color=colour,
+    )
 
 
 def _legend(

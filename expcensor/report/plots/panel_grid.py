@@ -1,9 +1,9 @@
 """Placing groups in a plot: a panel for each, or all on one set of axes."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
@@ -27,6 +27,8 @@ class Layout:
     panels: Sequence[Panel]
     ax: Axes | None
     overlaid: bool
+    blanks: Mapping[int, str] = field(default_factory=dict)
+    """The groups with nothing to draw, and what their panels say instead."""
 
     def draw(
         self,
@@ -34,50 +36,67 @@ class Layout:
         xlabel: str,
         ylabel: str,
         *,
-        shared: bool = False,
+        shared: tuple[bool, bool] = (False, False),
+        start: float | None = None,
         marked: bool = False,
     ) -> Figure:
-        """Call `draw_group(axes, group, series)` for each, and label the whole."""
-        if not self.overlaid:
-            return self._grid(draw_group, xlabel, ylabel, shared)
+        """Call `draw_group(axes, group, series)` for each, and label the whole.
+
+        Panels have `shared` x and y axes, and the x axis may have a set `start`.
+        """
+        if self.overlaid:
+            axes = [self._overlay(draw_group, marked)]
+            drawing.label_axes(axes[0], xlabel, ylabel)
+        else:
+            axes = self._grid(draw_group, shared)
+            figure, text = axes[0].figure, {"fontsize": "medium", **drawing.PLAIN}
+            figure.supxlabel(drawing.wrapped(xlabel, 66), **text)
+            figure.supylabel(drawing.wrapped(ylabel, 34), **text)
+        for ax in axes if start is not None else []:
+            ax.set_xlim(left=start)
+        return drawing.figure_of(axes[0])
+
+    def _overlay(
+        self, draw_group: Callable[[Axes, int, int], None], marked: bool
+    ) -> Axes:
         ax = self.ax or drawing.new_axes(6.8, 4.2 + 0.06 * len(self.panels))
         keys = []
         for i, panel in enumerate(self.panels):
-            draw_group(ax, i, i)
-            style: dict[str, Any] = {"marker": drawing.marker(i)} if marked else {}
-            keys.append((panel.label, Line2D([], [], **drawing.line(i), **style)))
-        drawing.label_axes(ax, xlabel, ylabel)
+            style = drawing.line(i) | ({"marker": drawing.marker(i)} if marked else {})
+            if i in self.blanks:
+                style = {"linestyle": "none"}
+            else:
+                draw_group(ax, i, i)
+            keys.append((panel.label, Line2D([], [], **style)))
         drawing.legend_above(ax, keys)
-        return drawing.figure_of(ax)
+        return ax
 
     def _grid(
-        self,
-        draw_group: Callable[[Axes, int, int], None],
-        xlabel: str,
-        ylabel: str,
-        shared: bool,
-    ) -> Figure:
+        self, draw_group: Callable[[Axes, int, int], None], shared: tuple[bool, bool]
+    ) -> list[Axes]:
         places = self._places()
         rows, columns = (max(each) + 1 for each in zip(*places, strict=True))
         titles = [drawing.wrapped(panel.title, 28) for panel in self.panels]
         height = 2.3 + 0.17 * max(title.count("\n") for title in titles)
         size = (max(5.8, 2.9 * columns + 0.4), height * rows + 0.9)
         figure = plt.figure(figsize=size, layout="constrained")
+        first: Axes | None = None
         for i, (title, (row, column)) in enumerate(zip(titles, places, strict=True)):
-            first = figure.axes[0] if shared and i else None
-            number = row * columns + column + 1
-            ax = figure.add_subplot(rows, columns, number, sharex=first, sharey=first)
-            draw_group(ax, i, 0)
+            x, y = (first if each and i not in self.blanks else None for each in shared)
+            ax = figure.add_subplot(
+                rows, columns, row * columns + column + 1, sharex=x, sharey=y
+            )
             ax.set_title(title, fontsize="medium", **drawing.PLAIN)
-            ax.locator_params(nbins=4)
-            ax.ticklabel_format(scilimits=(-4, 5))
-        figure.supxlabel(
-            drawing.wrapped(xlabel, 66), fontsize="medium", **drawing.PLAIN
-        )
-        figure.supylabel(
-            drawing.wrapped(ylabel, 34), fontsize="medium", **drawing.PLAIN
-        )
-        return figure
+            if i in self.blanks:
+                ax.set(xticks=[], yticks=[])
+                ax.text(0.5, 0.5, self.blanks[i], ha="center", transform=ax.transAxes)
+                continue
+            first = first or ax
+            if ax.get_xscale() == "linear":
+                ax.locator_params(nbins=4)
+                ax.ticklabel_format(scilimits=(-4, 5))
+            draw_group(ax, i, 0)
+        return figure.axes
 
     def _places(self) -> list[tuple[int, ...]]:
         count, places = len(self.panels), [x.place for x in self.panels if x.place]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,32 +11,38 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 
-from expcensor._types import Floats
+from expcensor._types import Floats, Ints
 from expcensor.inference.life_table import LifeTable
-from expcensor.report.content.facts import spans_decades
 from expcensor.report.plots import drawing
 from expcensor.report.plots.panel_grid import Layout
 
 _MOST_POINTS = 2000
 # More bands or bars than this, overlaid, hide each other.
 _MOST_SHADED = 4
+# A panel that fills less than this share of a common axis is hard to read.
+_LEAST_FILLED = 0.2
 
 
 @dataclass(frozen=True)
 class FittedGroup:
     table: LifeTable
     distribution: Any
+    origin: float | None
+    """Where the time axis starts, if the law says that no life is shorter."""
 
     @property
-    def location(self) -> float:
-        return self.distribution.support()[0]
+    def start(self) -> float:
+        """Where the fitted law begins."""
+        return self.distribution.ppf(0) if self.origin is None else self.origin
 
     def time_grid(self) -> Floats:
-        start, end = min(self.location, self.table.times[0]), self.table.times[-1]
-        span = end - start or self.distribution.std()
-        grid = np.linspace(start - 0.08 * span, end + 0.04 * span, 80)
+        first, end = self.table.span
+        start = min(self.start, first)
+        span = end - start
+        margin = 0.08 * span if self.origin is None else 0
+        grid = np.linspace(start - margin, end + 0.04 * span, 80)
         # The curves have their corners at these two.
-        return np.sort(np.append(grid, [self.location, self.table.times[0]]))
+        return np.sort(np.append(grid, [self.start, first]))
 
 
 def probability_plot(
@@ -51,9 +57,8 @@ def probability_plot(
         )
         ax.plot(ends, group.distribution.isf(np.exp(-ends)), linewidth=1, **line)
 
-    return layout.draw(
-        draw, "Expected standard exponential value", response, marked=True
-    )
+    label = "Expected standard exponential value"
+    return _with_failures(groups, layout).draw(draw, label, response, marked=True)
 
 
 def survival_plot(
@@ -70,71 +75,179 @@ def survival_plot(
         if together <= _MOST_SHADED:
             ax.fill_between(times, lower, upper, color=line["color"], alpha=0.22, lw=0)
         ax.plot(times, group.distribution.sf(times), **line)
-        steps = np.append(group.table.times[0], group.table.times)
-        shown = np.linspace(0, len(steps) - 1, min(len(steps), _MOST_POINTS), dtype=int)
-        style = line if together > 1 else {"color": drawing.ink()}
-        ax.step(
-            steps[shown], group.table.survival()[shown], where="post", lw=0.8, **style
-        )
-        ax.set_ylim(-0.02, 1.02)
+        _draw_steps(ax, group, line if together > 1 else {"color": drawing.ink()})
+        ax.set_ylim(-0.02, 1.04)
 
-    label, shared = _time_axis(groups, response, layout)
+    shared = _readable_together([group.time_grid()[[0, -1]] for group in groups])
     key = "steps: data; curve: fit"
+    if any(len(group.table.exits) for group in groups):
+        key += "; |: suspended"
     if together <= _MOST_SHADED:
         key += f"; band: {band_name}"
-    return layout.draw(draw, f"{label}\n{key}", "Survival", shared=shared)
+    label = f"{_time_label(response, shared, layout)}\n{key}"
+    layout = _naming_survivors(groups, layout)
+    return layout.draw(
+        draw, label, "Survival", shared=(shared, True), start=groups[0].origin
+    )
+
+
+def _draw_steps(ax: Axes, group: FittedGroup, style: dict[str, Any]) -> None:
+    """Draw the Kaplan-Meier curve to the last unit's time, and mark suspensions."""
+    table, survival = group.table, group.table.survival()
+    # Before the first failure seen, unseen ones leave the curve unknown.
+    start = table.times[0] if table.n_left else min(group.start, table.span[0])
+    steps = np.r_[start, table.times, table.span[1]]
+    heights = np.append(survival, survival[-1])
+    shown = _spread(len(steps))
+    ax.step(steps[shown], heights[shown], where="post", lw=0.8, **style)
+    exits = table.exits[_spread(len(table.exits))]
+    marks = survival[np.searchsorted(table.times, exits, "right")]
+    ax.plot(exits, marks, "|", color=style["color"], markersize=8)
 
 
 def histogram_plot(
     groups: Sequence[FittedGroup], response: str, layout: Layout
 ) -> Figure:
+    bars = {i: _bars(group) for i, group in enumerate(groups) if len(group.table.times)}
+
     def draw(ax: Axes, i: int, series: int) -> None:
-        group, line, times = groups[i], drawing.line(series), groups[i].table.times
-        bins = min(40, math.ceil(math.log2(group.table.failed.sum())) + 1)
-        ends = None if len(times) > 1 else (group.location, group.time_grid()[-1])
-        # Bars hold shares of all units, so that they match the density under censoring.
-        mass, edges = np.histogram(
-            times, bins, ends, weights=-np.diff(group.table.survival())
-        )
-        widths = np.diff(edges)
+        group, line, (heights, edges) = groups[i], drawing.line(series), bars[i]
         if layout.overlaid and len(groups) > _MOST_SHADED:
-            ax.stairs(mass / widths, edges, linewidth=0.7, **line)
+            ax.stairs(heights, edges, linewidth=0.7, **line)
         else:
-            bars = {
+            style = {
                 "color": line["color"],
                 "alpha": 0.35,
                 "edgecolor": ax.get_facecolor(),
             }
-            ax.bar(edges[:-1], mass / widths, widths, align="edge", **bars)
-        times = np.linspace(group.location, edges[-1], 200)
+            ax.bar(edges[:-1], heights, np.diff(edges), align="edge", **style)
+        times = np.linspace(group.start, edges[-1], 200)
         ax.plot(times, group.distribution.pdf(times), **line)
 
-    label, shared = _time_axis(groups, response, layout)
-    return layout.draw(draw, label, "Density", shared=shared)
+    spans = [
+        (min(groups[i].start, edges[0]), edges[-1]) for i, (_, edges) in bars.items()
+    ]
+    across = _readable_together(spans)
+    upwards = across and _readable_together([(0, x.max()) for x, _ in bars.values()])
+    return _with_failures(groups, layout).draw(
+        draw,
+        _time_label(response, across, layout),
+        "Density",
+        shared=(across, upwards),
+        start=groups[0].origin,
+    )
+
+
+def _bars(group: FittedGroup) -> tuple[Floats, Floats]:
+    """Return heights and edges, of shares of all units so as to match the density."""
+    table = group.table
+    bins = min(40, math.ceil(math.log2(table.failed.sum())) + 1)
+    ends = None if len(table.times) > 1 else (group.start, group.time_grid()[-1])
+    mass, edges = np.histogram(
+        table.times, bins, ends, weights=-np.diff(table.survival())
+    )
+    return mass / np.diff(edges), edges
 
 
 def box_plot(groups: Sequence[FittedGroup], response: str, layout: Layout) -> Figure:
     labels = pd.Index([panel.label for panel in layout.panels])
-    ax, rows = drawing.row_axes(labels, layout.ax, lines_per_row=1.4)
-    colour = drawing.colour(0)
+    ax, rows = drawing.row_axes(labels, layout.ax, lines_per_row=2)
     for y, group in zip(rows, groups, strict=True):
-        (box,) = boxplot_stats(group.table.order_statistics(_MOST_POINTS)[1])
-        ax.hlines(
-            [y, y], [box["whislo"], box["q3"]], [box["q1"], box["whishi"]], colour
-        )
-        ax.barh(y, box["iqr"], 0.55, box["q1"], facecolor="none", edgecolor=colour)
-        ax.vlines(box["med"], y - 0.275, y + 0.275, colour, linewidth=2)
-        ax.plot(box["fliers"], np.full(len(box["fliers"]), y), ".", color=colour)
+        if len(group.table.times):
+            _draw_box(ax, y, group.table)
+        _draw_censored(ax, y, group.table)
     ax.use_sticky_edges = False
-    drawing.label_axes(ax, f"{response} (observed failures)")
+    if groups[0].origin is not None:
+        ax.set_xlim(left=groups[0].origin)
+    key = "boxes: observed failures only"
+    if any(group.table.n_left or len(group.table.exits) for group in groups):
+        key += "; triangles: censored units, by their share"
+        beside = ax.secondary_yaxis("right")
+        beside.set_yticks(rows, [_fates(group.table) for group in groups], size="small")
+        beside.tick_params(length=0)
+    drawing.label_axes(ax, f"{response}\n{key}")
     return drawing.figure_of(ax)
 
 
-def _time_axis(
-    groups: Sequence[FittedGroup], response: str, layout: Layout
-) -> tuple[str, bool]:
-    """Return its label, and whether the panels share it."""
-    first, last = np.array([group.table.times[[0, -1]] for group in groups]).T
-    if layout.overlaid or not spans_decades(last - min(0, first.min())):
-        return response, True
-    return f"{response} (each panel on its own scale)", False
+def _draw_box(ax: Axes, y: float, table: LifeTable) -> None:
+    (box,), colour = (
+        boxplot_stats(table.order_statistics(_MOST_POINTS)[1]),
+        drawing.colour(0),
+    )
+    ax.hlines([y, y], [box["whislo"], box["q3"]], [box["q1"], box["whishi"]], colour)
+    ax.barh(y, box["iqr"], 0.55, box["q1"], facecolor="none", edgecolor=colour)
+    ax.vlines(box["med"], y - 0.275, y + 0.275, colour, linewidth=2)
+    ax.plot(box["fliers"], np.full(len(box["fliers"]), y), ".", color=colour)
+
+
+def _draw_censored(ax: Axes, y: float, table: LifeTable) -> None:
+    """Point from each censored unit's time to where its life must lie."""
+    n = table.n_left + table.failed.sum() + table.leaving.sum()
+    shown = _spread(len(table.exits))
+    ends = [(table.exits[shown], table.leaving[shown], ">")]
+    ends += [(table.times[:1], np.array([table.n_left]), "<")] * bool(table.n_left)
+    for times, counts, marker in ends:
+        area = 12 + 330 * counts / n
+        ax.scatter(
+            times,
+            np.full(len(times), y),
+            area,
+            drawing.colour(1),
+            marker=marker,
+            lw=0,
+            zorder=3,
+        )
+
+
+def _fates(table: LifeTable) -> str:
+    counts = {
+        "failed unseen": table.n_left,
+        "failed": table.failed.sum(),
+        "survived": table.leaving.sum(),
+    }
+    return ", ".join(
+        f"{n:,} {fate}" for fate, n in counts.items() if n or fate == "failed"
+    )
+
+
+def _naming_survivors(groups: Sequence[FittedGroup], layout: Layout) -> Layout:
+    """Say in their names which groups had no failure."""
+    panels = [
+        panel
+        if len(group.table.times)
+        else panel._replace(
+            label=f"{panel.label} (no failure)", title=f"{panel.title} (no failure)"
+        )
+        for panel, group in zip(layout.panels, groups, strict=True)
+    ]
+    return replace(layout, panels=panels)
+
+
+def _with_failures(groups: Sequence[FittedGroup], layout: Layout) -> Layout:
+    """Put words in place of the groups that have no failure to draw."""
+    blanks = {
+        i: f"all {group.table.leaving.sum():,} units survived"
+        for i, group in enumerate(groups)
+        if len(group.table.times) == 0
+    }
+    return replace(_naming_survivors(groups, layout), blanks=blanks)
+
+
+def _spread(count: int) -> Ints:
+    return np.linspace(0, count - 1, min(count, _MOST_POINTS), dtype=int)
+
+
+def _readable_together(spans: Sequence[Any]) -> bool:
+    """Whether each (low, high) would fill enough of an axis that holds them all."""
+    if not spans:
+        return True
+    low, high = np.transpose(spans)
+    return bool((high - low).min() >= _LEAST_FILLED * (high.max() - low.min()))
+
+
+def _time_label(response: str, shared: bool, layout: Layout) -> str:
+    return (
+        response
+        if shared or layout.overlaid
+        else f"{response} (each panel on its own scale)"
+    )

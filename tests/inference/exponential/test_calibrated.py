@@ -131,7 +131,7 @@ def test_each_draw_is_the_radius_at_which_its_intervals_hold(k, averages, altern
     drawn = ExponentialStatistics(statistics.scheme, scale * (z - 1), scale * g)
     for change, holds in ((0.024, True), (-0.001, False)):
         method = applied(drawn, pairs, "difference", alternative)
-        lower, upper = Answer(method.question, [method]).limits([radii + change])
+        lower, upper = Answer(method, [method]).limits([radii + change])
         assert (((lower <= 0) & (upper >= 0)).all(axis=1) == holds).all()
 
 

@@ -20,7 +20,7 @@ def test_probability_plot_places_censored_ranks():
 
 def test_survival_plot_has_the_empirical_steps_and_the_exact_band():
     ax = FIT.plot("survival").axes[0]
-    assert_allclose(ax.lines[1].get_ydata() * 12, [10, 9, 7, 6, 5, 4, 3, 2])
+    assert_allclose(ax.lines[1].get_ydata() * 12, [10, 9, 7, 6, 5, 4, 3, 2, 2])
     t, edge = ax.collections[0].get_paths()[0].vertices[40]
     assert edge == pytest.approx(FIT.sf(t, 0.05)["lower"].item())
 

@@ -30,13 +30,17 @@ class JoinedBounds(ReachMethod, PivotMethod):
     floors_bounds = True
 
     def specialised(self) -> Method[ExponentialStatistics]:
-        """Use the exact F law for ratios of two scales."""
-        statistics, pairs, question = self.statistics, self.pairs, self.question
+        """Allow for the clock, and use the exact F law for ratios of two scales."""
+        statistics, pairs, question = (
+            self.statistics.widened(),
+            self.pairs,
+            self.question,
+        )
         from_zero = statistics.scheme.known_location and not statistics.x.any()
         of_scales = from_zero or not question.parameter.a
-        if pairs.has_averages or not (question.operation.relative and of_scales):
-            return self
-        kind = ScaleRatio if len(pairs.first) == 1 else ScaleRatios
+        kind: type[Method[ExponentialStatistics]] = JoinedBounds
+        if question.operation.relative and of_scales and not pairs.has_averages:
+            kind = ScaleRatio if len(pairs.first) == 1 else ScaleRatios
         return kind(statistics, pairs, question, self.estimator, self.variance)
 
     @cached_property

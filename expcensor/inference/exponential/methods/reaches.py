@@ -1,5 +1,6 @@
 """Limits joined from how far each group's exact bounds reach from a centre."""
 
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -49,8 +50,18 @@ class ReachMethod(BoundMethod):
         return self.statistics.v[..., members] * self.pairs.weights[entries] * steps
 
 
+@dataclass(frozen=True, eq=False)
 class Sidak(ReachMethod):
-    """Every group keeps within its own exact interval, all at one level."""
+    """Every group keeps within its own interval, all at one level."""
+
+    below: "Sidak | None" = None
+    """What gives the lower bounds, where they count a failure more than the upper."""
+
+    def specialised(self) -> "Sidak":
+        below = replace(self, statistics=self.statistics.for_lower_bounds())
+        if below.statistics is self.statistics:
+            return self
+        return replace(self, statistics=self.statistics.for_upper_bounds(), below=below)
 
     def rule(self, maxima: Floats | None) -> Rule:
         # A one-sided family needs both ends only of groups on both sides of a pair.
@@ -59,9 +70,10 @@ class Sidak(ReachMethod):
         return BoxRule(both, len(self.pairs.groups) - both)
 
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
+        below = self.below or self
         return self.question.operation.corner_limit(
             self.centres[..., first],
-            self.centres[..., second],
+            below.centres[..., second],
             self.reaches(first, radius, np.add),
-            -self.reaches(second, -radius, np.add),
+            -below.reaches(second, -radius, np.add),
         )

@@ -7,9 +7,9 @@ from scipy import special
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.exponential.methods.base import PivotMethod
-from expcensor.inference.exponential.methods.extremes import largest_over_pairs
 from expcensor.inference.exponential.statistics import ExponentialStatistics
 from expcensor.inference.f_law import f_quantile, f_score
+from expcensor.inference.largest_scores import Scorer
 from expcensor.inference.method import RADIUS_MARGIN, Method
 from expcensor.inference.multiplicity import BoxRule, Rule
 
@@ -48,27 +48,32 @@ class ScaleRatios(PivotMethod, ScaleRatio):
     floors_bounds = True
 
     def maxima(self, z: Floats, g: Floats) -> Floats:
-        first, second = self.pairs.first, self.pairs.second
-        logs, alternative = np.log(np.ascontiguousarray(g.T)), self.question.alternative
-        table, rows, lowest, step = self._tables
-
-        def score(pairs: int | slice) -> Floats:
-            places = logs[first[pairs]] - logs[second[pairs]]
-            places = ((places - lowest[pairs]) / step[pairs]).clip(0, len(_NODES) - 2)
-            nodes = places.astype(int)
-            places -= nodes
-            nodes += rows[pairs] * len(_NODES)
-            below = table.take(nodes)
-            scores = below + places * (table.take(nodes + 1) - below)
-            if alternative == "two-sided":
-                return np.abs(scores)
-            return scores if alternative == "greater" else -scores
-
-        return largest_over_pairs(score, len(first), len(g))
+        scorer = Scorer(self.pairs.first, self.pairs.second, self._scores, self._within)
+        return scorer.largest(np.log(np.ascontiguousarray(g.T)))
 
     def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
         radius = self.rule(np.sort(self.maxima(z, g))).radius(alpha)
         return np.full(len(self.statistics.v), radius)
+
+    def _scores(self, pairs: Ints, log_odds: Floats) -> Floats:
+        table, rows, lowest, step = self._tables
+        places = ((log_odds - lowest[pairs]) / step[pairs]).clip(0, len(_NODES) - 2)
+        nodes = places.astype(int)
+        places -= nodes
+        nodes += rows[pairs] * len(_NODES)
+        below = table.take(nodes)
+        scores = below + places * (table.take(nodes + 1) - below)
+        if self.question.alternative == "two-sided":
+            return np.abs(scores)
+        return scores if self.question.alternative == "greater" else -scores
+
+    def _within(self, score: float) -> tuple[Floats, Floats]:
+        table, rows, lowest, step = self._tables
+        nodes = (table < -score).sum(axis=1), (table <= score).sum(axis=1) - 1
+        low, high = (lowest + step * each[rows] for each in nodes)
+        if self.question.alternative == "greater":
+            return np.full_like(low, -np.inf), high
+        return low, np.full_like(high, np.inf) if self.question.one_sided else high
 
     @cached_property
     def _tables(self) -> tuple[Floats, Ints, Floats, Floats]:
@@ -76,11 +81,11 @@ class ScaleRatios(PivotMethod, ScaleRatio):
         m = self.statistics.scheme.m
         shapes = np.column_stack([m[self.pairs.first], m[self.pairs.second]])
         shapes, rows = np.unique(shapes, axis=0, return_inverse=True)
-        m1, m2 = shapes.T[..., None]
+        m1, m2 = shapes.T
         deviation = np.sqrt(special.zeta(2, m1) + special.zeta(2, m2))
         centre, rows = np.log(m1 / m2), rows.ravel()
         table = np.empty((len(shapes), len(_NODES)))
         for i, own in enumerate(table):
             own[:] = f_score(m1[i], m2[i], centre[i] + deviation[i] * _NODES)
         lowest, step = centre + deviation * _NODES[0], deviation * np.diff(_NODES[:2])
-        return table.ravel(), rows[:, None], lowest[rows], step[rows]
+        return table, rows, lowest[rows], step[rows]

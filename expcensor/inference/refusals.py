@@ -1,0 +1,60 @@
+"""Why some data cannot answer a question that others could."""
+
+import numpy as np
+
+from expcensor._types import Bools, Ints, Variance
+from expcensor.inference.answer import Answer
+from expcensor.inference.law import Law
+from expcensor.inference.methods import METHODS, RECOMMENDED
+from expcensor.inference.pairs import Pairs
+from expcensor.inference.question import Question
+from expcensor.messages import UnanswerableError
+
+
+def checked_answer(
+    law: Law, method: str, pairs: Pairs, question: Question, variance: Variance
+) -> Answer:
+    """Set a method to work on a fitted law, as comparisons and studies both do."""
+    _check_failures(law, pairs, method)
+    statistics = law.statistics.take(pairs.groups)
+    answer = Answer.of(method, statistics, pairs, question, law.estimator, variance)
+    _check_positive(law, answer)
+    return answer
+
+
+def _check_failures(law: Law, pairs: Pairs, method: str) -> None:
+    """Refuse what needs a failure in groups that have none."""
+    unfailed = law.statistics.unbounded[pairs.groups]
+    if not unfailed.any():
+        return
+    averaged = pairs.members_of(pairs.sizes > 1)
+    if unfailed[averaged].any():
+        raise UnanswerableError(
+            "An average needs a failure in every cell, and there is none in "
+            f"{_named(law, pairs, averaged[unfailed[averaged]])}. Compare within "
+            "levels with by=, or single groups."
+        )
+    if not METHODS[method].general:
+        raise UnanswerableError(
+            f"method={method!r} needs a failure in every group, and there is none in "
+            f"{_named(law, pairs, unfailed)}. Use method={RECOMMENDED!r}."
+        )
+
+
+def _check_positive(law: Law, answer: Answer) -> None:
+    """Refuse a ratio whose sides are not estimated above 0."""
+    if not answer.question.operation.relative:
+        return
+    sides = (
+        np.minimum(answer.contrasts.side_estimates.values, answer.method.centres) <= 0
+    )
+    if sides.any():
+        raise UnanswerableError(
+            f"A ratio needs positive values, but the {answer.question.parameter.name} "
+            f"of {_named(law, answer.pairs, answer.pairs.members_of(sides))} is "
+            f"estimated at or below 0. Use compare='difference'{law.if_not_positive}."
+        )
+
+
+def _named(law: Law, pairs: Pairs, members: Bools | Ints) -> str:
+    return law.life_test.named(np.isin(law.groups, pairs.groups[members]))

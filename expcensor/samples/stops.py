@@ -1,0 +1,73 @@
+"""The time at which a test of fixed duration ended."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Floats, Ints, Label
+from expcensor.messages import quoted
+from expcensor.samples.durations import is_duration, read_time
+from expcensor.samples.labels import by_group
+from expcensor.samples.life_data import LifeTest
+from expcensor.samples.rows import SAME_TIME, Rows
+
+
+def read_stops(stop: Any, labels: Sequence[Label], unit: str | None) -> Floats:
+    """Return each group's stop, which is infinite where none is given."""
+    if stop is None:
+        return np.full(len(labels), np.inf)
+    return np.array(
+        [
+            np.inf
+            if x is None
+            else read_time(x, f"stop for group {quoted(label)}", unit)
+            for label, x in zip(
+                labels, by_group(stop, labels, "stop", None), strict=True
+            )
+        ]
+    )
+
+
+def has_durations(stop: Any) -> bool:
+    given = dict(stop).values() if isinstance(stop, Mapping | pd.Series) else [stop]
+    return any(map(is_duration, given))
+
+
+def within_stops(rows: Rows, labels: list[Label], stops: Floats) -> Rows:
+    """Refuse times past their group's stop, but for those past it by rounding alone."""
+    if np.isinf(stops).all():
+        return rows
+    own = stops[rows.groups]
+    late = rows.take(rows.times > own + SAME_TIME * abs(own))
+    if len(late.times):
+        raise ValueError(
+            f"No time can lie past stop={quoted(stops[late.groups[0]])}, but some do, "
+            f"up to {quoted(late.times.max())}, in {late.named(labels)}. Correct them, "
+            "or give each group its own stop in a mapping."
+        )
+    return replace(rows, times=np.minimum(rows.times, own))
+
+
+def stop_doubts(life_test: LifeTest, untimed: Ints, approximate: bool) -> Iterator[str]:
+    """Yield the signs that `untimed` survivors were given the wrong time."""
+    stops = (
+        np.full(len(untimed), np.inf) if life_test.stops is None else life_test.stops
+    )
+    if approximate and (guessed := (untimed > 0) & np.isinf(stops)).any():
+        yield (
+            f"Units still working in {life_test.named(guessed)} have no time, so they "
+            "are taken to leave with the last unit that has one. If the test ran on "
+            "after that, pass the time at which it ended as stop=."
+        )
+    # A stop in hours, beside the logarithms of hours, lies far past every failure.
+    last = np.fmax.reduce(life_test.failure_ends[1])
+    far = np.isfinite(stops) & (stops > 2 * abs(last))
+    if (life_test.transformed or life_test.logged) and far.any():
+        yield (
+            f"stop is read in the units of {life_test.response}, and lies far past "
+            f"every failure in {life_test.named(far)}. "
+            "If it is a plain time, transform it as the response is."
+        )

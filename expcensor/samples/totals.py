@@ -1,0 +1,127 @@
+"""Total times and counts of failures, as fleets and reports keep them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Bools, Floats, Ints, Terminated
+from expcensor.checks import check_choice
+from expcensor.messages import DataWarning, label_text, named, warn_each
+from expcensor.samples.columns import wholly_empty
+from expcensor.samples.counts import read_counts
+from expcensor.samples.doubts import total_row_doubts
+from expcensor.samples.durations import read_lifetimes
+from expcensor.samples.hints import LABEL_READ_AS_BLANK
+from expcensor.samples.labels import category_order, order_of_appearance, read_groups
+from expcensor.samples.life_data import LifeTest
+from expcensor.samples.tally import Tally
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Totals(LifeTest):
+    """A life test with no lifetimes: its tallies are empty."""
+
+    total_time: Floats
+    total_failures: Ints
+    terminated: Terminated
+
+    @cached_property
+    def sizes(self) -> dict[str, Any]:
+        return {"n_obs": self.total_failures, "total_time": self.total_time}
+
+    @cached_property
+    def inexact(self) -> Bools:
+        return np.full(len(self.labels), self.terminated == "time")
+
+    @property
+    def censoring(self) -> str:
+        return f"totals, to a {'set time' if self.approximate else 'failure'}"
+
+    def clock_notes(self) -> list[str]:
+        if not self.approximate:
+            return []
+        return [
+            "These results are approximate, as the totals run to a set time. If each "
+            "ran to a failure, terminated='failure' makes them exact."
+        ]
+
+    def check_lifetimes(self, need: str) -> None:
+        raise ValueError(
+            f"{need} needs the units' own lifetimes, and totals hold none. Fit the "
+            "lifetimes, if you have them; totals give estimates, comparisons and "
+            "plot('estimates')."
+        )
+
+
+def read_totals(
+    data: pd.DataFrame,
+    time: pd.Series,
+    failures: pd.Series,
+    factors: list[pd.Series],
+    terminated: Terminated,
+    unit: str | None,
+) -> Totals:
+    """Sum each group's rows. `data` is the frame that the columns came from."""
+    check_choice("terminated", terminated, Terminated)
+    filled = ~wholly_empty([values for _, values in data.items()])
+    time, failures, *factors = (x[filled] for x in (time, failures, *factors))
+    if len(time) == 0:
+        raise ValueError(
+            "There are no totals to fit. Check how the data were filtered."
+        )
+    name, counted = label_text(time.name), label_text(failures.name)
+    times, unit = read_lifetimes(time, name, unit)
+    counts = read_counts(failures, counted)
+    groups, labels = read_groups(factors, len(times))
+    faults = {
+        f"The group label is missing in @. Fill it in. {LABEL_READ_AS_BLANK}": groups
+        < 0,
+        f"{name} is blank, infinite or negative in @. Give the total time on test.": (
+            ~np.isfinite(times) | (times < 0)
+        ),
+        f"{counted} is blank in @. Write 0 for none.": np.isnan(counts),
+        f"There are failures in no time in @. Correct {name} or {counted}.": (
+            (times == 0) & (counts > 0)
+        ),
+        "There is no failure in @, so its test cannot have ended at one. Pass "
+        "terminated='time'.": (counts == 0) & (times > 0) & (terminated == "failure"),
+    }
+    for message, rows in faults.items():
+        if rows.any():
+            raise ValueError(
+                message.replace("in @", f"in {named('row', time.index[rows])}")
+            )
+    total_time = np.bincount(groups, times).astype(float)
+    if len(idle := time.index[total_time[groups] == 0]):
+        raise ValueError(
+            f"There is no time on test in {named('row', idle)}, nor elsewhere in that "
+            "group. Correct the time, or remove a group that was never tested."
+        )
+    warn_each(
+        total_row_doubts([time.index.to_series(), *(x for _, x in data.items())]),
+        DataWarning,
+    )
+    none, empty = np.zeros(len(labels), int), Tally.of(groups[:0], times[:0], None)
+    return Totals(
+        tuple(labels),
+        none,
+        empty,
+        empty,
+        none,
+        response=f"{name} ({unit})" if unit else name,
+        factors=tuple(each.name for each in factors),
+        orders=tuple(map(category_order, factors)),
+        unit=unit,
+        n_dropped=0,
+        n_untimed=0,
+        location=0.0,
+        appearance=order_of_appearance(factors, groups),
+        total_time=total_time,
+        total_failures=np.bincount(groups, counts).astype(np.int64),
+        terminated=terminated,
+    )

@@ -1,0 +1,87 @@
+"""Simulated life tests, drawn failure by failure so that survivors cost nothing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import stats
+
+from expcensor._types import Floats, Ints, Label
+from expcensor.inference.law import Plan
+from expcensor.samples.life_data import LifeTest
+from expcensor.samples.tally import Tally
+
+_MOST_FAILURES = 10_000_000
+
+
+def simulated_tests(
+    plan: Plan, labels: tuple[Label, ...], size: int, seed: tuple[int, ...]
+) -> Iterator[LifeTest | None]:
+    """Yield `size` tests, and None for one whose failures in a group all went unseen.
+
+    A seed gives tests of other sizes nearly the same luck, which keeps a search smooth.
+    """
+    shares = _failing_shares(plan)
+    expected = np.where(
+        np.isfinite(plan.stop), plan.n * shares, plan.n - plan.right
+    ).sum()
+    if expected > _MOST_FAILURES:
+        raise ValueError(
+            f"A test of this design has about {expected:,.0f} failures, and a study "
+            f"simulates at most {_MOST_FAILURES:,}. Lower n."
+        )
+    luck = np.random.default_rng((*seed, 1)).random((size, len(labels)))
+    by_clock = stats.binom.ppf(luck, plan.n, shares).clip(0).astype(np.int64)
+    for i, failed in enumerate(
+        np.where(np.isfinite(plan.stop), by_clock, plan.n - plan.right)
+    ):
+        if ((plan.left > 0) & (failed <= plan.left)).any():
+            yield None
+            continue
+        times = [
+            _failure_times(plan, group, count, shares[group], (*seed, 2, i, group))
+            for group, count in enumerate(failed)
+        ]
+        yield _life_test(plan, labels, failed, times)
+
+
+def _failing_shares(plan: Plan) -> Floats:
+    """Return each group's chance that a unit fails before the stop."""
+    return -np.expm1(-(plan.stop - plan.location) / plan.scale)
+
+
+def _failure_times(
+    plan: Plan, group: int, count: int, share: float, seed: tuple[int, ...]
+) -> Floats:
+    """Return the observed ones, in order, of a group's first `count` failures."""
+    gaps = np.random.default_rng(seed).standard_exponential(count + 1)
+    if np.isfinite(plan.stop[group]):
+        # Given their number, the failures are sorted uniforms of the failing share.
+        sums = gaps.cumsum()
+        standard = -np.log1p(-share * sums[:-1] / sums[-1])
+    else:
+        standard = (gaps[:-1] / (plan.n[group] - np.arange(count))).cumsum()
+    return plan.location[group] + plan.scale[group] * standard[plan.left[group] :]
+
+
+def _life_test(
+    plan: Plan, labels: tuple[Label, ...], failed: Ints, times: list[Floats]
+) -> LifeTest:
+    groups = np.arange(len(labels))
+    owners, survived = groups.repeat(failed - plan.left), failed < plan.n
+    exits = [
+        x if x < np.inf else own[-1] for x, own in zip(plan.stop, times, strict=True)
+    ]
+    return LifeTest(
+        labels,
+        plan.left,
+        Tally(owners, np.concatenate(times), np.ones_like(owners)),
+        Tally(groups[survived], np.array(exits)[survived], (plan.n - failed)[survived]),
+        n_early=np.zeros_like(groups),
+        response="time",
+        factors=(),
+        orders=(),
+        unit=None,
+        n_dropped=0,
+        n_untimed=0,
+        stops=plan.stop,
+    )
