@@ -27,11 +27,15 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
 Hypothesis: TypeAlias = Literal[Alternative, "equivalence"]
+Average: TypeAlias = Literal["arithmetic", "geometric"]
 Compare: TypeAlias = Literal["difference", "ratio"]
 ComparisonPlot: TypeAlias = Literal["pairs", "ranking"]
-Estimator: TypeAlias = Literal["unbiased", "mle"]
+Estimator: TypeAlias = Literal["unbiased", "marginal", "mle"]
+FittedShape: TypeAlias = Literal["common", "separate", "known"]
 Missing: TypeAlias = Literal["raise", "drop"]
-ParameterName: TypeAlias = Literal["mean", "location", "scale", "median", "quantile"]
+ParameterName: TypeAlias = Literal[
+    "mean", "location", "scale", "shape", "median", "quantile"
+]
 PlotKind: TypeAlias = Literal[
     "probability", "survival", "estimates", "histogram", "box"
 ]

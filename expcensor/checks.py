@@ -15,8 +15,8 @@ def is_real(value: Any) -> bool:
 
 
 def check_choice(name: str, value: Any, valid: Any) -> Any:
-    """Return `value` if it is one of a Literal type's values, or a table's keys."""
-    choices = valid if isinstance(valid, Mapping) else get_args(valid)
+    """Return `value` if it is one of a Literal type's values, or in a collection."""
+    choices = valid if isinstance(valid, Mapping | tuple) else get_args(valid)
     if not isinstance(value, str) or value not in choices:
         raise ValueError(
             f"{name} must be one of {listed(choices)}; got {quoted(value)}."
@@ -34,7 +34,8 @@ def check_keywords(given: Collection[str], valid: Collection[str]) -> None:
     unknown = [name for name in given if name not in valid]
     if unknown:
         raise TypeError(
-            f"Unknown option {listed(unknown)}. The options are {listed(valid)}."
+            f"Unknown option {listed(unknown)}. The options are "
+            f"{listed(valid, most=len(valid))}."
         )
 
 

@@ -7,11 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Label, OneAGroup, Seed
+from expcensor._types import FittedShape, Label, OneAGroup, Seed
 from expcensor.arguments.options import check_rng
-from expcensor.arguments.plans import read_design_stops, spread_over_groups
+from expcensor.arguments.plans import (
+    read_design_shapes,
+    read_design_stops,
+    spread_over_groups,
+)
 from expcensor.arguments.shares import hidden_counts
-from expcensor.checks import check_finite, check_flag, check_whole
+from expcensor.checks import check_choice, check_finite, check_flag, check_whole
 from expcensor.inference.law import Law, Plan
 from expcensor.inference.laws import law_class
 from expcensor.messages import quoted
@@ -50,6 +54,11 @@ class Design(Stored):
     stop : float, sequence or mapping, optional
         The time at which a test of fixed duration ends, in place of `right`. It is
         kept as None, or as a tuple that is infinite for a group with no stop.
+    shape : float, sequence or mapping, optional
+        True Weibull shapes, with a `location` of 0. The tests are then analysed as
+        Weibull. By default the lifetimes, and the analysis, are exponential.
+    fitted_shape : {"common", "separate", "known"}
+        How that analysis treats the shape.
 
     Examples
     --------
@@ -76,6 +85,8 @@ class Design(Stored):
     approximate: bool
     known_location: bool = False
     stop: tuple[float, ...] | None = None
+    shape: tuple[float, ...] | None = None
+    fitted_shape: FittedShape = "common"
 
     def __init__(
         self,
@@ -89,12 +100,18 @@ class Design(Stored):
         approximate: bool = False,
         known_location: bool = False,
         stop: OneAGroup | None = None,
+        shape: OneAGroup | None = None,
+        fitted_shape: FittedShape = "common",
     ) -> None:
         given = dict(zip(_BY_GROUP, (n, location, scale, left, right), strict=True))
-        labels, spread = spread_over_groups(given | {"stop": stop}, labels)
-        stops = spread.pop("stop")
-        known_location = check_flag("known_location", known_location)
-        groups, fewest = [], law_class(known_location).fewest_failures
+        labels, spread = spread_over_groups(
+            given | {"stop": stop, "shape": shape}, labels
+        )
+        stops, shapes = spread.pop("stop"), spread.pop("shape")
+        groups, fewest = (
+            [],
+            read_law(known_location, shape, fitted_shape).fewest_failures,
+        )
         for label, size, mu, sigma, low, high in zip(
             labels, *spread.values(), strict=True
         ):
@@ -109,7 +126,11 @@ class Design(Stored):
             zip(given, zip(*groups, strict=True), strict=True),
             labels=labels,
             approximate=check_flag("approximate", approximate),
-            known_location=known_location,
+            known_location=bool(known_location),
+            fitted_shape=fitted_shape,
+        )
+        vars(self)["shape"] = (
+            None if shape is None else read_design_shapes(shapes, labels, self.location)
         )
         vars(self)["stop"] = read_design_stops(stops, labels, self.location, self.right)
 
@@ -133,9 +154,10 @@ class Design(Stored):
             "The number of units to sample", sum(self.n), 1, _MOST_SAMPLED_UNITS
         )
         generator, _ = check_rng(rng)
-        n, left, right, location, scale, stop = plan_of(self)
+        n, left, right, location, scale, stop, shape = plan_of(self)
         times = generator.standard_exponential(n.sum())
         for i, lives in enumerate(np.split(times, n.cumsum()[:-1])):
+            lives **= 1 / shape[i]
             lives *= scale[i]
             lives += location[i]
             lives.sort()
@@ -158,13 +180,24 @@ class Design(Stored):
 
 def assumed_law(design: Design) -> type[Law]:
     """Return the law by which a design's tests are analysed."""
-    return law_class(design.known_location)
+    return read_law(design.known_location, design.shape, design.fitted_shape)
+
+
+def read_law(known_location: Any, shape: Any, fitted_shape: Any) -> type[Law]:
+    check_choice("fitted_shape", fitted_shape, FittedShape)
+    if shape is None and fitted_shape != "common":
+        raise ValueError(
+            "fitted_shape is for a Weibull. Give the true shape too, as in shape=2."
+        )
+    known = check_flag("known_location", known_location)
+    return law_class(known, None if shape is None else fitted_shape)
 
 
 def plan_of(design: Design) -> Plan:
     counts = design.n, design.left, design.right
     stop = design.stop or [np.inf] * len(design.n)
-    return Plan(*map(np.array, (*counts, design.location, design.scale, stop)))
+    shape = design.shape or [1.0] * len(design.n)
+    return Plan(*map(np.array, (*counts, design.location, design.scale, stop, shape)))
 
 
 def design_like(life_test: LifeTest, **truth: Any) -> Design:

@@ -23,7 +23,7 @@ class DataWarning(UserWarning):
 
 
 class FitWarning(UserWarning):
-    """The data contradict the exponential model."""
+    """The data contradict the model."""
 
 
 class ExtrapolationWarning(UserWarning):

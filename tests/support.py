@@ -5,7 +5,7 @@ import pytest
 
 import expcensor as ec
 
-Model = ec.DoublyCensoredExponential
+Model, Weibull = ec.DoublyCensoredExponential, ec.DoublyCensoredWeibull
 # One sound sample in a thousand is rejected by chance.
 many_samples = pytest.mark.filterwarnings("ignore::expcensor.FitWarning")
 far_points = pytest.mark.filterwarnings("ignore::expcensor.ExtrapolationWarning")
@@ -31,6 +31,17 @@ def raw_model(rng, n, location=0, scale=1, left=0, right=0, labels=None, known=N
         samples[label] = values[low : size - high]
         n_left[label], n_right[label] = low, high
     return Model.from_samples(samples, n_left=n_left, n_right=n_right, location=known)
+
+
+def weibull_model(rng, n, scale=1, true_shape=2, left=0, right=0, **options):
+    """Do the same for Weibull lifetimes."""
+    rng = np.random.default_rng(rng)
+    rows = zip(*np.broadcast_arrays(n, scale, true_shape, left, right), strict=True)
+    samples, n_left, n_right = {}, {}, {}
+    for i, (size, eta, beta, low, high) in enumerate(rows):
+        samples[f"g{i}"] = np.sort(eta * rng.weibull(beta, size))[low : size - high]
+        n_left[f"g{i}"], n_right[f"g{i}"] = low, high
+    return Weibull.from_samples(samples, n_left=n_left, n_right=n_right, **options)
 
 
 def replicated_model(

@@ -133,10 +133,14 @@ def test_results_reports_and_studies_ask_the_law_rather_than_test_it():
 
 
 def test_help_shows_what_the_models_share():
-    text = pydoc.render_doc(ec.DoublyCensoredExponential, renderer=pydoc.plaintext)
-    for shown in ("n_left, n_right : int", "location=None", "Hide the smallest"):
-        assert shown in text
-    assert "equal-tailed" in pydoc.render_doc(ec.DoublyCensoredExponentialResults)
+    for name, own in (("Exponential", "location=None"), ("Weibull", "shape='common'")):
+        text = pydoc.render_doc(getattr(ec, f"DoublyCensored{name}"))
+        assert all(
+            x in text for x in ("n_left, n_right : int", own, "Hide the smallest")
+        )
+        assert "equal-tailed" in pydoc.render_doc(
+            getattr(ec, f"DoublyCensored{name}Results")
+        )
 
 
 def test_a_method_is_one_class_and_one_row(monkeypatch, jute):

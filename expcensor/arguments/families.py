@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from expcensor._types import Ints, Label
+from expcensor._types import Average, Ints, Label
 from expcensor.arguments.grid import Grid
 from expcensor.arguments.pairs import (
     as_lists,
@@ -39,6 +39,10 @@ class Family:
     remarks: tuple[str, ...] = ()
     """Where the data made the family other than it was asked for."""
 
+    @property
+    def has_averages(self) -> bool:
+        return max(map(len, self.sides)) > 1
+
 
 def read_family(
     labels: Sequence[Label],
@@ -49,6 +53,7 @@ def read_family(
     appearance: Sequence[int] = (),
     factor: Any = None,
     by: Any = None,
+    average: Average = "arithmetic",
 ) -> Family:
     """Pair the groups, which the grouping `columns` define, or their levels."""
     control, pairs = as_lists(control), as_lists(pairs)
@@ -70,7 +75,9 @@ def read_family(
         rows.append(places.reshape(2, -1) + len(sides))
         chosen = [pairing.sides[i] for i in used]
         for side, members in zip(chosen, grid.members(stratum, chosen), strict=True):
-            sides.append((members, _side_label([names[i] for i in side]), stratum))
+            sides.append(
+                (members, _side_label([names[i] for i in side], average), stratum)
+            )
     remarks += left_out + grid.uneven_averages(list(controls))
     warn_each(remarks, DataWarning)
     first, second = np.hstack(rows)
@@ -121,10 +128,11 @@ def _controls_by_stratum(grid: Grid, control: Any) -> tuple[dict[_Key, Any], lis
     return controls, remarks
 
 
-def _side_label(labels: list[Label]) -> Label:
+def _side_label(labels: list[Label], average: Average) -> Label:
     if len(labels) == 1:
         return labels[0]
     texts = (
         f"({label_text(x)})" if isinstance(x, tuple) else label_text(x) for x in labels
     )
-    return f"average({', '.join(texts)})"
+    kind = "geometric " if average == "geometric" else ""
+    return f"{kind}average({', '.join(texts)})"

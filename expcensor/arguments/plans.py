@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,7 @@ from pandas.api.types import is_list_like
 from expcensor._types import Label
 from expcensor.arguments.options import check_probability
 from expcensor.checks import check_choice, check_finite, check_whole, is_real
-from expcensor.messages import listed, quoted
+from expcensor.messages import listed, named, quoted
 from expcensor.samples.labels import by_group
 
 MAX_REPLICATES = 100_000_000
@@ -83,6 +84,20 @@ def read_design_stops(
                 "failure or by the clock, so give one."
             )
     return tuple(checked) if min(checked) < math.inf else None
+
+
+def read_design_shapes(
+    shapes: list[Any], labels: Sequence[Label], locations: Sequence[float]
+) -> tuple[float, ...]:
+    if shifted := list(compress(labels, locations)):
+        raise ValueError(
+            f"A Weibull starts at 0, but {named('group', shifted)} would not. Pass "
+            "location=0, or leave shape out."
+        )
+    return tuple(
+        check_finite(f"shape for group {quoted(label)}", shape, positive=True)
+        for shape, label in zip(shapes, labels, strict=True)
+    )
 
 
 def check_choices(name: str, values: Any, valid: Any) -> list[Any]:

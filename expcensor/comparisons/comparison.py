@@ -21,6 +21,7 @@ from expcensor.arguments.options import (
 )
 from expcensor.checks import check_choice
 from expcensor.comparisons.results import PairwiseComparisonResults
+from expcensor.inference.averaging import choose_average, is_geometric
 from expcensor.inference.method import DrawingMethod
 from expcensor.inference.methods import choose_method
 from expcensor.inference.pairs import Pairs
@@ -44,9 +45,9 @@ class PairwiseComparison(Stored):
 
     Parameters
     ----------
-    fit_or_model : DoublyCensoredExponentialResults or DoublyCensoredExponential
-        A fit, whose estimator is used, or a model, which gets the unbiased one.
-    parameter : {"mean", "location", "scale", "median", "quantile"}
+    fit_or_model : fit or model
+        A fit, whose estimator is used, or a model, which gets its default one.
+    parameter : {"mean", "location", "scale", "shape", "median", "quantile"}
         What to compare.
     q : float, optional
         The probability, for ``parameter="quantile"``; 0.1 is the B10 life.
@@ -79,6 +80,8 @@ class PairwiseComparison(Stored):
     Control 2 Control 1    0.5    4.5
     """
 
+    _geometric = False
+
     def __init__(
         self,
         fit_or_model: Fit | Model,
@@ -95,22 +98,22 @@ class PairwiseComparison(Stored):
             fit_or_model = fit_or_model.fit()
         if not isinstance(fit_or_model, Fit):
             raise TypeError(
-                "fit_or_model must be a DoublyCensoredExponential or its fit; got "
-                f"{type(fit_or_model).__name__}. Build the model from your data first."
+                "fit_or_model must be a model, such as a DoublyCensoredExponential, or "
+                f"its fit; got {type(fit_or_model).__name__}. Build the model from "
+                "your data first."
             )
         self._law = fitted_law(fit_or_model)
         data = self._law.life_test
         self._parameter = self._law.parameter(*check_parameter(parameter, q))
         self._compare = check_compare(compare)
+        law = type(self._law)
+        average = choose_average(law, None, self._compare)
+        columns = data.factors, data.orders, data.appearance
         self._family = read_family(
-            data.labels,
-            control,
-            pairs,
-            data.factors,
-            data.orders,
-            data.appearance,
-            factor,
-            by,
+            data.labels, control, pairs, *columns, factor, by, average
+        )
+        self._geometric = is_geometric(
+            law, average, self._parameter, self._compare, self._family.has_averages
         )
 
     def fit(
@@ -129,14 +132,14 @@ class PairwiseComparison(Stored):
         Parameters
         ----------
         method : {"calibrated", "bootstrap", "fiducial", "profile", "sidak"}, optional
-            We recommend "calibrated", which stayed near its level in small, unequal
-            samples. "sidak" is sure to reach it, but is wider. These two answer every
-            question. "bootstrap" and "fiducial" are the paper's, and need large
-            samples; only their limits depend on the estimator and `variance`. They
-            and "profile" need a failure in every group.
-            "profile" and "sidak" use no random numbers. The default is "bootstrap"
-            for differences of single groups with estimated locations, as in the
-            paper, and "calibrated" otherwise.
+            We recommend "calibrated", which answers every question for both models,
+            and stayed near its level in small, unequal samples. The others serve the
+            exponential alone. "sidak" is sure to reach its level, but is wider.
+            "bootstrap" and "fiducial" are the paper's, and need large samples; only
+            their limits depend on the estimator and `variance`. They and "profile"
+            give differences of single groups that each have a failure. "profile" and
+            "sidak" use no random numbers. The default is "bootstrap" wherever the
+            paper applies, and "calibrated" otherwise.
         variance : {"sum", "max"}
             Whether a pair's squared standard error is the sum or the larger of its
             groups' variances.
@@ -163,20 +166,25 @@ class PairwiseComparison(Stored):
         alpha, (generator, seed) = check_alpha(alpha), check_rng(rng)
         life_test, family = self._law.life_test, self._family
         question = Question.read(
-            self._parameter, self._compare, alternative, value, life_test.unit
+            self._parameter,
+            self._compare,
+            alternative,
+            value,
+            life_test.unit,
+            self._geometric,
         )
         pairs = Pairs.of(family.sides, family.first, family.second)
         method = choose_method(method, [type(self._law)], question, pairs.has_averages)
         if question.operation.relative:
             warn_each(logged_ratio_notes(life_test), DataWarning)
-        applied = checked_answer(self._law, method, pairs, question, variance).method
+        answer = checked_answer(self._law, method, pairs, question, variance)
         warn_of_doubts(self._law, self._parameter, pairs.groups)
         asked = self._law, family, question, variance
-        if not isinstance(applied, DrawingMethod):
+        if not isinstance(answer.method, DrawingMethod):
             return PairwiseComparisonResults(method, alpha, None, None, *asked, None)
         n_draws = check_draws(n_draws, alpha, len(family.first))
-        maxima = applied.draw(n_draws, generator)
-        return PairwiseComparisonResults(method, alpha, n_draws, seed, *asked, maxima)
+        drawn = answer.draw(n_draws, generator)
+        return PairwiseComparisonResults(method, alpha, n_draws, seed, *asked, *drawn)
 
     def __repr__(self) -> str:
         return (

@@ -63,6 +63,7 @@ class PairwiseComparisonResults(Stored, Summarised):
     _question: Question
     _variance: Variance
     _maxima: Floats | None
+    _table: Floats | None = None
     _uncorrected: bool = False
     """Whether it was stored by a release that took a clock's stop for a failure."""
 
@@ -272,7 +273,7 @@ class PairwiseComparisonResults(Stored, Summarised):
         statistics = law.statistics.take(pairs.groups)
         statistics = statistics.as_type_ii() if as_type_ii else statistics
         asked = self._question, law.estimator, self._variance
-        return Answer.of(self.method, statistics, pairs, *asked)
+        return Answer.of(self.method, statistics, pairs, *asked).with_table(self._table)
 
     @property
     def _outdated(self) -> bool:
@@ -317,7 +318,7 @@ class PairwiseComparisonResults(Stored, Summarised):
             return lower, upper
         # One fixed seed, so that a result always gives the same ranking.
         drawn = law.average_limits(
-            pairs, parameter, self.alpha, np.random.default_rng(0)
+            pairs, self._question, self.alpha, np.random.default_rng(0)
         )
         single = pairs.sizes == 1
         return np.where(single, lower, drawn[0]), np.where(single, upper, drawn[1])

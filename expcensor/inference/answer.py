@@ -11,7 +11,7 @@ import numpy as np
 
 from expcensor._types import Bools, Estimator, Floats, Ints, Variance
 from expcensor.inference.contrasts import Contrasts
-from expcensor.inference.method import Method
+from expcensor.inference.method import DrawingMethod, Method
 from expcensor.inference.methods import METHODS
 from expcensor.inference.multiplicity import Rule
 from expcensor.inference.pairs import Pairs
@@ -60,6 +60,19 @@ class Answer:
     @property
     def pairs(self) -> Pairs:
         return self.method.pairs
+
+    def draw(
+        self, n_draws: int, rng: np.random.Generator
+    ) -> tuple[Floats | None, Floats | None]:
+        """Return the draws of T and the table of limits, where the method has them."""
+        if not isinstance(self.method, DrawingMethod):
+            return None, None
+        table = self.method.tabulate(n_draws, rng)
+        tabulated: Any = self.method.with_table(table)
+        return tabulated.draw(n_draws, rng), table
+
+    def with_table(self, table: Floats | None) -> Answer:
+        return Answer(self.contrasts, [part.with_table(table) for part in self.parts])
 
     def rules(self, maxima: Floats | None) -> list[Rule]:
         """Take the first part's draws. A second is the same pair the other way."""

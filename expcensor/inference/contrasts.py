@@ -26,16 +26,31 @@ class Contrasts(Generic[Own]):
 
     def estimates(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
         """Return the pairs' estimates and standard errors."""
-        (values, se), operation = self.side_estimates, self.question.operation
-        one, other = values[..., first], values[..., second]
+        sides, operation = self.side_estimates, self.question.operation
+        one, other = sides.values[..., first], sides.values[..., second]
         larger = self.variance == "max" and not operation.relative
         # Two infinite estimates have no difference, and no ratio.
         with np.errstate(invalid="ignore"):
-            spreads = operation.spreads(one, other, se[..., first], se[..., second])
-            se = (np.maximum if larger else np.hypot)(*spreads)
+            own, shared = (
+                operation.spreads(one, other, part[..., first], part[..., second])
+                for part in (sides.own, sides.shared)
+            )
+            se = (np.maximum if larger else np.hypot)(*own)
+            if sides.shared.any():
+                se = np.hypot(se, np.subtract(*shared))
             return operation(one, other), np.where(np.isinf(one + other), np.nan, se)
 
     @cached_property
+    def group_estimates(self) -> Estimates:
+        return self.statistics.estimate(self.question.parameter, self.estimator)
+
+    @cached_property
     def side_estimates(self) -> Estimates:
-        values, se = self.statistics.estimate(self.question.parameter, self.estimator)
-        return Estimates(self.pairs.total(values), self.pairs.root_total(se))
+        groups, pairs = self.group_estimates, self.pairs
+        if not self.question.geometric:
+            parts = pairs.root_total(groups.own), pairs.total(groups.shared)
+            return Estimates(pairs.total(groups.values), *parts)
+        values = np.exp(pairs.total(np.log(groups.values)))
+        own = pairs.root_total(groups.own / groups.values)
+        shared = pairs.total(groups.shared / groups.values)
+        return Estimates(values, values * own, values * shared)

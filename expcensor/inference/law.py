@@ -8,12 +8,23 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from expcensor._types import Alternative, Estimator, Floats, Ints, ParameterName
+from expcensor._types import (
+    Alternative,
+    Average,
+    Compare,
+    Estimator,
+    Floats,
+    Ints,
+    ParameterName,
+)
+from expcensor.inference.confidence import geometric_limits
 from expcensor.inference.life_table import LifeTable
 from expcensor.inference.pairs import Pairs
-from expcensor.inference.parameter import Parameter
-from expcensor.inference.spacings import Spacings
+from expcensor.inference.parameter import SCALE, Parameter
+from expcensor.inference.question import Question
+from expcensor.inference.spacings import PooledTest, Spacings
 from expcensor.inference.statistics import Estimates, Statistics
+from expcensor.messages import quoted
 from expcensor.samples.life_data import LifeTest
 
 
@@ -24,6 +35,21 @@ class Rejection(NamedTuple):
     subject: str
     cause: str
     advice: str
+
+    @classmethod
+    def of_fit(
+        cls,
+        subject: str,
+        life_test: LifeTest,
+        check: PooledTest,
+        cause: str,
+        advice: str,
+    ) -> Rejection:
+        """Word the test of fit, whose `cause` stands unless one group is to blame."""
+        if check.group is not None:
+            cause = f"group {quoted(life_test.labels[check.group])} departs from it"
+        ties = " Ties from coarse rounding can cause this too." if check.tied else ""
+        return cls(check.pvalue, subject, cause, advice + ties)
 
 
 class Plan(NamedTuple):
@@ -36,6 +62,8 @@ class Plan(NamedTuple):
     scale: Floats
     stop: Floats
     """Infinite where the test stops at a failure."""
+    shape: Floats
+    """1 for an exponential."""
 
     def take(self, groups: Ints) -> Plan:
         return Plan._make(each[groups] for each in self)
@@ -53,6 +81,16 @@ class Law(ABC):
     """What sets it apart in a study, such as ("Location", "known")."""
     reported: ClassVar[tuple[ParameterName, ...]]
     """The columns of a fit's `params`."""
+    shared: ClassVar[tuple[ParameterName, ...]] = ()
+    """Those of them that all groups have in common."""
+    estimators: ClassVar[tuple[Estimator, ...]]
+    """The default first."""
+    averages: ClassVar[tuple[Average, ...]] = ("geometric",)
+    """The default first."""
+    joins_bounds: ClassVar[bool] = False
+    """Whether the methods that join the groups' exact bounds can serve it."""
+    logarithmic_paper: ClassVar[bool] = False
+    """Whether its probability plot is straight in logarithms, or as it stands."""
     lacks: ClassVar[dict[str, str]] = {}
     """The parameters that it cannot bound or compare, each with the reason."""
     default_method: ClassVar[str] = "calibrated"
@@ -69,9 +107,16 @@ class Law(ABC):
         return Parameter.named(name, q)
 
     @classmethod
-    @abstractmethod
-    def replicated(cls, plan: Plan, size: int, rng: np.random.Generator) -> Statistics:
-        """Draw the statistics of many Type-II tests at once."""
+    def check_comparison(cls, parameter: Parameter, compare: Compare) -> None:
+        """Refuse a comparison that makes no sense under these assumptions."""
+        return
+
+    @classmethod
+    def replicated(
+        cls, plan: Plan, size: int, rng: np.random.Generator
+    ) -> Statistics | None:
+        """Draw the statistics of many Type-II tests at once, if their law allows it."""
+        return None
 
     @classmethod
     @abstractmethod
@@ -111,11 +156,16 @@ class Law(ABC):
     ) -> tuple[Floats, Floats]:
         """Return the groups' own limits, with a column for each time."""
 
-    @abstractmethod
     def average_limits(
-        self, pairs: Pairs, parameter: Parameter, alpha: float, rng: np.random.Generator
+        self, pairs: Pairs, question: Question, alpha: float, rng: np.random.Generator
     ) -> tuple[Floats, Floats]:
         """Return each side's own limits, as an average of its groups."""
+        own = self.statistics.take(pairs.groups)
+        return geometric_limits(own, pairs, question.parameter, alpha, rng)
+
+    def tested_groups(self, parameter: Parameter) -> Ints:
+        """Return the groups that take part in the test that all are equal."""
+        return self.groups
 
     @abstractmethod
     def equality_statistic(self, parameter: Parameter) -> float:
@@ -158,13 +208,20 @@ class Law(ABC):
         """What a summary says of the model."""
         return {"Model": self.name}
 
-    @abstractmethod
-    def exactness(self) -> str:
-        """Say what becomes of an exact method on these data."""
+    def exactness(self, parameter: Parameter = SCALE) -> str:
+        """Say how exact a group's own bounds are, and so any exact method's."""
+        if self.life_test.approximate:
+            return "approximate"
+        return "nearly exact" if self.life_test.n_left.any() else "exact"
 
-    @abstractmethod
     def level_notes(self) -> list[str]:
         """Say why that is less than exact."""
+        if self.exactness() != "nearly exact":
+            return self.life_test.clock_notes()
+        return [
+            "With left censoring and a fixed start of life, the bounds are nearly "
+            "exact: they rest on a close approximation."
+        ]
 
     @abstractmethod
     def rejections(self) -> list[Rejection]: ...
@@ -176,13 +233,17 @@ class Law(ABC):
         note = f"The failures are too few to test the fit in {where}."
         return "too few failures", [note] if groups.any() else []
 
-    @abstractmethod
     def fit_notes(self) -> list[str]:
         """Say what else a reader of the fit's summary must know."""
+        return []
 
-    @abstractmethod
     def parameter_notes(self, parameter: Parameter, groups: Ints) -> list[str]:
         """Say what results for this parameter of these groups rest on."""
+        return []
+
+    def ratio_notes(self, parameter: Parameter) -> list[str]:
+        """Say what else a ratio of this parameter tells."""
+        return []
 
     def extrapolations(self, parameter: Parameter, groups: Ints) -> list[str]:
         """Say where such results lie so far beyond the data as to need a warning."""

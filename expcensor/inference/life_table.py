@@ -1,11 +1,13 @@
 """The units at risk at each failure: survival estimates and plotting positions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.ranks import harmonic_sum
+from expcensor.inference.ranks import harmonic_sum, squared_harmonic_sum
 from expcensor.samples.life_data import LifeTest
 
 
@@ -41,15 +43,29 @@ class LifeTable:
         start = 1 - self.n_left / (self.n_left + self.failed.sum() + self.leaving.sum())
         return start * np.append(1, np.cumprod(1 - self.failed / self.at_risk))
 
-    def order_statistics(self, most: int) -> tuple[Floats, Floats]:
-        """Return plotting positions and times, for `most` evenly spread ranks."""
-        if len(self.times) == 0:
-            return self.times, self.times
+    def spread_ranks(self, most: int) -> tuple[Floats, Floats]:
+        """Return up to `most` evenly spread ranks of failures, and their times."""
         after = self.failed.cumsum()
         ranks = np.linspace(1, after[-1], min(most, after[-1])).round()
+        return ranks, self.times[np.searchsorted(after, ranks)]
+
+    def expected(self, ranks: Floats | Ints) -> Floats:
+        """Return the mean of a standard exponential's failure at each observed rank."""
+        return self._over_units_at_risk(harmonic_sum, ranks)
+
+    def expected_logs(self, ranks: Floats | Ints) -> Floats:
+        """Return the mean of its logarithm, from the gamma law with its two moments."""
+        mean = self.expected(ranks)
+        variance = self._over_units_at_risk(squared_harmonic_sum, ranks)
+        return special.digamma(mean**2 / variance) - np.log(mean / variance)
+
+    def _over_units_at_risk(
+        self, run_sum: Callable[[Floats, Floats], Floats], ranks: Floats | Ints
+    ) -> Floats:
+        """Sum a term for each failure up to each rank, the unseen ones included."""
+        after = self.failed.cumsum()
         row = np.searchsorted(after, ranks)
         at_risk, failed = self.at_risk + 0.0, self.failed + 0.0
-        unseen = harmonic_sum(at_risk[:1] + self.n_left, np.full(1, self.n_left + 0.0))
-        before = unseen + np.append(0, harmonic_sum(at_risk, failed).cumsum())
-        tied = harmonic_sum(at_risk[row], ranks - (after - failed)[row])
-        return before[row] + tied, self.times[row]
+        unseen = run_sum(at_risk[:1] + self.n_left, np.full(1, self.n_left + 0.0))
+        before = unseen + np.append(0, run_sum(at_risk, failed).cumsum())
+        return before[row] + run_sum(at_risk[row], ranks - (after - failed)[row])

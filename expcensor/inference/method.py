@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Any, ClassVar
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.contrasts import Contrasts, Own
+from expcensor.inference.lookahead import made_ahead
 from expcensor.inference.multiplicity import DrawnRule, Rule
 from expcensor.inference.tails import SCORE_LIMIT
 
 # Keeps the interval at alpha = p-value clear of the value, despite rounding.
 RADIUS_MARGIN = 1e-9
+
+_Batch = TypeVar("_Batch")
 
 
 class Method(Contrasts[Own], ABC):
@@ -28,6 +31,8 @@ class Method(Contrasts[Own], ABC):
     symmetric: ClassVar[bool] = False
     general: ClassVar[bool] = False
     """Whether it answers ratios and averages too, and groups with no failure."""
+    universal: ClassVar[bool] = False
+    """Whether it answers every question, for every model."""
     reach: ClassVar[float] = SCORE_LIMIT
     """The largest radius that it tells from the next."""
 
@@ -43,10 +48,17 @@ class Method(Contrasts[Own], ABC):
         """Return the method that answers this question: by default, this one."""
         return self
 
+    def with_table(self, table: Floats | None) -> Method[Any]:
+        """Return the method that reads its limits from what it tabulated."""
+        return self
+
     @property
-    def exact(self) -> bool:
-        """Whether its level is exact wherever the groups' own bounds are."""
-        return False
+    def exact(self) -> bool | None:
+        """Whether its level is exact wherever the groups' own bounds are.
+
+        None where it never is, so that a summary need not say.
+        """
+        return None
 
     @property
     def centres(self) -> Floats:
@@ -81,21 +93,44 @@ class DrawingMethod(Method[Own]):
     floors_bounds: ClassVar[bool] = False
     """Whether a one-sided radius is at least that of one normal bound."""
 
+    def tabulate(self, n_draws: int, rng: np.random.Generator) -> Floats | None:
+        """Draw the table that its limits are read from, if it needs one."""
+        return None
+
     @abstractmethod
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
         """Return sorted draws of T, made in batches of bounded size."""
+
+    def rule(self, maxima: Floats | None) -> Rule:
+        assert maxima is not None
+        return DrawnRule(maxima, self.floor_tails)
+
+    @property
+    def floor_tails(self) -> int:
+        return int(self.floors_bounds and self.question.one_sided)
+
+
+class SharingMethod(DrawingMethod[Own]):
+    """A method for which a study's replicates can share one set of draws."""
 
     @staticmethod
     @abstractmethod
     def shared_radii(
         methods: Sequence[Any], n_draws: int, alpha: float, rng: np.random.Generator
     ) -> list[Floats]:
-        """Return each method's radius in each replicate, from draws that all share."""
+        """Return each method's radius in each replicate."""
 
-    def rule(self, maxima: Floats | None) -> Rule:
-        assert maxima is not None
-        return DrawnRule(maxima, self.floored)
 
-    @property
-    def floored(self) -> bool:
-        return self.floors_bounds and self.question.one_sided
+def drawn_maxima(
+    make: Callable[[int], _Batch],
+    maxima_of: Callable[[_Batch], Floats],
+    n_draws: int,
+    batch: int,
+) -> Floats:
+    """Return sorted draws of T, from batches that `make` draws one step ahead."""
+    starts, maxima = range(0, n_draws, batch), np.empty(n_draws)
+    batches = made_ahead(make, [min(batch, n_draws - start) for start in starts])
+    for start, draws in zip(starts, batches, strict=True):
+        maxima[start : start + batch] = maxima_of(draws)
+    maxima.sort()
+    return maxima

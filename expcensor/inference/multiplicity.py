@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special
 
-from expcensor._types import Floats
+from expcensor._types import Alternative, Floats
 from expcensor.inference.tails import SCORE_LIMIT
 
 _STEP = 0.1
@@ -31,17 +31,18 @@ class DrawnRule(Rule):
     """One set of draws serves every level, so intervals and p-values agree."""
 
     sorted_maxima: Floats
-    floored: bool
+    floor_tails: int = 0
+    """If not 0, the radius is at least that of one normal bound with so many tails."""
 
     def alpha(self, radius: Floats) -> Floats:
         n_draws = len(self.sorted_maxima)
         as_extreme = n_draws - np.searchsorted(self.sorted_maxima, radius)
         alpha = (1 + as_extreme) / (n_draws + 1)
-        return np.maximum(alpha, special.ndtr(-radius)) if self.floored else alpha
+        return np.clip(self.floor_tails * special.ndtr(-radius), alpha, 1)
 
     def radius(self, alpha: float) -> float:
         radius = self.sorted_maxima[-tail_count(alpha, len(self.sorted_maxima))]
-        return float(max(radius, -special.ndtri(alpha)) if self.floored else radius)
+        return float(max(radius, least_radius(alpha, self.floor_tails)))
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,15 @@ def radius_for(rule: Rule, alpha: float) -> float:
         return np.log(rule.alpha(np.array([radius]))[0] / alpha)
 
     return optimize.brentq(gap, -SCORE_LIMIT, SCORE_LIMIT, xtol=1e-13)
+
+
+def normal_score(alpha: float, alternative: Alternative) -> float:
+    """Return the score of one group's own bounds."""
+    return -special.ndtri(alpha / 2 if alternative == "two-sided" else alpha)
+
+
+def least_radius(alpha: float, floor_tails: int) -> float:
+    return -special.ndtri(alpha / floor_tails) if floor_tails else -np.inf
 
 
 def tail_count(alpha: float, n_draws: int) -> int:

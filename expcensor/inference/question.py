@@ -23,6 +23,8 @@ class Question:
     compare: str = "difference"
     values: tuple[float, ...] = (0.0,)
     """The null value, or the two margins of equivalence."""
+    geometric: bool = False
+    """Whether a side joins several groups on the log scale."""
 
     @classmethod
     def read(
@@ -32,16 +34,22 @@ class Question:
         alternative: Any,
         value: Any,
         unit: str | None = None,
+        geometric: bool = False,
     ) -> Question:
         neutral = OPERATIONS[compare].neutral
         alternative, values = read_hypothesis(
             alternative, value, compare, neutral, unit
         )
-        return cls(parameter, alternative, compare, values)
+        return cls(parameter, alternative, compare, values, geometric)
 
     @property
     def operation(self) -> Operation:
         return OPERATIONS[self.compare]
+
+    @property
+    def needs_draws(self) -> str:
+        """Name what is asked, if no joining of the groups' own bounds can answer it."""
+        return "geometric averages" if self.geometric else ""
 
     @property
     def has_margin(self) -> bool:

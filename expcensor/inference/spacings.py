@@ -50,12 +50,20 @@ class Spacings:
     def of_times(cls, failures: Tally, suspensions: Tally) -> Spacings:
         (groups, times, failed), (owners, exits, leaving) = failures, suspensions
         edges = failures.edges(groups[-1] + 1)
-        starts, ends, rows = edges[:-1], edges[1:] - 1, failures.latest(owners, exits)
+        ends, rows = edges[1:] - 1, failures.latest(owners, exits)
         gone = failed.copy()
         np.add.at(gone, rows, leaving)
         gone = gone.cumsum()
         gaps = (gone[ends][groups] - gone) * np.diff(times, append=0)
         gaps += np.bincount(rows, leaving * (exits - times[rows]), len(times))
+        return cls.of_gaps(failures, gaps)
+
+    @classmethod
+    def of_gaps(cls, failures: Tally, gaps: Floats) -> Spacings:
+        """Take the gap that follows each row of `failures`. Every group needs a row."""
+        groups, _, failed = failures
+        edges = failures.edges(groups[-1] + 1)
+        starts, ends = edges[:-1], edges[1:] - 1
         gaps[ends] = 0
         totals = np.add.reduceat(gaps, starts)
         gaps /= np.where(totals > 0, totals, 1)[groups]

@@ -3,15 +3,29 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from dataclasses import dataclass
+
+import numpy as np
 
 from expcensor._types import Bools, Estimator, Floats, Ints
 from expcensor.inference.parameter import Parameter
 
 
-class Estimates(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Estimates:
     values: Floats
-    se: Floats
+    own: Floats
+    """The part of the standard error that is independent between groups."""
+    shared: Floats
+    """The part, with its sign, that an estimate common to all groups adds."""
+
+    @classmethod
+    def independent(cls, values: Floats, se: Floats) -> Estimates:
+        return cls(values, se, np.zeros_like(se))
+
+    @property
+    def se(self) -> Floats:
+        return np.hypot(self.own, self.shared)
 
 
 class Statistics(ABC):
@@ -29,6 +43,16 @@ class Statistics(ABC):
     @abstractmethod
     def unbounded(self) -> Bools:
         """Mark the groups with no failure, whose lives have no upper bound."""
+
+    @abstractmethod
+    def log_draws(
+        self, parameter: Parameter, size: int, rng: np.random.Generator
+    ) -> Floats:
+        """Return logs of confidence draws of a positive parameter, a row a group."""
+
+    @abstractmethod
+    def has_pivotal_ratios(self, parameter: Parameter) -> bool:
+        """Whether ratios of those draws are exact, under Type-II censoring."""
 
     def as_type_ii(self) -> Statistics:
         """Ignore any stop by the clock, as results in formats 1 and 2 did."""

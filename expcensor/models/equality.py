@@ -22,7 +22,8 @@ class EqualityTestResults(Stored, Summarised):
     Attributes
     ----------
     statistic : float
-        The least sum of squared normal scores at which the groups' exact bounds meet.
+        The chi-squared statistic. In an exponential, it is the least sum of squared
+        normal scores at which the groups' bounds meet.
     """
 
     statistic: float
@@ -33,8 +34,8 @@ class EqualityTestResults(Stored, Summarised):
 
     @property
     def df(self) -> int:
-        """The degrees of freedom: one less than the number of groups."""
-        return len(self._law.life_test.labels) - 1
+        """The degrees of freedom: one less than the number of groups tested."""
+        return len(self._law.tested_groups(self._parameter)) - 1
 
     @property
     def pvalue(self) -> float:

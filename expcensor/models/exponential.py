@@ -5,6 +5,7 @@ from typing import Any
 
 from expcensor._types import Estimator, Table, Terminated
 from expcensor.checks import check_choice
+from expcensor.inference.exponential.law import ExponentialLaw
 from expcensor.inference.laws import fit_law
 from expcensor.messages import label_text
 from expcensor.models.fit import Fit
@@ -126,7 +127,7 @@ class DoublyCensoredExponential(Model):
         -------
         DoublyCensoredExponentialResults
         """
-        check_choice("estimator", estimator, Estimator)
+        check_choice("estimator", estimator, ExponentialLaw.estimators)
         return DoublyCensoredExponentialResults(
             self, estimator, fit_law(self._life_test, estimator)
         )

@@ -71,7 +71,11 @@ class Fit(Stored, Summarised):
 
     @property
     def bse(self) -> pd.DataFrame:
-        """The standard errors of `params`: roots of unbiased variance estimates."""
+        """The standard errors of `params`.
+
+        An exponential's are roots of unbiased variance estimates, and a Weibull's are
+        the delta method's.
+        """
         return self._by_group(
             {name: self._estimate(name).se for name in self._law.reported}
         )
@@ -86,7 +90,7 @@ class Fit(Stored, Summarised):
         """This test's sizes and censoring with the estimates as truth, to simulate.
 
         A progressive test becomes the doubly censored one with as many failures,
-        for which every method behaves alike. A `stop` is kept.
+        for which an exponential's methods behave alike. A `stop` is kept.
         """
         life_test, unfailed = self._law.life_test, self._law.statistics.unbounded
         life_test.check_lifetimes("A design")
@@ -111,14 +115,14 @@ class Fit(Stored, Summarised):
         q: float | None = None,
         alternative: Alternative = "two-sided",
     ) -> pd.DataFrame:
-        """Return each group's exact, equal-tailed confidence interval.
+        """Return each group's own equal-tailed confidence interval.
 
         Parameters
         ----------
         alpha : float
             One minus the level.
-        parameter : {"mean", "location", "scale", "median", "quantile"}
-            What to bound.
+        parameter : {"mean", "location", "scale", "shape", "median", "quantile"}
+            What to bound. Only an exponential has a location, and a Weibull a shape.
         q : float, optional
             The probability, for ``parameter="quantile"``.
         alternative : {"two-sided", "greater", "less"}
@@ -127,7 +131,8 @@ class Fit(Stored, Summarised):
         Returns
         -------
         DataFrame
-            Columns ``lower`` and ``upper``. An open end is infinite.
+            Columns ``lower`` and ``upper``. An open end is infinite, or for a
+            Weibull's lower limit 0.
 
         Examples
         --------
@@ -165,7 +170,7 @@ class Fit(Stored, Summarised):
         q : float or array_like
             Probabilities strictly between 0 and 1.
         alpha : float, optional
-            If given, add exact bounds at the level 1 - `alpha`.
+            If given, add bounds at the level 1 - `alpha`.
         alternative : {"two-sided", "greater", "less"}
             As for `conf_int`.
 
@@ -178,7 +183,7 @@ class Fit(Stored, Summarised):
         """
         points = read_probabilities(q)
         parameters = [Parameter.named("quantile", each) for each in points]
-        estimates = [self._law.estimate(each)[0] for each in parameters]
+        estimates = [self._law.estimate(each).values for each in parameters]
         level = check_optional_level(alpha, alternative)
         limits = level and self._law.limits(self._law.groups, parameters, *level)
         self._warn_if_far(parameters[points.argmax()])
@@ -204,7 +209,7 @@ class Fit(Stored, Summarised):
         t : float or array_like
             Times, in the model's units; or timedeltas, if the lifetimes were.
         alpha : float, optional
-            If given, add exact pointwise bounds at the level 1 - `alpha`.
+            If given, add pointwise bounds at the level 1 - `alpha`.
         alternative : {"two-sided", "greater", "less"}
             As for `conf_int`. An open end is 0 or 1.
 
@@ -228,10 +233,10 @@ class Fit(Stored, Summarised):
         )
 
     def test_fit(self, *, pooled: bool = False) -> pd.DataFrame:
-        """Test whether the lifetimes are exponential.
+        """Test whether the lifetimes follow the model's law.
 
-        The tests use the normalised spacings, so they hold under censoring whatever
-        the locations and scales.
+        The tests use the normalised gaps between failures, so they hold under
+        censoring whatever the parameters are.
 
         Parameters
         ----------
@@ -245,7 +250,8 @@ class Fit(Stored, Summarised):
             Columns ``statistic`` and ``pvalue``, NaN where the failures are too few
             to test. A row for each group holds its Kolmogorov-Smirnov test, not
             adjusted for the others. The one pooled row holds the z of the trend in
-            the failure rate: positive for wear-out, negative for early failures.
+            the gaps. For an exponential it is positive under wear-out and negative
+            under early failures. For a Weibull, a negative one suggests a threshold.
         """
         spacings = self._law.spacings
         if check_flag("pooled", pooled):
@@ -266,7 +272,8 @@ class Fit(Stored, Summarised):
         Parameters
         ----------
         parameter, q
-            What to test, as for `conf_int`.
+            What to test, as for `conf_int`. "shape" tests whether a Weibull's groups
+            have one shape, be it fitted as common or as separate.
 
         Returns
         -------
@@ -289,9 +296,9 @@ class Fit(Stored, Summarised):
         Returns
         -------
         DataFrame
-            The model's `sizes`; ``fit_statistic`` and ``fit_pvalue``; and for the
-            location, scale and mean the estimate, ``_se``, ``_lower`` and ``_upper``.
-            A fixed location has no columns.
+            The model's `sizes`; ``fit_statistic`` and ``fit_pvalue``; and for each
+            of `params` the estimate, ``_se``, ``_lower`` and ``_upper``. A fixed
+            parameter has no columns.
         """
         return fit_frame(self._law, self._law.groups, check_alpha(alpha))
 
@@ -328,9 +335,9 @@ class Fit(Stored, Summarised):
         Parameters
         ----------
         kind : {"probability", "survival", "estimates", "histogram", "box"}
-            An exponential probability plot; the fitted and empirical survival with
-            a pointwise band; the estimates with their intervals; a histogram with
-            the fitted density; or box plots of the observed failures.
+            A probability plot, on the model's paper; the fitted and empirical survival
+            with a pointwise band; the estimates with their intervals; a histogram with
+            the fitted density; or box plots of the failures, beside the censored units.
         ax : Axes, optional
             Where to draw, with the groups overlaid. By default, a new figure.
         groups : label or list of labels, optional

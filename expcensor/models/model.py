@@ -206,7 +206,7 @@ class Model(Stored, ABC):
     @property
     @abstractmethod
     def _assumption(self) -> str:
-        """The model's own option, as its repr ends; empty at the default."""
+        """The model's own option, as its repr ends."""
 
     @abstractmethod
     def _read(self, own: Any, *columns: Any, **options: Any) -> LifeTest:

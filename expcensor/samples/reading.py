@@ -44,11 +44,12 @@ def read_life_test(
     unit: str | None = None,
     stop: Any = None,
     location: Any = None,
+    positive: bool = False,
 ) -> LifeTest:
     """Validate the columns.
 
     `source` is the frame that they came from, if any. `every_label` lists the groups,
-    where some have no row.
+    where some have no row. `positive` refuses a failure at or below 0.
     """
     check_choice("missing", missing, Missing)
     check_flag("approximate", approximate)
@@ -85,6 +86,8 @@ def read_life_test(
                 "Every group label is missing. Choose another grouping column. "
                 + LABEL_READ_AS_BLANK
             )
+        if positive:
+            rows.check_positive(name, labels)
         unseen = (
             read_unseen(n_left, labels, "n_left"),
             read_unseen(n_right, labels, "n_right"),

@@ -103,6 +103,16 @@ class Rows:
                 )
         return self.take(~np.logical_or.reduce([rows for _, rows, _ in faults]))
 
+    def check_positive(self, response: str, labels: list[Label]) -> None:
+        at_start = (self.times == 0) & (self.status != RIGHT)
+        faulty = self.take(((self.times < 0) | at_start) & (self.units > 0))
+        if len(faulty.times):
+            raise ValueError(
+                f"A Weibull's lifetimes are positive, but {response} is at or below 0 "
+                f"in {faulty.named(labels)}. Give those times unrounded and "
+                "untransformed, or fit DoublyCensoredExponential."
+            )
+
     @property
     def only_survivors_lack_labels(self) -> bool:
         unlabelled = self.groups < 0

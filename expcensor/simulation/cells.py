@@ -10,7 +10,6 @@ from expcensor.arguments.families import Family
 from expcensor.design import Design, assumed_law, plan_of
 from expcensor.inference.law import Law, Plan
 from expcensor.inference.pairs import Pairs
-from expcensor.inference.parameter import Parameter
 from expcensor.inference.question import Question
 
 
@@ -31,18 +30,18 @@ class Cell:
     def plan(self) -> Plan:
         return plan_of(self.design)
 
-    def true_sides(self, parameter: Parameter) -> tuple[Floats, Floats]:
+    def true_sides(self, question: Question) -> tuple[Floats, Floats]:
         """Return each side's true value, and how far rounding may have moved it."""
-        parts = np.array([self.design.location, self.design.scale])[
-            :, self.pairs.groups
-        ]
-        parts = parts * [[parameter.a], [parameter.c]]
-        total = self.pairs.total
-        return total(parts).sum(axis=0), 1e-15 * total(abs(parts)).sum(axis=0)
+        plan, total = self.plan.take(self.pairs.groups), self.pairs.total
+        terms = question.parameter.terms(plan.location, plan.scale, plan.shape)
+        if question.geometric:
+            values = np.exp(total(np.log(terms.sum(axis=0))))
+            return values, 1e-13 * values
+        return total(terms).sum(axis=0), 1e-15 * total(abs(terms)).sum(axis=0)
 
     def truth(self, question: Question) -> Floats:
         """Return the pairs' true values, those off by rounding set to the null's."""
-        values, noise = self.true_sides(question.parameter)
+        values, noise = self.true_sides(question)
         first, second = self.pairs.first, self.pairs.second
         one, other, operation = values[first], values[second], question.operation
         truth = operation(one, other)

@@ -46,7 +46,8 @@ def simulated_tests(
 
 def _failing_shares(plan: Plan) -> Floats:
     """Return each group's chance that a unit fails before the stop."""
-    return -np.expm1(-(plan.stop - plan.location) / plan.scale)
+    with np.errstate(over="ignore"):
+        return -np.expm1(-(((plan.stop - plan.location) / plan.scale) ** plan.shape))
 
 
 def _failure_times(
@@ -60,7 +61,8 @@ def _failure_times(
         standard = -np.log1p(-share * sums[:-1] / sums[-1])
     else:
         standard = (gaps[:-1] / (plan.n[group] - np.arange(count))).cumsum()
-    return plan.location[group] + plan.scale[group] * standard[plan.left[group] :]
+    seen = standard[plan.left[group] :] ** (1 / plan.shape[group])
+    return plan.location[group] + plan.scale[group] * seen
 
 
 def _life_test(

@@ -8,6 +8,7 @@ from expcensor._types import (
     Compare,
     Control,
     Estimator,
+    FittedShape,
     Hypothesis,
     OneAGroup,
     PairList,
@@ -25,9 +26,8 @@ from expcensor.arguments.plans import (
     spread_over_groups,
 )
 from expcensor.arguments.shares import smallest_size
-from expcensor.checks import check_choice, check_flag, check_whole
-from expcensor.design import Design
-from expcensor.inference.laws import law_class
+from expcensor.checks import check_choice, check_whole
+from expcensor.design import Design, read_law
 from expcensor.inference.methods import METHODS
 from expcensor.simulation.cells import Cell
 from expcensor.simulation.goals import check_reachable
@@ -48,6 +48,8 @@ def sample_size(
     length: float | None = None,
     known_location: bool = False,
     stop: OneAGroup | None = None,
+    shape: OneAGroup | None = None,
+    fitted_shape: FittedShape = "common",
     allocation: OneAGroup | None = None,
     parameter: ParameterName = "mean",
     q: float | None = None,
@@ -74,7 +76,7 @@ def sample_size(
 
     Parameters
     ----------
-    location, scale, left, right, known_location, stop
+    location, scale, left, right, known_location, stop, shape, fitted_shape
         The assumed parameters and censoring, as for `Design`.
     power : float, optional
         The wanted share of false null hypotheses that are rejected. Under a margin,
@@ -111,13 +113,15 @@ def sample_size(
     check_choice("variance", variance, Variance)
     labels, given = spread_over_groups(
         {"location": location, "scale": scale, "left": left, "right": right}
-        | {"allocation": 1 if allocation is None else allocation, "stop": stop},
+        | {
+            "allocation": 1 if allocation is None else allocation,
+            "stop": stop,
+            "shape": shape,
+        },
         None,
     )
     shares = read_allocation(given.pop("allocation"), labels)
-    fewest = repeat(
-        law_class(check_flag("known_location", known_location)).fewest_failures
-    )
+    fewest = repeat(read_law(known_location, shape, fitted_shape).fewest_failures)
     sizes = map(smallest_size, given["left"], given["right"], labels, fewest)
     least = max(math.floor((n - 1) / x) + 1 for n, x in zip(sizes, shares, strict=True))
     max_n = check_whole("max_n", max_n, least, 10**9)
@@ -125,7 +129,11 @@ def sample_size(
     # At the first sizes, a share for right may round to no unit and hide a clash.
     read_design_stops(given["stop"], labels, [-math.inf] * len(labels), given["right"])
 
-    assumed: dict[str, Any] = {**given, "known_location": known_location}
+    assumed: dict[str, Any] = given | {
+        "shape": None if shape is None else given["shape"],
+        "fitted_shape": fitted_shape,
+        "known_location": known_location,
+    }
 
     def cell(n: int) -> Cell:
         sizes = [math.ceil(n * share) for share in shares]

@@ -8,9 +8,10 @@ import numpy as np
 
 from expcensor._types import Floats
 from expcensor.inference.answer import Answer
-from expcensor.inference.method import DrawingMethod, Method
+from expcensor.inference.method import Method, SharingMethod
 from expcensor.inference.procedures import Settings
 from expcensor.inference.refusals import checked_answer
+from expcensor.inference.statistics import Statistics
 from expcensor.messages import UnanswerableError
 from expcensor.simulation.cells import Cell
 from expcensor.simulation.lifetimes import simulated_tests
@@ -44,12 +45,17 @@ def blocks(settings: Settings, cell: Cell, entropy: int, position: int) -> list[
 
 def run_block(block: Block) -> Floats:
     """Return the block's `Sums`, a row for each procedure."""
-    question, rng = block.settings.question, np.random.default_rng(block.seed)
-    find = _one_by_one if block.cell.design.stop else _all_at_once
-    truth = block.cell.truth(question)
-    return np.array(
-        [Sums.of(question, *x, truth, block.size) for x in find(block, rng)]
+    cell, question = block.cell, block.settings.question
+    rng, statistics = np.random.default_rng(block.seed), None
+    if not (cell.design.stop or question.needs_draws):
+        statistics = cell.law.replicated(
+            cell.plan.take(cell.pairs.groups), block.size, rng
+        )
+    limits = (
+        _all_at_once(block, statistics, rng) if statistics else _one_by_one(block, rng)
     )
+    truth = cell.truth(question)
+    return np.array([Sums.of(question, *each, truth, block.size) for each in limits])
 
 
 def _one_by_one(block: Block, rng: np.random.Generator) -> list[tuple[Floats, Floats]]:
@@ -63,27 +69,25 @@ def _one_by_one(block: Block, rng: np.random.Generator) -> list[tuple[Floats, Fl
             found, settings.procedures, strict=True
         ):
             with suppress(UnanswerableError):
-                law = cell.law.of_simulated(test, cell.plan, estimator or "unbiased")
+                law = cell.law.of_simulated(
+                    test, cell.plan, estimator or cell.law.estimators[0]
+                )
                 answer = checked_answer(
                     law, name, cell.pairs, settings.question, variance or "sum"
                 )
-                method, maxima = answer.method, None
-                if isinstance(method, DrawingMethod):
-                    maxima = method.draw(settings.n_draws, rng)
-                own.append(
-                    answer.limits(
-                        [x.radius(settings.alpha) for x in answer.rules(maxima)]
-                    )
-                )
+                maxima, table = answer.draw(settings.n_draws, rng)
+                radii = [rule.radius(settings.alpha) for rule in answer.rules(maxima)]
+                own.append(answer.with_table(table).limits(radii))
     stacked = (np.reshape(own, (-1, 2, len(cell.pairs.first))) for own in found)
     return [(each[:, 0], each[:, 1]) for each in stacked]
 
 
-def _all_at_once(block: Block, rng: np.random.Generator) -> list[tuple[Floats, Floats]]:
-    """Draw only the statistics, and put them through the methods together."""
-    settings, cell = block.settings, block.cell
-    statistics = cell.law.replicated(cell.plan.take(cell.pairs.groups), block.size, rng)
-    asked = statistics, cell.pairs, settings.question
+def _all_at_once(
+    block: Block, statistics: Statistics, rng: np.random.Generator
+) -> list[tuple[Floats, Floats]]:
+    """Put the `statistics` of all the replicates through the methods together."""
+    settings = block.settings
+    asked = statistics, block.cell.pairs, settings.question
     answers = [
         Answer.of(name, *asked, estimator or "unbiased", variance or "sum")
         for name, estimator, variance in settings.procedures
@@ -104,7 +108,7 @@ def _drawn_radii(
     settings: Settings, methods: list[Method[Any]], rng: np.random.Generator
 ) -> dict[Method[Any], Floats]:
     """Return the radius in each replicate, for the methods that draw."""
-    drawing = [method for method in methods if isinstance(method, DrawingMethod)]
+    drawing = [method for method in methods if isinstance(method, SharingMethod)]
     if not drawing:
         return {}
     radii = drawing[0].shared_radii(drawing, settings.n_draws, settings.alpha, rng)

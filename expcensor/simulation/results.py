@@ -63,8 +63,8 @@ class SimulationResults(Stored, Summarised):
                 The share of false null hypotheses that are rejected, on the right
                 side; NaN if there are none.
             ``unanalysed``
-                With a `stop`, the number of tests that had too few failures for the
-                method. Each counts as a miss that rejects nothing, and has no length.
+                Where that can happen, the number of tests with too few failures for
+                the method. Each is a miss that rejects nothing, and has no length.
         """
         procedures, n_designs = self._settings.procedures, len(self.designs)
         index = pd.Index(np.repeat(range(n_designs), len(procedures)), name="design")
@@ -114,9 +114,9 @@ class SimulationResults(Stored, Summarised):
 def study_facts(
     settings: Settings, designs: tuple[Design, ...], family_name: str, seed: int | None
 ) -> tuple[dict[str, object], dict[str, object]]:
-    assumed = {assumed_law(design).assumption for design in designs}
+    law, *others = set(map(assumed_law, designs))
     return {
-        **dict(assumed if len(assumed) == 1 else []),
+        **({} if others else dict([("Model", law.name), law.assumption])),
         "Compared": compared_text(settings.question),
         "Family": family_name,
         "Nominal level": percent(1 - settings.level),
@@ -148,8 +148,10 @@ def design_table(every: tuple[Design, ...], rows: Ints) -> pd.DataFrame:
     table = pd.DataFrame({"groups": [len(design.n) for design in designs]}, rows)
     for name in ("n", "left", "right", "location", "scale"):
         table[name] = [values_text(getattr(design, name)) for design in designs]
-    if any(design.stop for design in every):
-        table["stop"] = [values_text(x.stop) if x.stop else "" for x in designs]
+    for name in ("shape", "stop"):
+        if any(getattr(design, name) for design in every):
+            values = (getattr(design, name) for design in designs)
+            table[name] = [values_text(each) if each else "" for each in values]
     if len(set(map(assumed_law, every))) > 1:
         table["fitted"] = [" ".join(assumed_law(x).assumption).lower() for x in designs]
     return table.rename_axis("design")

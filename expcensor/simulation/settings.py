@@ -6,7 +6,8 @@ from typing import Any
 
 from expcensor._types import Estimator, Variance
 from expcensor.arguments import options, plans
-from expcensor.checks import check_whole
+from expcensor.checks import check_choice, check_whole
+from expcensor.inference.averaging import choose_average, is_geometric
 from expcensor.inference.methods import METHODS, choose_method
 from expcensor.inference.procedures import Procedure, Settings
 from expcensor.inference.question import Question
@@ -22,11 +23,21 @@ def read_question(
     alternative: Any,
     value: Any,
 ) -> Question:
+    compare, geometric = options.check_compare(compare), set()
     for cell in cells:
         target = cell.law.parameter(*options.check_parameter(parameter, q))
-    question = Question.read(target, options.check_compare(compare), alternative, value)
+        average = choose_average(cell.law, None, compare)
+        geometric.add(
+            is_geometric(cell.law, average, target, compare, cell.family.has_averages)
+        )
+    if len(geometric) > 1:
+        raise ValueError(
+            "These designs would take different kinds of average. Simulate each "
+            "model's apart."
+        )
+    question = Question.read(target, compare, alternative, value, None, geometric.pop())
     for cell in cells if question.operation.relative else []:
-        values, noise = cell.true_sides(question.parameter)
+        values, noise = cell.true_sides(question)
         groups = cell.pairs.groups[cell.pairs.members_of(values <= noise)]
         if len(groups):
             raise ValueError(
@@ -59,6 +70,8 @@ def read_settings(
         for name in (choose_method(each, laws, question, averages) for each in names)
         for variant in product(*(choices[option] for option in METHODS[name].options))
     )
+    for own, law in product(procedures, laws):
+        check_choice("estimator", own.estimator or law.estimators[0], law.estimators)
     settings = Settings(
         question,
         procedures,

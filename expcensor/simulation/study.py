@@ -53,8 +53,9 @@ def simulate(
     """Measure the coverage, length and power of simultaneous intervals.
 
     All procedures see the same simulated tests. ``simulate(fit.design)`` shows
-    how far a method can be trusted for a test like the one fitted. A design with a
-    `stop` is simulated one test at a time, which is slower; a lower `n_draws` helps.
+    how far a method can be trusted for a test like the one fitted. A Weibull design,
+    or one with a `stop`, is simulated one test at a time. That is slower, and
+    ``n_draws=999`` helps.
 
     Parameters
     ----------

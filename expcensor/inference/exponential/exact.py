@@ -11,6 +11,7 @@ from expcensor._types import Alternative, Floats, Ints
 from expcensor.inference.exponential.pivot import PivotAxis, pivot_score
 from expcensor.inference.exponential.scheme import Scheme
 from expcensor.inference.exponential.statistics import ExponentialStatistics
+from expcensor.inference.multiplicity import normal_score
 from expcensor.inference.parameter import Parameter
 from expcensor.inference.question import open_ends
 
@@ -27,7 +28,10 @@ def exact_limits(
     scheme, a = statistics.scheme, parameters[0].a
     distinct, position = scheme.distinct()
     pivots = _pivot_quantiles(
-        distinct, a, tuple(each.c for each in parameters), _score(alpha, alternative)
+        distinct,
+        a,
+        tuple(each.c for each in parameters),
+        normal_score(alpha, alternative),
     )
     lower, upper = (
         a * statistics.x[:, None] - statistics.v[:, None] * pivots[:, position]
@@ -50,7 +54,7 @@ def survival_limits(
     side, group, time = np.indices(shape).reshape(3, -1)
     scheme = statistics.scheme.take(group)
     p = (statistics.x[group] - times[time]) / statistics.v[group]
-    score = _score(alpha, alternative)
+    score = normal_score(alpha, alternative)
     mean = scheme.h1 - p * scheme.m
     sd = np.hypot(np.sqrt(scheme.h2), p * np.sqrt(scheme.m))
     # A log-concave law has at most exp(1 - k) of its mass k deviations out.
@@ -64,10 +68,6 @@ def survival_limits(
     lower, upper = np.exp(-np.maximum(c, 0)).reshape(shape)
     lower, upper = open_ends(lower, upper, alternative)
     return lower.clip(0, 1), upper.clip(0, 1)
-
-
-def _score(alpha: float, alternative: Alternative) -> float:
-    return -special.ndtri(alpha / 2 if alternative == "two-sided" else alpha)
 
 
 @lru_cache(maxsize=64)

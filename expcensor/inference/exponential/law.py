@@ -22,6 +22,7 @@ from expcensor.inference.exponential.statistics import ExponentialStatistics
 from expcensor.inference.law import Law, Plan, Rejection
 from expcensor.inference.pairs import Pairs
 from expcensor.inference.parameter import LOCATION, MEAN, SCALE, Parameter
+from expcensor.inference.question import Question
 from expcensor.inference.spacings import Spacings
 from expcensor.messages import UnanswerableError, label_text
 from expcensor.samples.life_data import LifeTest
@@ -33,6 +34,12 @@ class ExponentialLaw(Law):
     """What holds whether or not the location is known."""
 
     reported = ("location", "scale", "mean")
+    estimators = ("unbiased", "mle")
+    averages = ("arithmetic", "geometric")
+    joins_bounds = True
+    lacks: ClassVar[dict[str, str]] = {
+        "shape": "An exponential has no shape to estimate. Fit DoublyCensoredWeibull."
+    }
 
     @classmethod
     def replicated(
@@ -60,9 +67,11 @@ class ExponentialLaw(Law):
         )
 
     def average_limits(
-        self, pairs: Pairs, parameter: Parameter, alpha: float, rng: np.random.Generator
+        self, pairs: Pairs, question: Question, alpha: float, rng: np.random.Generator
     ) -> tuple[Floats, Floats]:
-        own = self.statistics.take(pairs.groups)
+        if question.geometric:
+            return super().average_limits(pairs, question, alpha, rng)
+        own, parameter = self.statistics.take(pairs.groups), question.parameter
         return bootstrap_t_limits(own, pairs, parameter, self.estimator, alpha, rng)
 
     def equality_statistic(self, parameter: Parameter) -> float:
@@ -75,12 +84,6 @@ class ExponentialLaw(Law):
 
     def design_arguments(self) -> dict[str, Any]:
         return {x.name: self.estimate(x).values.tolist() for x in (LOCATION, SCALE)}
-
-    def exactness(self) -> str:
-        return "approximate" if self.life_test.approximate else "exact"
-
-    def level_notes(self) -> list[str]:
-        return self.life_test.clock_notes()
 
     def rejections(self) -> list[Rejection]:
         return [words.rejection(self.life_test, self.spacings.pooled)]
@@ -173,6 +176,10 @@ class EstimatedLocation(ExponentialLaw):
     def estimated(self) -> tuple[ParameterName, ...]:
         return self.reported
 
+    def exactness(self, parameter: Parameter = SCALE) -> str:
+        # With the location unknown, the unseen failures tell nothing more.
+        return "approximate" if self.life_test.approximate else "exact"
+
     def fit_notes(self) -> list[str]:
         locations = self.estimate(LOCATION).values
         return super().fit_notes() + words.negative_location_notes(
@@ -189,7 +196,7 @@ class KnownLocation(ExponentialLaw):
 
     name = "one-parameter exponential"
     assumption = "Location", "known"
-    lacks: ClassVar[dict[str, str]] = {
+    lacks: ClassVar[dict[str, str]] = ExponentialLaw.lacks | {
         "location": "The location is fixed, so there is nothing to bound or compare. "
         "Choose another parameter, or have the locations estimated."
     }
@@ -258,18 +265,6 @@ class KnownLocation(ExponentialLaw):
     @property
     def facts(self) -> dict[str, object]:
         return super().facts | {"Location": f"fixed at {label_text(self.location)}"}
-
-    def exactness(self) -> str:
-        nearly = self.life_test.n_left.any() and not self.life_test.approximate
-        return "nearly exact" if nearly else super().exactness()
-
-    def level_notes(self) -> list[str]:
-        if self.exactness() != "nearly exact":
-            return super().level_notes()
-        return [
-            "With left censoring and a fixed location, each group's bounds are nearly "
-            "exact: they rest on a close approximation."
-        ]
 
 
 class FromTotals(KnownLocation):

@@ -41,7 +41,7 @@ class ExponentialStatistics(Statistics):
         if estimator == "mle" and self.mle_scale is not None:
             above = parameter.c * self.mle_scale
         endless = self.unbounded & (parameter.c > 0)
-        return Estimates(
+        return Estimates.independent(
             np.where(endless, np.inf, parameter.a * self.x + above),
             np.where(endless, np.nan, np.sqrt(w) * self.v),
         )
@@ -49,6 +49,21 @@ class ExponentialStatistics(Statistics):
     @property
     def unbounded(self) -> Bools:
         return self.scheme.m == 0
+
+    def log_draws(
+        self, parameter: Parameter, size: int, rng: np.random.Generator
+    ) -> Floats:
+        own = self.widened()
+        z, g = own.scheme.draw(size, rng, own.drawing_order())
+        scale = own.v / g
+        location = own.x - scale * z
+        return np.ascontiguousarray(
+            np.log(parameter.a * location + parameter.c * scale).T
+        )
+
+    def has_pivotal_ratios(self, parameter: Parameter) -> bool:
+        """Whether the parameter is a multiple of the scale."""
+        return not parameter.a or (self.scheme.known_location and not self.x.any())
 
     def as_type_ii(self) -> ExponentialStatistics:
         return replace(self, further=None)

@@ -6,7 +6,6 @@ from expcensor._types import Bools, Floats, Ints
 from expcensor.inference.law import Rejection
 from expcensor.inference.parameter import Parameter
 from expcensor.inference.spacings import PooledTest
-from expcensor.messages import quoted
 from expcensor.samples.life_data import LifeTest
 
 _CLEAR_TREND = 2
@@ -17,14 +16,13 @@ _LOW_QUANTILE = 0.29
 
 def rejection(life_test: LifeTest, check: PooledTest) -> Rejection:
     """Say which way the data depart from the model, and what that puts in doubt."""
+    cause = "wear-out" if check.trend > 0 else "early failures"
     if check.group is not None:
-        cause = f"group {quoted(life_test.labels[check.group])} departs from it"
         doubt = "Its intervals, and every comparison with it, are in doubt."
         if abs(check.trend) > _CLEAR_TREND:
             way = "rises" if check.trend > 0 else "falls"
             doubt = f"Its failure rate {way} with age. {doubt}"
     elif check.trend > 0:
-        cause = "wear-out"
         doubt = (
             "The failure rate rises with age, so results for locations and low "
             "quantiles may be false, and every interval is in doubt."
@@ -32,14 +30,14 @@ def rejection(life_test: LifeTest, check: PooledTest) -> Rejection:
         if life_test.location is not None:
             doubt += " A threshold above the fixed location would look the same."
     else:
-        cause = "early failures"
         doubt = (
             "The failure rate falls with age, or the tail is long, so intervals for "
             "means and scales may be too short, and differences in them false."
         )
-    ties = " Ties from coarse rounding can cause this too." if check.tied else ""
-    advice = f"{doubt}{ties} See the fit's plot()."
-    return Rejection(check.pvalue, "The exponential model", cause, advice)
+    advice = f"{doubt} See the fit's plot()"
+    positive = (life_test.failures.times > 0).all() and not life_test.logged
+    advice += ", and try DoublyCensoredWeibull." if positive else "."
+    return Rejection.of_fit("The exponential model", life_test, check, cause, advice)
 
 
 def extrapolation_notes(life_test: LifeTest, what: str, far: Bools) -> list[str]:

@@ -12,7 +12,7 @@ from expcensor.inference.answer import Answer
 from expcensor.inference.law import Law
 from expcensor.inference.method import Method
 from expcensor.inference.question import Question
-from expcensor.messages import label_text
+from expcensor.messages import label_text, sentences
 from expcensor.report.content import facts, hypotheses, notes
 from expcensor.report.content.records import Forest, Report
 from expcensor.report.content.row_labels import (
@@ -44,10 +44,15 @@ class Described:
     @property
     def level(self) -> str:
         level = hypotheses.level_text(self.question, self.alpha, len(self.family.first))
-        exactness = self.law.exactness()
-        if self.method.exact or exactness == "approximate":
-            return f"{exactness} {level}"
-        return level
+        return sentences(self.exactness, level)
+
+    @property
+    def exactness(self) -> str:
+        """How exact the level is; empty for a method that makes no such claim."""
+        if self.method.exact:
+            return self.law.exactness()
+        claims = self.method.exact is not None or self.law.exactness() == "approximate"
+        return "approximate" if claims else ""
 
     @property
     def compared_columns(self) -> tuple[Label, ...]:
@@ -71,8 +76,6 @@ class Described:
         if "variance" in method.options or method.variance != "sum":
             found["Variance"] = method.variance
         found |= hypotheses.hypothesis_facts(self.question)
-        if method.exact:
-            found["F law"] = self.law.exactness()
         if not (method.symmetric or self.question.one_sided):
             found |= facts.ASYMMETRY
         return {**found, **self.run}
@@ -103,7 +106,9 @@ class Described:
         found += notes.no_failure_notes(
             self.law, self.method.pairs.groups, compared=True
         )
-        found += hypotheses.family_notes(family, facts.percent(self.alpha))
+        found += hypotheses.family_notes(family, question, facts.percent(self.alpha))
+        if question.operation.relative:
+            found += self.law.ratio_notes(question.parameter)
         found += notes.data_notes(self.law)
         found += self.law.parameter_notes(question.parameter, self.method.pairs.groups)
         if self.method.asymptotic:
@@ -154,7 +159,8 @@ class Described:
 
     def _of_response(self, quantity: str) -> str:
         averaged = self.family.averaged
-        over = f", averaged over {label_text(averaged)}" if averaged else ""
+        how = " geometrically" if self.question.geometric else ""
+        over = f", averaged{how} over {label_text(averaged)}" if averaged else ""
         return f"{quantity.capitalize()} of {self.law.life_test.response}{over}"
 
     @property

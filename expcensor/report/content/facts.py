@@ -4,6 +4,7 @@ import numpy as np
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.law import Law
+from expcensor.inference.parameter import SCALE, Parameter
 from expcensor.messages import label_text
 from expcensor.report.content.digits import values_text
 from expcensor.samples.life_data import LifeTest
@@ -54,8 +55,10 @@ def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.12g}%"
 
 
-def exact_level_text(law: Law, alpha: float, scope: str) -> str:
-    return f"{percent(alpha)} {law.exactness()}, {scope}"
+def exact_level_text(
+    law: Law, alpha: float, scope: str, parameter: Parameter = SCALE
+) -> str:
+    return f"{percent(alpha)} {law.exactness(parameter)}, {scope}"
 
 
 def _counts_text(counts: Ints) -> str:

@@ -1,5 +1,6 @@
 """What a fit's summary holds."""
 
+from collections import defaultdict
 from typing import Any
 
 import pandas as pd
@@ -21,7 +22,7 @@ def fit_report(law: Law, pick: Pick, alpha: float) -> Report:
     found = {
         "Estimator": law.estimator,
         "Log-likelihood": law.log_likelihood(),
-        "Intervals": facts.exact_level_text(law, alpha, "per group"),
+        **_level_facts(law, alpha),
         **facts.ASYMMETRY,
         "Test of fit": law.untested()[0]
         if pd.isna(pvalue)
@@ -30,7 +31,22 @@ def fit_report(law: Law, pick: Pick, alpha: float) -> Report:
     counts = "(n|total)" if pd.isna(pvalue) else "(n|fit)"
     tables = [frame.filter(regex=f"^{start}") for start in (counts, *law.printed)]
     lengths = [len(life_test.labels)] * len(tables)
+    for i, name in enumerate(law.printed, 1):
+        if name in law.shared and len(life_test.labels) > 1:
+            tables[i], lengths[i] = tables[i][:1].rename(lambda _: "all groups"), 1
     return Report(title, known, found, tables, fit_notes(law), lengths)
+
+
+def _level_facts(law: Law, alpha: float) -> dict[str, str]:
+    """Say which of the printed intervals are exact."""
+    kinds = defaultdict(list)
+    for name in law.printed:
+        kinds[law.exactness(Parameter.named(name))].append(name)
+    if len(kinds) == 1:
+        return {"Intervals": facts.exact_level_text(law, alpha, "per group")}
+    return {"Intervals": f"{facts.percent(alpha)}, per group"} | {
+        f"{kind.capitalize()} for": ", ".join(names) for kind, names in kinds.items()
+    }
 
 
 def fit_frame(law: Law, groups: Ints, alpha: float) -> pd.DataFrame:
@@ -39,9 +55,9 @@ def fit_frame(law: Law, groups: Ints, alpha: float) -> pd.DataFrame:
     columns["fit_statistic"] = spacings.distances[groups]
     columns["fit_pvalue"] = spacings.pvalues(groups)
     for name in law.estimated:
-        value, se = law.estimate(Parameter.named(name))
+        estimates = law.estimate(Parameter.named(name))
         lower, upper = law.limits(groups, [Parameter.named(name)], alpha, "two-sided")
-        columns |= {name: value[groups], f"{name}_se": se[groups]}
+        columns |= {name: estimates.values[groups], f"{name}_se": estimates.se[groups]}
         columns |= {f"{name}_lower": lower[:, 0], f"{name}_upper": upper[:, 0]}
     return pd.DataFrame(columns, life_test.index[groups])
 

@@ -101,12 +101,15 @@ def _claim(question: Question, response: str, first: str, second: str) -> str:
     return f"{own} minus {other} {relation} {value}"
 
 
-def family_notes(family: Family, level: str) -> list[str]:
+def family_notes(family: Family, question: Question, level: str) -> list[str]:
     """Say what was averaged over, and that one level covers every row."""
     notes = []
     if family.averaged:
         over = listed(family.averaged, label_text)
-        notes.append(f"Each side is averaged over {over}, with equal weights.")
+        kind = "a geometric" if question.geometric else "an arithmetic"
+        notes.append(
+            f"Each side is averaged over {over}: {kind} average, with equal weights."
+        )
     if family.by:
         notes.append(
             f"The {level} level covers all {len(family.first):,} rows together, not "

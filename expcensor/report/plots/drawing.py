@@ -127,16 +127,18 @@ def label_axes(ax: Axes, x: str, y: str = "") -> None:
     ax.set_ylabel(wrapped(y), **PLAIN)
 
 
-def plain_log_ticks(axis: Axis) -> None:
-    """Label a log axis 0.5, 1, 2 rather than in powers of ten."""
+def plain_log_ticks(axis: Axis, *, few: bool = False) -> None:
+    """Label a log axis 0.5, 1, 2 rather than in powers of ten; `few` suits a panel."""
     low, high = axis.get_view_interval()
     decades = math.log10(high / low)
     if decades < 0.7:
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
-    elif decades < 3:
+        axis.set_major_locator(MaxNLocator(4 if few else 6, steps=[1, 2, 2.5, 5, 10]))
+    elif decades < (1.8 if few else 3):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:
-        axis.set_major_locator(LogLocator(numticks=8 if decades < 6 else 6))
+        axis.set_major_locator(
+            LogLocator(numticks=4 if few else 8 if decades < 6 else 6)
+        )
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(_plain_number)
 

@@ -11,7 +11,7 @@ from expcensor.messages import label_text
 from expcensor.report.content.facts import exact_level_text, factors_text, spans_decades
 from expcensor.report.content.records import Forest
 from expcensor.report.content.row_labels import levels_text, with_printed_groups
-from expcensor.report.plots import panels
+from expcensor.report.plots import panels, paper
 from expcensor.report.plots.forest import forest_plot
 from expcensor.report.plots.panel_grid import Layout, Panel
 from expcensor.samples.labels import level_ranks
@@ -26,11 +26,11 @@ def plot_estimates(
     alpha: float,
     ax: Axes | None,
 ) -> Figure:
-    life_test, estimates = law.life_test, law.estimate(parameter)[0][shown]
+    life_test, estimates = law.life_test, law.estimate(parameter).values[shown]
     forest = Forest(
         with_printed_groups(limits.assign(estimate=estimates)),
         f"{parameter.name.capitalize()} of {life_test.response}",
-        f"intervals: {exact_level_text(law, alpha, 'per group')}",
+        f"intervals: {exact_level_text(law, alpha, 'per group', parameter)}",
         factors_text(life_test),
         log_scale=spans_decades(estimates),
     )
@@ -52,7 +52,8 @@ def plot_data(
     ]
     layout = Layout(_panels(life_test, shown), ax, overlay or ax is not None)
     if kind == "probability":
-        return panels.probability_plot(groups, life_test.response, layout)
+        plot = paper.logarithmic_plot if law.logarithmic_paper else paper.linear_plot
+        return plot(groups, life_test.response, layout)
     if kind == "histogram":
         return panels.histogram_plot(groups, life_test.response, layout)
     if kind == "box":

@@ -16,7 +16,7 @@ from expcensor.inference.life_table import LifeTable
 from expcensor.report.plots import drawing
 from expcensor.report.plots.panel_grid import Layout
 
-_MOST_POINTS = 2000
+MOST_POINTS = 2000
 # More bands or bars than this, overlaid, hide each other.
 _MOST_SHADED = 4
 # A panel that fills less than this share of a common axis is hard to read.
@@ -43,22 +43,6 @@ class FittedGroup:
         grid = np.linspace(start - margin, end + 0.04 * span, 80)
         # The curves have their corners at these two.
         return np.sort(np.append(grid, [self.start, first]))
-
-
-def probability_plot(
-    groups: Sequence[FittedGroup], response: str, layout: Layout
-) -> Figure:
-    def draw(ax: Axes, i: int, series: int) -> None:
-        group, line = groups[i], drawing.line(series)
-        expected, times = group.table.order_statistics(_MOST_POINTS)
-        ends = np.array([0, 1.04 * expected[-1]])
-        ax.plot(
-            expected, times, drawing.marker(series), color=line["color"], markersize=3.5
-        )
-        ax.plot(ends, group.distribution.isf(np.exp(-ends)), linewidth=1, **line)
-
-    label = "Expected standard exponential value"
-    return _with_failures(groups, layout).draw(draw, label, response, marked=True)
 
 
 def survival_plot(
@@ -122,14 +106,18 @@ def histogram_plot(
             }
             ax.bar(edges[:-1], heights, np.diff(edges), align="edge", **style)
         times = np.linspace(group.start, edges[-1], 200)
-        ax.plot(times, group.distribution.pdf(times), **line)
+        with np.errstate(divide="ignore"):
+            density = group.distribution.pdf(times)
+        # A density that is infinite at 0 would flatten the bars.
+        ceiling = 2 * heights.max() if np.isinf(density[0]) else np.inf
+        ax.plot(times, np.where(density < ceiling, density, np.nan), **line)
 
     spans = [
         (min(groups[i].start, edges[0]), edges[-1]) for i, (_, edges) in bars.items()
     ]
     across = _readable_together(spans)
     upwards = across and _readable_together([(0, x.max()) for x, _ in bars.values()])
-    return _with_failures(groups, layout).draw(
+    return with_failures(groups, layout).draw(
         draw,
         _time_label(response, across, layout),
         "Density",
@@ -171,7 +159,7 @@ def box_plot(groups: Sequence[FittedGroup], response: str, layout: Layout) -> Fi
 
 def _draw_box(ax: Axes, y: float, table: LifeTable) -> None:
     (box,), colour = (
-        boxplot_stats(table.order_statistics(_MOST_POINTS)[1]),
+        boxplot_stats(table.spread_ranks(MOST_POINTS)[1]),
         drawing.colour(0),
     )
     ax.hlines([y, y], [box["whislo"], box["q3"]], [box["q1"], box["whishi"]], colour)
@@ -223,7 +211,7 @@ def _naming_survivors(groups: Sequence[FittedGroup], layout: Layout) -> Layout:
     return replace(layout, panels=panels)
 
 
-def _with_failures(groups: Sequence[FittedGroup], layout: Layout) -> Layout:
+def with_failures(groups: Sequence[FittedGroup], layout: Layout) -> Layout:
     """Put words in place of the groups that have no failure to draw."""
     blanks = {
         i: f"all {group.table.leaving.sum():,} units survived"
@@ -234,7 +222,7 @@ def _with_failures(groups: Sequence[FittedGroup], layout: Layout) -> Layout:
 
 
 def _spread(count: int) -> Ints:
-    return np.linspace(0, count - 1, min(count, _MOST_POINTS), dtype=int)
+    return np.linspace(0, count - 1, min(count, MOST_POINTS), dtype=int)
 
 
 def _readable_together(spans: Sequence[Any]) -> bool:

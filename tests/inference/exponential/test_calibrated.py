@@ -5,9 +5,9 @@ from scipy import optimize, stats
 
 import expcensor as ec
 from expcensor.inference.answer import Answer
+from expcensor.inference.exponential.methods.joined import JoinedBounds
 from expcensor.inference.exponential.scheme import Scheme
 from expcensor.inference.exponential.statistics import ExponentialStatistics
-from expcensor.inference.methods import METHODS
 from expcensor.inference.pairs import Pairs
 from expcensor.inference.parameter import Parameter
 from expcensor.inference.question import Question
@@ -107,7 +107,7 @@ def test_agrees_with_a_plain_implementation(compare, alternative):
 
 def applied(statistics, pairs, compare, alternative):
     question = Question(Parameter.named("mean"), alternative, compare)
-    return METHODS["calibrated"](statistics, pairs, question, "unbiased", "sum")
+    return JoinedBounds(statistics, pairs, question, "unbiased", "sum")
 
 
 def random_case(k, averages, size):

@@ -12,8 +12,7 @@ from expcensor._types import Floats
 from expcensor.inference.exponential.curves import SCORE_TOLERANCE, BoundCurves
 from expcensor.inference.exponential.methods.extremes import CACHE_VALUES
 from expcensor.inference.exponential.statistics import ExponentialStatistics
-from expcensor.inference.lookahead import made_ahead
-from expcensor.inference.method import DrawingMethod, Method
+from expcensor.inference.method import Method, SharingMethod, drawn_maxima
 
 _VALUES_PER_BATCH = 2**18
 # At this rate, sharing draws adds about 2% to the variance of a coverage.
@@ -32,7 +31,7 @@ class BoundMethod(Method[ExponentialStatistics]):
         return BoundCurves(scheme, parameter, self.reach, self.tolerance)
 
 
-class PivotMethod(DrawingMethod[ExponentialStatistics]):
+class PivotMethod(SharingMethod[ExponentialStatistics]):
     """A method whose T follows from (Z, G), whose law is free of the parameters."""
 
     @abstractmethod
@@ -46,15 +45,12 @@ class PivotMethod(DrawingMethod[ExponentialStatistics]):
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
         scheme, order = self.statistics.scheme, self.statistics.drawing_order()
         batch = min(CACHE_VALUES, _VALUES_PER_BATCH // len(order))
-        starts, maxima = range(0, n_draws, batch), np.empty(n_draws)
-        batches = made_ahead(
+        return drawn_maxima(
             lambda size: scheme.draw(size, rng, order),
-            [min(batch, n_draws - start) for start in starts],
+            lambda pivots: self.maxima(*pivots),
+            n_draws,
+            batch,
         )
-        for start, (z, g) in zip(starts, batches, strict=True):
-            maxima[start : start + batch] = self.maxima(z, g)
-        maxima.sort()
-        return maxima
 
     @staticmethod
     def shared_radii(

@@ -7,17 +7,19 @@ and a parametric bootstrap sets the radius at which all of them are taken.
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy import special
 
 from expcensor._types import Floats, Ints
+from expcensor.inference.contrasts import Contrasts
 from expcensor.inference.exponential.methods.base import PivotMethod
 from expcensor.inference.exponential.methods.covering import RADII, CoveringRadii
 from expcensor.inference.exponential.methods.reaches import ReachMethod
 from expcensor.inference.exponential.methods.scale_ratios import ScaleRatio, ScaleRatios
 from expcensor.inference.exponential.statistics import ExponentialStatistics
 from expcensor.inference.method import Method
+from expcensor.inference.multiplicity import least_radius
 
 # Chosen by simulation. Without the taper, tiny groups under-cover.
 _SHIFT_FACTOR, _SHIFT_TAPER = 0.25, 5
@@ -29,6 +31,11 @@ class JoinedBounds(ReachMethod, PivotMethod):
     reach, tolerance = RADII[-1] + 1, 2e-3
     floors_bounds = True
 
+    @staticmethod
+    def serves(contrasts: Contrasts[Any]) -> bool:
+        exponential = isinstance(contrasts.statistics, ExponentialStatistics)
+        return exponential and not contrasts.question.needs_draws
+
     def specialised(self) -> Method[ExponentialStatistics]:
         """Allow for the clock, and use the exact F law for ratios of two scales."""
         statistics, pairs, question = (
@@ -36,8 +43,7 @@ class JoinedBounds(ReachMethod, PivotMethod):
             self.pairs,
             self.question,
         )
-        from_zero = statistics.scheme.known_location and not statistics.x.any()
-        of_scales = from_zero or not question.parameter.a
+        of_scales = statistics.has_pivotal_ratios(question.parameter)
         kind: type[Method[ExponentialStatistics]] = JoinedBounds
         if question.operation.relative and of_scales and not pairs.has_averages:
             kind = ScaleRatio if len(pairs.first) == 1 else ScaleRatios
@@ -69,7 +75,7 @@ class JoinedBounds(ReachMethod, PivotMethod):
         radii = self._covering.quantiles(
             self._scales, *self._standard_draws(z, g), alpha
         )
-        return np.maximum(radii, -special.ndtri(alpha)) if self.floored else radii
+        return np.maximum(radii, least_radius(alpha, self.floor_tails))
 
     def _standard_draws(self, z: Floats, g: Floats) -> tuple[Floats, Floats]:
         """Return the centres' errors at unit scale, and G**2, as (groups, draws)."""

@@ -90,7 +90,7 @@ class Bootstrap(PivotMethod):
     @cached_property
     def _relative_se(self) -> Floats:
         """The groups' standard errors, scaled so that their squares are safe."""
-        _, se = self.side_estimates
+        se = self.side_estimates.own
         return se / np.exp(np.log(se).mean(axis=-1, keepdims=True))
 
     def _largest_squares(self, se: Floats, errors: Floats, variances: Floats) -> Floats:

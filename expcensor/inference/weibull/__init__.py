@@ -1,0 +1,1 @@
+"""The Weibull: an exponential at any given shape, and one integral over the shape."""

@@ -1,0 +1,102 @@
+"""The two likelihoods of the shape, and the estimates at their maxima.
+
+At a shape b, a group's `log_scale` is that of the exponential times (t / longest)**b.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from expcensor._types import Floats, Ints
+from expcensor.inference.exponential.estimators import mle_scale
+from expcensor.inference.weibull.powers import Powers
+
+_MOST_STEPS, _TOLERANCE = 200, 1e-10
+
+
+class Profile(NamedTuple):
+    """For each group, at its shape. Derivatives are by the shape."""
+
+    slope: Floats
+    curvature: Floats
+    log_scale: Floats
+    drift: Floats
+    """The derivative of `log_scale`."""
+    information: Floats
+    """The precision that `log_scale` would have if the shape were known."""
+
+
+def marginal_terms(powers: Powers) -> tuple[Floats, Floats]:
+    """Return (a, s), for which a group's l(b) is a log(b) + s b - m log V(b)."""
+    a = np.where(powers.n_obs > 0, powers.n_obs - 1 + 2 * powers.further, 0)
+    return a, powers.sum_of_logs + (powers.m - powers.n_obs) * powers.first_log
+
+
+def marginal_values(powers: Powers, log_shapes: Floats, log_totals: Floats) -> Floats:
+    """Return l, with a row a group and a column a shape."""
+    a, s = (each[:, None] for each in marginal_terms(powers))
+    return a * log_shapes + s * np.exp(log_shapes) - powers.m[:, None] * log_totals
+
+
+def marginal(powers: Powers, shapes: Floats) -> Profile:
+    (a, s), m = marginal_terms(powers), powers.m
+    total, mean, variance = powers.moments(shapes, powers.first_weight)
+    with np.errstate(divide="ignore"):
+        log_scale = np.log(total / m)
+    return Profile(
+        a / shapes + s - m * mean, -a / shapes**2 - m * variance, log_scale, mean, m
+    )
+
+
+def full(powers: Powers, shapes: Floats) -> Profile:
+    """Profile the full likelihood, in which an unseen failure is left-censored."""
+    total, mean, variance = powers.moments(shapes, np.zeros_like(shapes))
+    r, first, failed = powers.n_obs, powers.first_log, powers.n_obs > 0
+    wait = np.exp(shapes * first)
+    scale = np.where(
+        failed, mle_scale(total, wait, np.maximum(r, 1), powers.n_left), np.inf
+    )
+    expected, z = total / scale, wait / scale
+    # The first two derivatives of log(1 - exp(-z)) by log(z), times the unseen units.
+    share = 1 / special.exprel(z)
+    pull, bend = powers.n_left * share, powers.n_left * share * (1 - z - share)
+    information, cross = expected - bend, expected * mean - bend * first
+    drift = cross / np.where(failed, information, 1)
+    slope = r / shapes + powers.sum_of_logs - expected * mean + pull * first
+    curvature = -r / shapes**2 - expected * (variance + mean**2) + bend * first**2
+    return Profile(slope, curvature + cross * drift, np.log(scale), drift, information)
+
+
+def maximise(
+    likelihood: Callable[[Powers, Floats], Profile], powers: Powers, owners: Ints
+) -> tuple[Floats, Floats]:
+    """Return each shape and its standard error. `owners` says whose each group has.
+
+    The slope falls with the shape, so Newton's steps are kept within a bracket.
+    """
+    a, s = (np.bincount(owners, each) for each in marginal_terms(powers))
+    shapes = -a / s
+    low, high = np.zeros_like(shapes), np.full_like(shapes, np.inf)
+    for _ in range(_MOST_STEPS):
+        own = likelihood(powers, shapes[owners])
+        slope, curvature = (np.bincount(owners, x) for x in (own.slope, own.curvature))
+        stepped = shapes - slope / curvature
+        if (abs(stepped / shapes - 1) < _TOLERANCE).all():
+            return stepped, 1 / np.sqrt(-curvature)
+        low, high = np.where(slope > 0, shapes, low), np.where(slope < 0, shapes, high)
+        inside = (low <= stepped) & (stepped <= high) & (stepped > 0)
+        shapes = np.where(inside, stepped, (low + high) / 2)
+    raise FloatingPointError("The search for the Weibull shape did not converge.")
+
+
+def log_likelihood(powers: Powers, shapes: Floats, log_scales: Floats) -> float:
+    """Return the full one, less the constant that counts orderings."""
+    total, _, _ = powers.moments(shapes, np.zeros_like(shapes))
+    # With no failure, the likelihood at an infinite scale is 1.
+    finite = np.where(powers.n_obs > 0, log_scales, 0)
+    failed = -np.expm1(-np.exp(shapes * powers.first_log - finite))
+    each = powers.n_obs * (np.log(shapes) - finite - powers.log_longest)
+    each += (shapes - 1) * powers.sum_of_logs - total * np.exp(-log_scales)
+    return float((each + special.xlogy(powers.n_left, failed)).sum())

@@ -1,0 +1,132 @@
+"""A life test's times, raised to any shape.
+
+At a shape b, the times t**b are exponential, and a group has the exponential's time on
+test V(b). Times count as shares of their group's longest, so that no power overflows.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from expcensor._types import Bools, Floats, Ints
+from expcensor.inference.clock import further_failure
+from expcensor.inference.ranks import harmonic_sum, squared_harmonic_sum
+from expcensor.samples.life_data import LifeTest
+
+_VALUES_PER_BATCH = 2**17
+# Failures this close to their group's longest time, in logs, differ by rounding alone.
+_NOISE = 1e-13
+
+
+class Rows(NamedTuple):
+    """The failures and the suspensions, in the order of their groups."""
+
+    groups: Ints
+    logs: Floats
+    counts: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Powers:
+    """Each field but `rows` has a value for each group."""
+
+    rows: Rows
+    log_longest: Floats
+    n_obs: Floats
+    n_left: Floats
+    m: Floats
+    """The gamma shape of V: the failures, and most of those unseen."""
+    further: Floats
+    """After a stop by the clock, the chance of one more failure."""
+    first_log: Floats
+    sum_of_logs: Floats
+    """Over the observed failures."""
+    first_weight: Floats
+    """What the unseen failures add to the first one's count in V."""
+
+    @classmethod
+    def of(cls, life_test: LifeTest) -> Powers:
+        failures, suspensions, longest = (
+            life_test.failures,
+            life_test.suspensions,
+            life_test.longest,
+        )
+        # A unit suspended at the very start was never at risk.
+        started = suspensions.times > 0
+        groups, times, counts = (
+            np.append(x, y[started]) for x, y in zip(failures, suspensions, strict=True)
+        )
+        logs, order = np.log(times / longest[groups]), np.argsort(groups, kind="stable")
+        failed = logs[: len(failures.times)] * failures.counts
+        n, n_left, n_obs = (life_test.sizes[x] + 0.0 for x in ("n", "n_left", "n_obs"))
+        # The first failure seen is weighed as the exponential's best estimator does.
+        mean, variance = (
+            each(n, n_left + 1) for each in (harmonic_sum, squared_harmonic_sum)
+        )
+        return cls(
+            Rows(groups[order], logs[order], counts[order] + 0.0),
+            np.log(longest),
+            n_obs,
+            n_left,
+            m=n_obs + np.where(n_left > 0, mean**2 / variance - 1, 0),
+            further=further_failure(life_test),
+            first_log=np.nan_to_num(np.log(life_test.failure_ends[0] / longest)),
+            sum_of_logs=np.bincount(failures.groups, failed, len(n)).astype(float),
+            first_weight=np.where(n_left > 0, mean / variance - (n - n_left), 0),
+        )
+
+    def subset(self, kept: Bools) -> Powers:
+        if kept.all():
+            return self
+        rows = Rows._make(each[kept[self.rows.groups]] for each in self.rows)
+        own = {x.name: getattr(self, x.name)[kept] for x in fields(self)[1:]}
+        return replace(
+            self, rows=rows._replace(groups=(kept.cumsum() - 1)[rows.groups]), **own
+        )
+
+    @property
+    def informative(self) -> Bools:
+        """Mark the groups with a failure before their longest time.
+
+        Only these hold a shape down: the others fit better the steeper it is.
+        """
+        return self.first_log < -_NOISE
+
+    def log_totals(self, shapes: Floats) -> Floats:
+        """Return log V, a row a group, at one row of `shapes` or at one for each."""
+        rows, totals = self.rows, []
+        step = max(1, _VALUES_PER_BATCH // len(rows.logs))
+        for start in range(0, shapes.shape[1], step):
+            some = shapes[:, start : start + step].T
+            terms = np.exp(
+                (some if len(shapes) == 1 else some[:, rows.groups]) * rows.logs
+            )
+            terms *= rows.counts
+            totals.append(np.add.reduceat(terms, self._starts, axis=1))
+        unseen = self.first_weight[:, None] * np.exp(shapes * self.first_log[:, None])
+        return np.log(np.vstack(totals).T + unseen)
+
+    def moments(
+        self, shapes: Floats, first_weight: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """Return V at each group's shape, with the first two derivatives of log V."""
+        terms = shapes[self.rows.groups] * self.rows.logs
+        np.exp(terms, out=terms)
+        first, sums = first_weight * np.exp(shapes * self.first_log), []
+        for power, factor in enumerate(
+            (self.rows.counts, self.rows.logs, self.rows.logs)
+        ):
+            terms *= factor
+            sums.append(
+                np.add.reduceat(terms, self._starts) + first * self.first_log**power
+            )
+        total, mean, square = sums
+        return total, mean / total, np.maximum(square / total - (mean / total) ** 2, 0)
+
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.searchsorted(self.rows.groups, range(len(self.m)))

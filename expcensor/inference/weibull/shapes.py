@@ -1,0 +1,173 @@
+"""What the data say of the shape: one law for all groups, one each, or a point.
+
+The law of the log shape has a density proportional to exp(l). It is smooth and has one
+mode, so the trapezoid rule on an even grid converges fast.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import integrate, special
+
+from expcensor._types import Estimator, Floats, Ints
+from expcensor.inference.tails import SCORE_LIMIT
+from expcensor.inference.weibull import likelihood
+from expcensor.inference.weibull.powers import Powers
+
+# The grid ends where l has fallen this far, which serves scores up to the second.
+_DEPTH, _REACH = 45, 8.0
+# In standard deviations, and in the log shape itself, where the law is wide.
+_STEP, _WIDEST_STEP = 0.5, 0.3
+_MOST_NODES = 2**13
+# Enough for quantiles of the shape itself, and for draws to look continuous.
+_FINE_NODES = 2**10
+
+
+class Grid(NamedTuple):
+    """Each has a column a node. The first two have a row for each law."""
+
+    log_shapes: Floats
+    weights: Floats
+    log_totals: Floats
+    """With a row for each group."""
+
+
+@dataclass(frozen=True, eq=False)
+class ShapeLaw(ABC):
+    powers: Powers
+    owners: Ints
+    """The law that each group's shape has."""
+
+    reach = SCORE_LIMIT
+    """The largest normal score that its grids can serve."""
+
+    @property
+    def is_shared(self) -> bool:
+        return not self.owners.any()
+
+    @abstractmethod
+    def estimate(self, estimator: Estimator) -> tuple[Floats, Floats]:
+        """Return each law's shape, and its standard error."""
+
+    @abstractmethod
+    def grid(self, sharpness: float | None = None) -> Grid:
+        """Return a grid for an integrand that changes so much faster than the law.
+
+        With no `sharpness`, it is a fine one.
+        """
+
+
+@dataclass(frozen=True, eq=False)
+class PointShape(ShapeLaw):
+    shapes: Floats
+
+    @classmethod
+    def of(cls, powers: Powers, shape: float | Floats) -> PointShape:
+        shapes, owners = np.unique(shape + np.zeros_like(powers.m), return_inverse=True)
+        return cls(powers, owners, shapes)
+
+    def estimate(self, estimator: Estimator) -> tuple[Floats, Floats]:
+        return self.shapes, np.zeros_like(self.shapes)
+
+    def grid(self, sharpness: float | None = None) -> Grid:
+        return self._point
+
+    @cached_property
+    def _point(self) -> Grid:
+        shapes = self.shapes[:, None]
+        totals = self.powers.log_totals(shapes[self.owners])
+        return Grid(np.log(shapes), np.ones_like(shapes), totals)
+
+
+@dataclass(frozen=True, eq=False)
+class EstimatedShape(ShapeLaw):
+    _grids: dict[int, Grid] = field(default_factory=dict)
+
+    reach = _REACH
+
+    def estimate(self, estimator: Estimator) -> tuple[Floats, Floats]:
+        return self._mle if estimator == "mle" else self._mode
+
+    def grid(self, sharpness: float | None = None) -> Grid:
+        shapes, se = self._mode
+        step = np.minimum(_STEP * se / shapes, _WIDEST_STEP) / np.hypot(
+            1, sharpness or 0
+        )
+        needed = max(
+            (np.subtract(*self._ends[::-1]) / step).max(),
+            _FINE_NODES * (sharpness is None),
+        )
+        n_steps = int(min(2 ** np.ceil(np.log2(needed)), _MOST_NODES))
+        if n_steps not in self._grids:
+            self._grids[n_steps] = self._new_grid(n_steps)
+        return self._grids[n_steps]
+
+    def quantiles(self, score: float) -> Floats:
+        """Return each law's shape at a normal score."""
+        if abs(score) > self.reach:
+            return np.full(len(self._mode[0]), np.inf if score > 0 else 0.0)
+        # Sum from the nearer end, which keeps a small tail precise.
+        way = slice(None, None, -1 if score > 0 else 1)
+        log_shapes, weights, _ = self.grid()
+        tails = integrate.cumulative_simpson(weights[:, way], initial=0)
+        scores = special.ndtri(np.maximum.accumulate(tails, axis=1).clip(1e-300, 0.999))
+        found = map(
+            np.interp, np.full(len(scores), -abs(score)), scores, log_shapes[:, way]
+        )
+        return np.exp(list(found))
+
+    def maxima(self) -> Floats:
+        """Return each law's largest l."""
+        return self._values(np.log(self._mode[0])[:, None])[:, 0]
+
+    @cached_property
+    def _mode(self) -> tuple[Floats, Floats]:
+        return likelihood.maximise(likelihood.marginal, self.powers, self.owners)
+
+    @cached_property
+    def _mle(self) -> tuple[Floats, Floats]:
+        return likelihood.maximise(likelihood.full, self.powers, self.owners)
+
+    @cached_property
+    def _ends(self) -> tuple[Floats, Floats]:
+        """Step out from the mode, on each side, until l has fallen far enough."""
+        shapes, se = self._mode
+        centres, floor = np.log(shapes)[:, None], self.maxima()[:, None] - _DEPTH
+        offsets = np.minimum(10 * se / shapes, 2)[:, None] * [-1, 1]
+        while (near := self._values(centres + offsets) > floor).any():
+            offsets[near] *= 1.3
+        low, high = (centres + offsets).T
+        # Below this a shape's inverse overflows.
+        return np.maximum(low, -600), high
+
+    def _values(self, log_shapes: Floats, log_totals: Floats | None = None) -> Floats:
+        """Return each law's l."""
+        if log_totals is None:
+            log_totals = self.powers.log_totals(np.exp(log_shapes))
+        values = likelihood.marginal_values(self.powers, log_shapes, log_totals)
+        return values.sum(axis=0, keepdims=True) if self.is_shared else values
+
+    def _new_grid(self, n_steps: int) -> Grid:
+        low, high = (end[:, None] for end in self._ends)
+
+        def at(places: Floats) -> Floats:
+            return (low + high) / 2 + places * (high - low) / 2
+
+        places = np.linspace(-1, 1, n_steps + 1)
+        # log V is smooth, so with many rows it pays to work out a few and interpolate.
+        degree = 12 + int(10 * (high - low).max())
+        if degree < n_steps / 2 and len(self.powers.rows.logs) > 2 * n_steps:
+            nodes = chebyshev.chebpts1(degree + 1)
+            known = self.powers.log_totals(np.exp(at(nodes)))
+            coefficients = chebyshev.chebfit(nodes, known.T, degree)
+            log_totals: Floats = (chebyshev.chebvander(places, degree) @ coefficients).T
+        else:
+            log_totals = self.powers.log_totals(np.exp(at(places)))
+        weights = special.softmax(self._values(at(places), log_totals), axis=1)
+        return Grid(at(places), weights, log_totals)

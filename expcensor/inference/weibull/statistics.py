@@ -1,0 +1,162 @@
+"""What the methods need of a Weibull: estimates and confidence draws."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from expcensor._types import Bools, Estimator, Floats, Ints
+from expcensor.inference.clock import widened
+from expcensor.inference.parameter import Parameter
+from expcensor.inference.statistics import Estimates, Statistics
+from expcensor.inference.weibull import likelihood
+from expcensor.inference.weibull.shapes import EstimatedShape, PointShape, ShapeLaw
+
+
+@dataclass(frozen=True, eq=False)
+class WeibullStatistics(Statistics):
+    """Some `groups` of a test. A common shape still rests on all of them."""
+
+    shape_law: ShapeLaw
+    groups: Ints
+
+    def take(self, groups: Ints) -> WeibullStatistics:
+        law, groups = self.shape_law, self.groups[groups]
+        if (
+            law.is_shared
+            or isinstance(law, PointShape)
+            or len(groups) == len(law.owners)
+        ):
+            return replace(self, groups=groups)
+        # Shapes of their own owe nothing to the other groups, whose grids are saved.
+        kept = np.isin(law.owners, groups)
+        own = EstimatedShape(law.powers.subset(kept), np.arange(kept.sum()))
+        return WeibullStatistics(own, (kept.cumsum() - 1)[groups])
+
+    @property
+    def unbounded(self) -> Bools:
+        return self.shape_law.powers.m[self.groups] == 0
+
+    @property
+    def log_longest(self) -> Floats:
+        return self.shape_law.powers.log_longest[self.groups]
+
+    def log_age(self, time: float) -> Floats:
+        """Return the log of `time` over each group's longest."""
+        return (np.log(time) if time > 0 else -np.inf) - self.log_longest
+
+    def widened(self) -> tuple[Floats, Floats]:
+        """Return each gamma shape, and the log of the factor on V, clock and all."""
+        powers = self.shape_law.powers
+        m, factor = widened(powers.m[self.groups], powers.further[self.groups])
+        return m, np.log(factor)
+
+    def profile(
+        self, estimator: Estimator
+    ) -> tuple[Floats, Floats, likelihood.Profile]:
+        """Return each group's shape, its standard error, and what follows from it."""
+        law = self.shape_law
+        shapes, se = (each[law.owners] for each in law.estimate(estimator))
+        own = (likelihood.full if estimator == "mle" else likelihood.marginal)(
+            law.powers, shapes
+        )
+        own = likelihood.Profile._make(each[self.groups] for each in own)
+        return shapes[self.groups], se[self.groups], own
+
+    def estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
+        """Standard errors are the delta method's."""
+        shapes, shape_se, profile = self.profile(estimator)
+        with np.errstate(all="ignore"):
+            values, by_scale, by_shape = self._values_and_slopes(
+                parameter, shapes, profile
+            )
+            own, shared = (
+                abs(by_scale) / np.sqrt(profile.information),
+                by_shape * shape_se,
+            )
+        if parameter.kind == "shape":
+            own = np.zeros_like(own)
+        else:
+            own, shared = (
+                np.where(self.unbounded, np.nan, own),
+                np.where(self.unbounded, 0, shared),
+            )
+        if self.shape_law.is_shared:
+            return Estimates(values, own, shared)
+        return Estimates.independent(values, np.hypot(own, shared))
+
+    def sharpness(self, parameter: Parameter) -> float:
+        """Return the most that the shape's error is, in units of a group's own."""
+        shapes, shape_se, profile = self.profile("marginal")
+        if parameter.t is None:
+            log_scale = np.where(self.unbounded, 0, profile.log_scale)
+            age: Floats = (log_scale + shapes * parameter.log_factor(shapes)) / shapes
+        else:
+            age = self.log_age(parameter.t)
+        ratios = abs(profile.drift - age) * np.sqrt(profile.information + 1)
+        return float((np.nan_to_num(ratios, posinf=0) * shape_se).max())
+
+    def log_draws(
+        self, parameter: Parameter, size: int, rng: np.random.Generator
+    ) -> Floats:
+        law, (m, log_factors) = self.shape_law, self.widened()
+        grid, draws = law.grid(), np.empty((len(m), size))
+        nodes: dict[int, Ints] = {}
+        for i in self._drawing_order():
+            group, owner = self.groups[i], law.owners[self.groups[i]]
+            if owner not in nodes:
+                nodes = {owner: _drawn_nodes(grid.weights[owner], size, rng)}
+            node, shapes = nodes[owner], np.exp(grid.log_shapes[owner])
+            if parameter.kind == "shape":
+                draws[i] = grid.log_shapes[owner, node]
+                continue
+            log_gammas = np.log(rng.standard_gamma(m[i], size))
+            log_totals = grid.log_totals[group] + log_factors[i]
+            centres = (
+                self.log_longest[i] + log_totals / shapes + parameter.log_factor(shapes)
+            )
+            draws[i] = centres[node] - log_gammas / shapes[node]
+        return draws
+
+    def has_pivotal_ratios(self, parameter: Parameter) -> bool:
+        return self.shape_law.is_shared or parameter.kind == "shape"
+
+    def _drawing_order(self) -> Ints:
+        """Order the groups so that rows, labels and units cannot change the draws."""
+        powers = self.shape_law.powers
+        return np.lexsort(
+            [x[self.groups] for x in (powers.first_log, powers.log_longest, powers.m)]
+        )
+
+    def _values_and_slopes(
+        self, parameter: Parameter, shapes: Floats, profile: likelihood.Profile
+    ) -> tuple[Floats, Floats, Floats]:
+        """Return the parameter, and its derivatives by `log_scale` and by the shape."""
+        if parameter.kind == "shape":
+            return shapes, np.zeros_like(shapes), np.ones_like(shapes)
+        if parameter.t is not None:
+            age = self.log_age(parameter.t)
+            hazard = np.exp(shapes * age - profile.log_scale)
+            values = np.exp(-hazard)
+            by_scale = np.nan_to_num(values * hazard)
+            return values, by_scale, np.nan_to_num(by_scale * (profile.drift - age))
+        logs = (
+            self.log_longest + profile.log_scale / shapes + parameter.log_factor(shapes)
+        )
+        of_factor = (
+            special.digamma(1 + 1 / shapes)
+            if parameter.kind == "mean"
+            else np.log(parameter.c)
+        )
+        values = np.exp(logs)
+        by_shape = profile.drift / shapes - (profile.log_scale + of_factor) / shapes**2
+        return values, values / shapes, values * by_shape
+
+
+def _drawn_nodes(weights: Floats, size: int, rng: np.random.Generator) -> Ints:
+    """Draw as `rng.choice` would, but several times faster."""
+    nodes = np.arange(len(weights)).repeat(rng.multinomial(size, weights))
+    rng.shuffle(nodes)
+    return nodes
