@@ -30,11 +30,12 @@ Hypothesis: TypeAlias = Literal[Alternative, "equivalence"]
 Average: TypeAlias = Literal["arithmetic", "geometric"]
 Compare: TypeAlias = Literal["difference", "ratio"]
 ComparisonPlot: TypeAlias = Literal["pairs", "ranking"]
+Detect: TypeAlias = Literal["average", "all", "any"]
 Estimator: TypeAlias = Literal["unbiased", "marginal", "mle"]
 FittedShape: TypeAlias = Literal["common", "separate", "known"]
 Missing: TypeAlias = Literal["raise", "drop"]
 ParameterName: TypeAlias = Literal[
-    "mean", "location", "scale", "shape", "median", "quantile"
+    "mean", "location", "scale", "shape", "median", "quantile", "survival"
 ]
 PlotKind: TypeAlias = Literal[
     "probability", "survival", "estimates", "histogram", "box"

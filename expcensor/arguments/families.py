@@ -38,10 +38,17 @@ class Family:
     averaged: _Key = ()
     remarks: tuple[str, ...] = ()
     """Where the data made the family other than it was asked for."""
+    across: _Key = ()
+    """For interactions, the columns between whose levels each pair is compared."""
+
+    @property
+    def terms(self) -> int:
+        """How many groups, or averages, make a side."""
+        return 2 if self.across else 1
 
     @property
     def has_averages(self) -> bool:
-        return max(map(len, self.sides)) > 1
+        return max(map(len, self.sides)) > self.terms
 
 
 def read_family(

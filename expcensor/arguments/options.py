@@ -9,6 +9,7 @@ import numpy as np
 from expcensor._types import Alternative, Compare, ParameterName, Seed
 from expcensor.checks import check_choice, check_whole, is_real
 from expcensor.messages import LevelWarning, quoted, warn
+from expcensor.samples.durations import read_time
 
 MAX_DRAWS = 10_000_000
 MAX_PAIR_DRAWS = 10_000_000_000
@@ -67,15 +68,25 @@ def check_q(q: Any) -> float:
     return check_probability("q", q, "q=0.1 is the B10 life")
 
 
-def check_parameter(parameter: Any, q: Any) -> tuple[ParameterName, float | None]:
+def check_parameter(
+    parameter: Any, q: Any, t: Any = None, unit: str | None = None
+) -> tuple[ParameterName, float | None]:
+    """Return the name, and the probability or the time that goes with it, if any."""
     name = check_choice("parameter", parameter, ParameterName)
-    if name == "quantile" and q is None:
-        raise ValueError("parameter='quantile' needs q, such as q=0.1 for B10 life.")
-    if name != "quantile" and q is not None:
-        raise ValueError(
-            f"q has no meaning for the {name}. Leave q out, or pass "
-            "parameter='quantile'."
-        )
+    particulars = {
+        "quantile": ("q", q, "q=0.1 for B10 life"),
+        "survival": ("t", t, "t=200 for the chance of lasting that long"),
+    }
+    for owner, (option, value, example) in particulars.items():
+        if name == owner and value is None:
+            raise ValueError(f"parameter={owner!r} needs {option}, such as {example}.")
+        if name != owner and value is not None:
+            raise ValueError(
+                f"{option} has no meaning for the {name}. Leave {option} out, or pass "
+                f"parameter={owner!r}."
+            )
+    if t is not None:
+        return name, read_time(t, "t", unit)
     return name, None if q is None else check_q(q)
 
 

@@ -1,6 +1,7 @@
 """Setting up a family of comparisons, and choosing its method."""
 
 from expcensor._types import (
+    Average,
     Compare,
     Control,
     Hypothesis,
@@ -12,6 +13,7 @@ from expcensor._types import (
     Variance,
 )
 from expcensor.arguments.families import read_family
+from expcensor.arguments.interactions import interactions
 from expcensor.arguments.options import (
     check_alpha,
     check_compare,
@@ -19,7 +21,7 @@ from expcensor.arguments.options import (
     check_parameter,
     check_rng,
 )
-from expcensor.checks import check_choice
+from expcensor.checks import check_choice, check_flag
 from expcensor.comparisons.results import PairwiseComparisonResults
 from expcensor.inference.averaging import choose_average, is_geometric
 from expcensor.inference.method import DrawingMethod
@@ -47,10 +49,14 @@ class PairwiseComparison(Stored):
     ----------
     fit_or_model : fit or model
         A fit, whose estimator is used, or a model, which gets its default one.
-    parameter : {"mean", "location", "scale", "shape", "median", "quantile"}
-        What to compare.
+    parameter : str
+        What to compare: "mean", "scale", "median", "quantile" or "survival"; or an
+        exponential's "location", or a Weibull's "shape" if it has separate ones.
     q : float, optional
         The probability, for ``parameter="quantile"``; 0.1 is the B10 life.
+    t : float or timedelta, optional
+        The mission time, for ``parameter="survival"``: the reliability at that time,
+        which is compared between single groups.
     control : label or list of labels, optional
         Compare every other group with each of these.
     pairs : "successive" or list of label pairs, optional
@@ -65,6 +71,15 @@ class PairwiseComparison(Stored):
         averaged over, with equal weights.
     by : column name or list of them, optional
         Compare within each level of these. All rows form one family.
+    average : {"arithmetic", "geometric"}, optional
+        How to average; by default the first for an exponential, and the second for a
+        Weibull, which has no other. In a ratio of geometric averages every cell counts
+        alike, however long its lives. An exponential then needs a known location of 0
+        or more, or the parameter "scale".
+    interaction : bool
+        Whether to compare each pair's difference or ratio between every two levels of
+        `by`: (A - B) at ``by1``, less or over the same at ``by2``. A ratio needs what
+        a geometric average does.
 
     Examples
     --------
@@ -88,11 +103,14 @@ class PairwiseComparison(Stored):
         parameter: ParameterName = "mean",
         *,
         q: float | None = None,
+        t: Time | None = None,
         control: Control = None,
         pairs: PairList = None,
         compare: Compare = "difference",
         factor: Label | None = None,
         by: Label | list[Label] | None = None,
+        average: Average | None = None,
+        interaction: bool = False,
     ) -> None:
         if isinstance(fit_or_model, Model):
             fit_or_model = fit_or_model.fit()
@@ -104,16 +122,19 @@ class PairwiseComparison(Stored):
             )
         self._law = fitted_law(fit_or_model)
         data = self._law.life_test
-        self._parameter = self._law.parameter(*check_parameter(parameter, q))
+        self._parameter = self._law.parameter(
+            *check_parameter(parameter, q, t, data.unit)
+        )
         self._compare = check_compare(compare)
         law = type(self._law)
-        average = choose_average(law, None, self._compare)
-        columns = data.factors, data.orders, data.appearance
-        self._family = read_family(
-            data.labels, control, pairs, *columns, factor, by, average
+        average = choose_average(
+            law, average, self._compare, check_flag("interaction", interaction)
         )
+        columns = data.factors, data.orders, data.appearance
+        family = read_family(data.labels, control, pairs, *columns, factor, by, average)
+        self._family = interactions(family, len(data.labels)) if interaction else family
         self._geometric = is_geometric(
-            law, average, self._parameter, self._compare, self._family.has_averages
+            law, self._law.origin, self._family, average, self._parameter, self._compare
         )
 
     def fit(
@@ -172,8 +193,9 @@ class PairwiseComparison(Stored):
             value,
             life_test.unit,
             self._geometric,
+            bool(family.across),
         )
-        pairs = Pairs.of(family.sides, family.first, family.second)
+        pairs = Pairs.of_family(family)
         method = choose_method(method, [type(self._law)], question, pairs.has_averages)
         if question.operation.relative:
             warn_each(logged_ratio_notes(life_test), DataWarning)

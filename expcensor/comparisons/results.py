@@ -38,8 +38,8 @@ class PairwiseComparisonResults(Stored, Summarised):
     """Simultaneous intervals, as `PairwiseComparison.fit` returns them.
 
     The result is immutable and picklable. Its Series and frames are indexed by
-    (``group1``, ``group2``), after the levels of `by`. A list of groups has a label
-    such as ``"average(A, B)"``.
+    (``group1``, ``group2``), after the levels of `by`, or for interactions ``by1`` and
+    ``by2``. A list of groups has a label such as ``"average(A, B)"``.
 
     Attributes
     ----------
@@ -131,7 +131,8 @@ class PairwiseComparisonResults(Stored, Summarised):
         Returns
         -------
         DataFrame
-            Columns ``lower`` and ``upper``. An open end is infinite, or 0 for a ratio.
+            Columns ``lower`` and ``upper``. An open end is infinite; but it is 0 for a
+            ratio, and -1 or 1 for a difference in survival.
         """
         lower, upper = (
             self._limits if alpha is None else self._answer.limits(self._radii(alpha))
@@ -241,8 +242,16 @@ class PairwiseComparisonResults(Stored, Summarised):
             run |= {"Draws": self.n_draws, "Seed": seed_text(self.seed)}
         frame = self._frame(pick(len(self._family.first)), pvalues)
         asked = self._law, self._family, self._question
+        shown = self._limits if self._family.across else None
         return Described(
-            *asked, self.method, self._answer, self.alpha, run, frame, self._outdated
+            *asked,
+            self.method,
+            self._answer,
+            self.alpha,
+            run,
+            frame,
+            self._outdated,
+            shown,
         )
 
     def _frame(self, rows: Ints, pvalues: bool = True) -> pd.DataFrame:
@@ -269,7 +278,7 @@ class PairwiseComparisonResults(Stored, Summarised):
 
     def _answer_from(self, as_type_ii: bool) -> Answer:
         family, law = self._family, self._law
-        pairs = Pairs.of(family.sides, family.first, family.second)
+        pairs = Pairs.of_family(family)
         statistics = law.statistics.take(pairs.groups)
         statistics = statistics.as_type_ii() if as_type_ii else statistics
         asked = self._question, law.estimator, self._variance
@@ -312,8 +321,8 @@ class PairwiseComparisonResults(Stored, Summarised):
     def _side_limits(self) -> tuple[Floats, Floats]:
         """Return each side's own limits, which for a single group are the fit's."""
         law, pairs, parameter = self._law, self._answer.pairs, self._question.parameter
-        own = law.limits(pairs.groups, [parameter], self.alpha, "two-sided")
-        lower, upper = (pairs.total(x[:, 0]) for x in own)
+        own = law.own_limits(pairs.groups, parameter, self.alpha, "two-sided")
+        lower, upper = map(pairs.total, own)
         if not pairs.has_averages:
             return lower, upper
         # One fixed seed, so that a result always gives the same ranking.

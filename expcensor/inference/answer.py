@@ -95,7 +95,8 @@ class Answer:
         upper = self.parts[-1].upper_limits(first, second, high)
         lower = np.where(self.unbounded[second], operation.lowest, lower)
         upper = np.where(self.unbounded[first], np.inf, upper)
-        return open_ends(lower, upper, self.question.alternative, operation.lowest)
+        lower, upper = open_ends(lower, upper, self.question.alternative)
+        return lower.clip(*self.question.ends), upper.clip(*self.question.ends)
 
     def pvalues(self, maxima: Floats | None, rows: Ints | slice = ALL) -> Floats:
         """Return the least alpha at which each pair is rejected."""

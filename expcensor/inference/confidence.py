@@ -110,7 +110,11 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
         else:
             low = gaps < self._directed[pairs, len(_SCORES) // 2]
         rows = pairs + low * len(self.pairs.first)
-        return _least_scores(self._directed, rows, np.where(low, -gaps, gaps))
+        # The margin keeps a gap within its own limit, where the table is very steep.
+        return (
+            _least_scores(self._directed, rows, np.where(low, -gaps, gaps))
+            + RADIUS_MARGIN
+        )
 
     def _within(self, score: float) -> tuple[Floats, Floats]:
         rows = np.arange(len(self._directed)).reshape(2, -1)

@@ -101,15 +101,23 @@ class Law(ABC):
     """A second way out, where a ratio's side is estimated at or below 0."""
 
     @classmethod
-    def parameter(cls, name: ParameterName, q: float | None) -> Parameter:
+    def parameter(cls, name: ParameterName, at: float | None) -> Parameter:
+        """Return the named one, `at` its probability or time if it needs either."""
         if name in cls.lacks:
             raise ValueError(cls.lacks[name])
-        return Parameter.named(name, q)
+        if name == "survival" and at is not None:
+            return Parameter.survival(at)
+        return Parameter.named(name, at)
 
     @classmethod
     def check_comparison(cls, parameter: Parameter, compare: Compare) -> None:
         """Refuse a comparison that makes no sense under these assumptions."""
         return
+
+    @classmethod
+    def why_no_logs(cls, parameter: Parameter, location: Floats | float | None) -> str:
+        """Say why its confidence draws may not be positive, or nothing."""
+        return ""
 
     @classmethod
     def replicated(
@@ -155,6 +163,18 @@ class Law(ABC):
         self, groups: Ints, times: Floats, alpha: float, alternative: Alternative
     ) -> tuple[Floats, Floats]:
         """Return the groups' own limits, with a column for each time."""
+
+    def own_limits(
+        self, groups: Ints, parameter: Parameter, alpha: float, alternative: Alternative
+    ) -> tuple[Floats, Floats]:
+        """Return the groups' own limits for one parameter of any kind."""
+        if parameter.t is None:
+            lower, upper = self.limits(groups, [parameter], alpha, alternative)
+        else:
+            lower, upper = self.survival_limits(
+                groups, np.array([parameter.t]), alpha, alternative
+            )
+        return lower[:, 0], upper[:, 0]
 
     def average_limits(
         self, pairs: Pairs, question: Question, alpha: float, rng: np.random.Generator
@@ -247,8 +267,4 @@ class Law(ABC):
 
     def extrapolations(self, parameter: Parameter, groups: Ints) -> list[str]:
         """Say where such results lie so far beyond the data as to need a warning."""
-        return []
-
-    def far_times(self, time: float) -> list[str]:
-        """Say the same of survival at `time`."""
         return []

@@ -1,6 +1,5 @@
 """The units at risk at each failure: survival estimates and plotting positions."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,29 +42,30 @@ class LifeTable:
         start = 1 - self.n_left / (self.n_left + self.failed.sum() + self.leaving.sum())
         return start * np.append(1, np.cumprod(1 - self.failed / self.at_risk))
 
-    def spread_ranks(self, most: int) -> tuple[Floats, Floats]:
+    def spread_ranks(self, most: int) -> tuple[Ints, Floats]:
         """Return up to `most` evenly spread ranks of failures, and their times."""
         after = self.failed.cumsum()
-        ranks = np.linspace(1, after[-1], min(most, after[-1])).round()
+        ranks = np.linspace(1, after[-1], min(most, after[-1])).round().astype(np.int64)
         return ranks, self.times[np.searchsorted(after, ranks)]
 
-    def expected(self, ranks: Floats | Ints) -> Floats:
+    def expected(self, ranks: Ints) -> Floats:
         """Return the mean of a standard exponential's failure at each observed rank."""
-        return self._over_units_at_risk(harmonic_sum, ranks)
+        return self._over_units_at_risk(1, ranks)
 
-    def expected_logs(self, ranks: Floats | Ints) -> Floats:
+    def expected_logs(self, ranks: Ints) -> Floats:
         """Return the mean of its logarithm, from the gamma law with its two moments."""
         mean = self.expected(ranks)
-        variance = self._over_units_at_risk(squared_harmonic_sum, ranks)
+        variance = self._over_units_at_risk(2, ranks)
         return special.digamma(mean**2 / variance) - np.log(mean / variance)
 
-    def _over_units_at_risk(
-        self, run_sum: Callable[[Floats, Floats], Floats], ranks: Floats | Ints
-    ) -> Floats:
-        """Sum a term for each failure up to each rank, the unseen ones included."""
-        after = self.failed.cumsum()
-        row = np.searchsorted(after, ranks)
+    def _over_units_at_risk(self, power: int, ranks: Ints) -> Floats:
+        """Sum 1 / N**`power` over the failures up to each rank, unseen ones too."""
+        run_sum = harmonic_sum if power == 1 else squared_harmonic_sum
         at_risk, failed = self.at_risk + 0.0, self.failed + 0.0
         unseen = run_sum(at_risk[:1] + self.n_left, np.full(1, self.n_left + 0.0))
+        if failed.max() == 1:
+            return unseen + (1 / at_risk**power).cumsum()[ranks - 1]
+        after = failed.cumsum()
+        row = np.searchsorted(after, ranks)
         before = unseen + np.append(0, run_sum(at_risk, failed).cumsum())
         return before[row] + run_sum(at_risk[row], ranks - (after - failed)[row])

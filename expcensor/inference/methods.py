@@ -53,8 +53,15 @@ def choose_method(
             f"method={name!r} does not serve {beyond}. Use method={RECOMMENDED!r}."
         )
     if not plain and not method.general:
+        kind = (
+            "interactions"
+            if question.interaction
+            else "averages"
+            if averages
+            else "ratios"
+        )
         raise ValueError(
             f"method={name!r} gives differences of single groups only. For "
-            f"{'averages' if averages else 'ratios'}, use method={RECOMMENDED!r}."
+            f"{kind}, use method={RECOMMENDED!r}."
         )
     return name

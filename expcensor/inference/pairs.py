@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from expcensor._types import Bools, Floats, Ints
+from expcensor.arguments.families import Family
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,10 @@ class Pairs:
     second: Ints
 
     @classmethod
-    def of(cls, sides: Sequence[Sequence[int]], first: Ints, second: Ints) -> Pairs:
+    def of(
+        cls, sides: Sequence[Sequence[int]], first: Ints, second: Ints, terms: int = 1
+    ) -> Pairs:
+        """Each side's equal weights sum to its number of `terms`."""
         used, places = np.unique([first, second], return_inverse=True)
         sizes = np.array([len(sides[side]) for side in used])
         listed = [group for side in used for group in sides[side]]
@@ -38,7 +42,11 @@ class Pairs:
             # Single groups are their own sides, so either may index the other.
             places, members = members[places], np.arange(len(groups))
             sizes = np.ones_like(members)
-        return cls(groups, members, sizes, (1 / sizes).repeat(sizes), *places)
+        return cls(groups, members, sizes, (terms / sizes).repeat(sizes), *places)
+
+    @classmethod
+    def of_family(cls, family: Family) -> Pairs:
+        return cls.of(family.sides, family.first, family.second, family.terms)
 
     @property
     def has_averages(self) -> bool:

@@ -53,6 +53,10 @@ class Parameter:
 
     def terms(self, location: Floats, scale: Floats, shape: Floats) -> Floats:
         """Return two rows that sum to its value, in a Weibull shifted by `location`."""
+        if self.t is not None:
+            with np.errstate(over="ignore"):
+                hazard = (np.maximum(self.t - location, 0) / scale) ** shape
+            return np.array([np.zeros_like(shape), np.exp(-hazard)])
         if self.kind == "shape":
             return np.array([np.zeros_like(shape), shape])
         factor = (

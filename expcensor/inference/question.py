@@ -25,6 +25,8 @@ class Question:
     """The null value, or the two margins of equivalence."""
     geometric: bool = False
     """Whether a side joins several groups on the log scale."""
+    interaction: bool = False
+    """Whether a side has two terms, as A1 + B2 has in (A1 - B1) - (A2 - B2)."""
 
     @classmethod
     def read(
@@ -35,12 +37,21 @@ class Question:
         value: Any,
         unit: str | None = None,
         geometric: bool = False,
+        interaction: bool = False,
     ) -> Question:
         neutral = OPERATIONS[compare].neutral
+        unit = unit if parameter.t is None else None
         alternative, values = read_hypothesis(
             alternative, value, compare, neutral, unit
         )
-        return cls(parameter, alternative, compare, values, geometric)
+        question = cls(parameter, alternative, compare, values, geometric, interaction)
+        low, high = question.ends
+        if not low < min(values) <= max(values) < high:
+            raise ValueError(
+                f"A difference in survival lies between {low:g} and {high:g}, and so "
+                "must value. For five percentage points, write 0.05."
+            )
+        return question
 
     @property
     def operation(self) -> Operation:
@@ -49,7 +60,16 @@ class Question:
     @property
     def needs_draws(self) -> str:
         """Name what is asked, if no joining of the groups' own bounds can answer it."""
-        return "geometric averages" if self.geometric else ""
+        if self.parameter.kind == "survival":
+            return "survival at a time"
+        return "geometric averages or ratios of ratios" if self.geometric else ""
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The least and the most that a pair can be, which stand for open limits."""
+        if self.parameter.kind != "survival" or self.operation.relative:
+            return self.operation.lowest, np.inf
+        return (-2.0, 2.0) if self.interaction else (-1.0, 1.0)
 
     @property
     def has_margin(self) -> bool:

@@ -11,8 +11,6 @@ _SERIES_FROM = 1000
 
 def harmonic_sum(top: Floats, terms: Floats) -> Floats:
     """Sum 1 / j over the `terms` integers up to `top`."""
-    if (terms == 1).all():
-        return 1 / top
     low, high = top - terms + 0.5, top + 0.5
     sums = np.log1p(terms / low) - (low**-2 - high**-2) / 24
     few = low <= _SERIES_FROM
@@ -22,8 +20,6 @@ def harmonic_sum(top: Floats, terms: Floats) -> Floats:
 
 def squared_harmonic_sum(top: Floats, terms: Floats) -> Floats:
     """Sum 1 / j**2 over the same."""
-    if (terms == 1).all():
-        return 1 / top**2
     low, high = top - terms + 0.5, top + 0.5
     sums = terms / (low * high) - (low**-3 - high**-3) / 12
     few = low <= _SERIES_FROM

@@ -15,24 +15,25 @@ def checked_answer(
     law: Law, method: str, pairs: Pairs, question: Question, variance: Variance
 ) -> Answer:
     """Set a method to work on a fitted law, as comparisons and studies both do."""
-    _check_failures(law, pairs, method)
+    _check_failures(law, pairs, question, method)
     statistics = law.statistics.take(pairs.groups)
     answer = Answer.of(method, statistics, pairs, question, law.estimator, variance)
     _check_positive(law, answer)
     return answer
 
 
-def _check_failures(law: Law, pairs: Pairs, method: str) -> None:
+def _check_failures(law: Law, pairs: Pairs, question: Question, method: str) -> None:
     """Refuse what needs a failure in groups that have none."""
     unfailed = law.statistics.unbounded[pairs.groups]
     if not unfailed.any():
         return
     averaged = pairs.members_of(pairs.sizes > 1)
     if unfailed[averaged].any():
+        what = "An interaction" if question.interaction else "An average"
         raise UnanswerableError(
-            "An average needs a failure in every cell, and there is none in "
-            f"{_named(law, pairs, averaged[unfailed[averaged]])}. Compare within "
-            "levels with by=, or single groups."
+            f"{what} needs a failure in every cell, and there is none in "
+            f"{_named(law, pairs, averaged[unfailed[averaged]])}. Compare single "
+            "groups instead, within levels with by=."
         )
     if not METHODS[method].general:
         raise UnanswerableError(

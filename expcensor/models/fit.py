@@ -18,6 +18,7 @@ from expcensor._types import (
     Label,
     ParameterName,
     PlotKind,
+    Time,
 )
 from expcensor.arguments.options import (
     check_alpha,
@@ -113,6 +114,7 @@ class Fit(Stored, Summarised):
         *,
         parameter: ParameterName = "mean",
         q: float | None = None,
+        t: Time | None = None,
         alternative: Alternative = "two-sided",
     ) -> pd.DataFrame:
         """Return each group's own equal-tailed confidence interval.
@@ -121,18 +123,21 @@ class Fit(Stored, Summarised):
         ----------
         alpha : float
             One minus the level.
-        parameter : {"mean", "location", "scale", "shape", "median", "quantile"}
-            What to bound. Only an exponential has a location, and a Weibull a shape.
+        parameter : str
+            What to bound: "mean", "scale", "median", "quantile" or "survival"; or an
+            exponential's "location", or a Weibull's "shape".
         q : float, optional
             The probability, for ``parameter="quantile"``.
+        t : float or timedelta, optional
+            The time, for ``parameter="survival"``.
         alternative : {"two-sided", "greater", "less"}
             "greater" gives a lower bound, and "less" an upper bound.
 
         Returns
         -------
         DataFrame
-            Columns ``lower`` and ``upper``. An open end is infinite, or for a
-            Weibull's lower limit 0.
+            Columns ``lower`` and ``upper``. An open end is infinite; but a Weibull's
+            lives are above 0, and survival lies between 0 and 1.
 
         Examples
         --------
@@ -146,15 +151,15 @@ class Fit(Stored, Summarised):
         group
         all     98.8    inf
         """
-        target = self._parameter(parameter, q)
-        lower, upper = self._law.limits(
+        target = self._parameter(parameter, q, t)
+        lower, upper = self._law.own_limits(
             self._law.groups,
-            [target],
+            target,
             check_alpha(alpha),
             check_alternative(alternative),
         )
         self._warn_if_far(target)
-        return self._by_group({"lower": lower[:, 0], "upper": upper[:, 0]})
+        return self._by_group({"lower": lower, "upper": upper})
 
     def quantile(
         self,
@@ -222,8 +227,9 @@ class Fit(Stored, Summarised):
         times = points.to_numpy()
         level = check_optional_level(alpha, alternative)
         limits = level and self._law.survival_limits(self._law.groups, times, *level)
-        warn_each(self._law.far_times(times.max()), ExtrapolationWarning)
-        estimates = self._law.distribution(self._law.groups[:, None]).sf(times)
+        self._warn_if_far(Parameter.survival(times.max()))
+        with np.errstate(over="ignore"):
+            estimates = self._law.distribution(self._law.groups[:, None]).sf(times)
         return by_group_and_point(
             self._law.life_test.index,
             points,
@@ -280,6 +286,11 @@ class Fit(Stored, Summarised):
         EqualityTestResults
             With ``statistic``, ``df`` and ``pvalue``.
         """
+        if isinstance(parameter, str) and parameter == "survival":
+            raise ValueError(
+                "test_equal does not take survival. Use PairwiseComparison(fit, "
+                "'survival', t=...), whose least p-value tests for any difference."
+            )
         law, target = self._law, self._parameter(parameter, q)
         check_several(len(self._law.groups))
         warn_of_doubts(law, target, law.groups)
@@ -327,6 +338,7 @@ class Fit(Stored, Summarised):
         groups: Label | Iterable[Label] | None = None,
         parameter: ParameterName = "mean",
         q: float | None = None,
+        t: Time | None = None,
         alpha: float = 0.05,
         overlay: bool = False,
     ) -> Figure:
@@ -342,7 +354,7 @@ class Fit(Stored, Summarised):
             Where to draw, with the groups overlaid. By default, a new figure.
         groups : label or list of labels, optional
             The groups to show; by default all.
-        parameter, q
+        parameter, q, t
             What "estimates" shows, as for `conf_int`.
         alpha : float
             One minus the level of the band or the intervals.
@@ -361,8 +373,8 @@ class Fit(Stored, Summarised):
             self._law.life_test.check_lifetimes(f"A {kind} plot")
         shown = read_shown_groups(groups, self._law.life_test.labels, kind)
         if kind == "estimates":
-            limits = self.conf_int(alpha, parameter=parameter, q=q).iloc[shown]
-            target = self._parameter(parameter, q)
+            limits = self.conf_int(alpha, parameter=parameter, q=q, t=t).iloc[shown]
+            target = self._parameter(parameter, q, t)
             return plot_estimates(self._law, shown, target, limits, alpha, ax)
         return plot_data(
             self._law,
@@ -376,8 +388,12 @@ class Fit(Stored, Summarised):
     def _report(self, pick: Pick) -> Report:
         return fit_report(self._law, pick, 0.05)
 
-    def _parameter(self, name: ParameterName, q: float | None) -> Parameter:
-        return self._law.parameter(*check_parameter(name, q))
+    def _parameter(
+        self, name: ParameterName, q: float | None, t: Time | None = None
+    ) -> Parameter:
+        return self._law.parameter(
+            *check_parameter(name, q, t, self._law.life_test.unit)
+        )
 
     def _estimate(self, name: ParameterName) -> Estimates:
         return self._law.estimate(Parameter.named(name))

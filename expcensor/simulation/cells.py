@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from expcensor._types import Floats
+from expcensor._types import Average, Floats
 from expcensor.arguments.families import Family
 from expcensor.design import Design, assumed_law, plan_of
 from expcensor.inference.law import Law, Plan
@@ -17,10 +17,11 @@ from expcensor.inference.question import Question
 class Cell:
     design: Design
     family: Family
+    average: Average
 
     @cached_property
     def pairs(self) -> Pairs:
-        return Pairs.of(self.family.sides, self.family.first, self.family.second)
+        return Pairs.of_family(self.family)
 
     @property
     def law(self) -> type[Law]:

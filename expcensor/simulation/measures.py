@@ -7,6 +7,9 @@ import numpy as np
 from expcensor._types import Floats
 from expcensor.inference.question import Question
 
+# The column that each value of `detect` plans for.
+POWERS = {"average": "power", "all": "power_all", "any": "power_any"}
+
 
 class Sums(NamedTuple):
     """A replicate that could not be analysed adds to `replicates` alone."""
@@ -16,6 +19,8 @@ class Sums(NamedTuple):
     coverage: float
     length: float
     power: float
+    power_all: float
+    power_any: float
     log_volume: float
 
     @classmethod
@@ -28,16 +33,22 @@ class Sums(NamedTuple):
             question.operation.lengths(lower, upper),
         )
         detected = question.detects(lower, upper, truth)[:, false]
+        powers = [np.nan] * len(POWERS)
+        if false.any():
+            powers = [
+                count(detected, axis=1).sum() for count in (np.mean, np.all, np.any)
+            ]
         with np.errstate(divide="ignore"):
             log_volumes = np.log(np.abs(lengths)).sum(axis=1)
-        return cls(
+        sums = [
             size,
             len(lower),
             ((lower <= truth) & (truth <= upper)).all(axis=1).sum(),
             lengths.mean(axis=1).sum(),
-            detected.mean(axis=1).sum() if false.any() else np.nan,
+            *powers,
             np.logaddexp.reduce(log_volumes),
-        )
+        ]
+        return cls._make(sums)
 
 
 def measured(blocks: Floats) -> dict[str, Floats]:
@@ -51,6 +62,6 @@ def measured(blocks: Floats) -> dict[str, Floats]:
         "unanalysed": (size - sums["analysed"]).astype(int),
         "coverage": sums["coverage"] / size,
         "length": sums["length"] / analysed,
-        "power": sums["power"] / size,
+        **{name: sums[name] / size for name in POWERS.values()},
         "log_volume": np.logaddexp.reduce(fields["log_volume"]) - np.log(analysed),
     }

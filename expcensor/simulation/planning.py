@@ -1,12 +1,15 @@
 """Choosing the group size for a test."""
 
 import math
+from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
 from expcensor._types import (
+    Average,
     Compare,
     Control,
+    Detect,
     Estimator,
     FittedShape,
     Hypothesis,
@@ -17,7 +20,6 @@ from expcensor._types import (
     Variance,
     Workers,
 )
-from expcensor.arguments.families import read_family
 from expcensor.arguments.options import check_rng
 from expcensor.arguments.plans import (
     check_goal,
@@ -29,12 +31,12 @@ from expcensor.arguments.shares import smallest_size
 from expcensor.checks import check_choice, check_whole
 from expcensor.design import Design, read_law
 from expcensor.inference.methods import METHODS
-from expcensor.simulation.cells import Cell
 from expcensor.simulation.goals import check_reachable
+from expcensor.simulation.measures import POWERS
 from expcensor.simulation.planning_results import SampleSizeResults
 from expcensor.simulation.replicates import blocks
 from expcensor.simulation.search import SizeSearch
-from expcensor.simulation.settings import read_question, read_settings
+from expcensor.simulation.settings import read_cells, read_question, read_settings
 from expcensor.simulation.workers import block_runner
 
 
@@ -46,6 +48,7 @@ def sample_size(
     *,
     power: float | None = None,
     length: float | None = None,
+    detect: Detect = "average",
     known_location: bool = False,
     stop: OneAGroup | None = None,
     shape: OneAGroup | None = None,
@@ -53,9 +56,11 @@ def sample_size(
     allocation: OneAGroup | None = None,
     parameter: ParameterName = "mean",
     q: float | None = None,
+    t: float | None = None,
     control: Control = None,
     pairs: PairList = None,
     compare: Compare = "difference",
+    average: Average | None = None,
     method: str | None = None,
     estimator: Estimator = "unbiased",
     variance: Variance = "sum",
@@ -79,15 +84,18 @@ def sample_size(
     location, scale, left, right, known_location, stop, shape, fitted_shape
         The assumed parameters and censoring, as for `Design`.
     power : float, optional
-        The wanted share of false null hypotheses that are rejected. Under a margin,
-        equal groups are a valid assumption.
+        The wanted power, as `detect` counts it. Under a margin, equal groups are a
+        valid assumption.
     length : float, optional
         The wanted mean length of an interval, or of its logarithm for a ratio.
         Give this or `power`.
+    detect : {"average", "all", "any"}
+        What `power` counts: the share of the false null hypotheses that are rejected,
+        or the chance of rejecting all of them, or at least one.
     allocation : sequence or mapping, optional
         The groups' relative sizes, rounded up; by default equal. The answer `n` and
         `max_n` are then sizes of the smallest group.
-    parameter, q, control, pairs, compare, alternative, value, alpha
+    parameter, q, t, control, pairs, compare, average, alternative, value, alpha
         The question, as for `simulate`.
     method, estimator, variance
         The planned analysis, as for `simulate`, with one value each.
@@ -107,6 +115,11 @@ def sample_size(
     42
     """
     goal, target = check_goal(power, length)
+    column = POWERS[check_choice("detect", detect, Detect)]
+    if goal == "length" and detect != "average":
+        raise ValueError(
+            "detect says what power counts. Leave it out, or plan for power."
+        )
     if method is not None:
         check_choice("method", method, METHODS)
     check_choice("estimator", estimator, Estimator)
@@ -125,7 +138,6 @@ def sample_size(
     sizes = map(smallest_size, given["left"], given["right"], labels, fewest)
     least = max(math.floor((n - 1) / x) + 1 for n, x in zip(sizes, shares, strict=True))
     max_n = check_whole("max_n", max_n, least, 10**9)
-    family = read_family(labels, control, pairs)
     # At the first sizes, a share for right may round to no unit and hide a clash.
     read_design_stops(given["stop"], labels, [-math.inf] * len(labels), given["right"])
 
@@ -135,21 +147,23 @@ def sample_size(
         "known_location": known_location,
     }
 
-    def cell(n: int) -> Cell:
-        sizes = [math.ceil(n * share) for share in shares]
-        return Cell(Design(sizes, labels=labels, **assumed), family)
+    def design(n: int) -> Design:
+        return Design(
+            [math.ceil(n * share) for share in shares], labels=labels, **assumed
+        )
 
-    smallest = cell(least)
-    question = read_question([smallest], parameter, q, compare, alternative, value)
+    (smallest,) = read_cells([design(least)], control, pairs, average, compare)
+    question = read_question([smallest], (parameter, q, t), compare, alternative, value)
     procedure = method, estimator, variance
     settings = read_settings([smallest], question, procedure, alpha, n_sim, n_draws)
     check_reachable(goal, smallest, question)
+    goal = column if goal == "power" else goal
     generator, seed = check_rng(rng)
     # One entropy for all sizes: common random numbers keep the curve smooth.
     entropy = int(generator.integers(2**63))
     with block_runner(workers, progress, None) as run:
         search = SizeSearch(
-            lambda n: blocks(settings, cell(n), entropy, 0),
+            lambda n: blocks(settings, replace(smallest, design=design(n)), entropy, 0),
             run,
             goal,
             target,
@@ -162,5 +176,5 @@ def sample_size(
             f"{search.measures(max_n)[goal]:.4g}. Relax the target, or raise max_n."
         )
     return SampleSizeResults(
-        n, cell(n).design, seed, goal, target, family.name, settings, search.curve()
+        n, design(n), seed, goal, target, smallest.family.name, settings, search.curve()
     )

@@ -16,10 +16,11 @@ from expcensor.report.content.records import Report
 from expcensor.report.content.shown_rows import Pick, every_row
 from expcensor.report.summarised import Summarised
 from expcensor.simulation.results import (
+    POWER_MEANINGS,
     applicable,
+    column_notes,
     design_table,
     study_facts,
-    unanalysed_notes,
 )
 from expcensor.storage import Stored
 
@@ -58,6 +59,9 @@ class SampleSizeResults(Stored, Summarised):
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate ``power``, ``length`` and ``coverage`` at each size tried.
 
+        ``power_all`` and ``power_any`` are the chances of rejecting every false null
+        hypothesis, and at least one.
+
         A method that draws is simulated in full only near the answer, and a column
         ``n_sim`` gives each size's replicates. Sizes near a fully simulated one are
         corrected by the error that the same replicates show there.
@@ -70,14 +74,25 @@ class SampleSizeResults(Stored, Summarised):
 
         name = f"Units in {'each' if self._equal else 'the smallest'} group"
         curve = self.summary_frame()[self._goal]
-        return planning_plot(curve, self._target, self.n, name, ax)
+        measure = self._measure.capitalize()
+        if self._goal in POWER_MEANINGS:
+            measure += f" (of false null hypotheses,\nthe {POWER_MEANINGS[self._goal]})"
+        return planning_plot(curve, self._target, self.n, name, measure, ax)
+
+    @property
+    def _measure(self) -> str:
+        return self._goal.partition("_")[0]
 
     @property
     def _equal(self) -> bool:
         return len(set(self.design.n)) == 1
 
     def _report(self, pick: Pick) -> Report:
-        settings, curve, notes = self._settings, self.summary_frame(), []
+        settings, curve, notes = (
+            self._settings,
+            applicable(self.summary_frame(), self._settings),
+            [],
+        )
         (procedure,), coverage = settings.procedures, curve["coverage"][self.n]
         short = coverage < settings.level - _SHORTFALL
         if short and METHODS[procedure.method].asymptotic:
@@ -85,7 +100,7 @@ class SampleSizeResults(Stored, Summarised):
                 f"At this size the intervals cover only {coverage:.1%}. Plan with "
                 f'method="{RECOMMENDED}", which came closer to its level in our study.'
             )
-        notes += unanalysed_notes(curve)
+        notes += column_notes(curve)
         sizes = f"{self.n:,} units a group"
         if not self._equal:
             sizes = f"Groups of {values_text(self.design.n)} units"
@@ -93,9 +108,14 @@ class SampleSizeResults(Stored, Summarised):
             settings, (self.design,), self._family_name, self.seed
         )
         return Report(
-            f"{sizes} reach a {self._goal} of {self._target:g}",
-            left,
+            f"{sizes} reach a {self._measure} of {self._target:g}",
+            left
+            | (
+                {"Power counts": POWER_MEANINGS[self._goal]}
+                if self._goal != "length"
+                else {}
+            ),
             {"Method": procedure.name, **right},
-            [design_table((self.design,), every_row(1)), applicable(curve, settings)],
+            [design_table((self.design,), every_row(1)), curve],
             notes,
         )

@@ -23,6 +23,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+POWER_MEANINGS = {
+    "power": "share rejected, on average",
+    "power_all": "chance of rejecting all",
+    "power_any": "chance of rejecting at least one",
+}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SimulationResults(Stored, Summarised):
@@ -62,6 +68,8 @@ class SimulationResults(Stored, Summarised):
             ``power``
                 The share of false null hypotheses that are rejected, on the right
                 side; NaN if there are none.
+            ``power_all``, ``power_any``
+                The chance of rejecting all of them, and at least one.
             ``unanalysed``
                 Where that can happen, the number of tests with too few failures for
                 the method. Each is a miss that rejects nothing, and has no length.
@@ -100,7 +108,7 @@ class SimulationResults(Stored, Summarised):
                 "These results are approximate: a design stands in for a test whose "
                 "units left at other times, and whose coverage may be lower."
             )
-        notes += unanalysed_notes(whole)
+        notes += column_notes(table)
         facts = study_facts(self._settings, self.designs, self._family_name, self.seed)
         return Report(
             "Coverage study",
@@ -120,6 +128,7 @@ def study_facts(
         "Compared": compared_text(settings.question),
         "Family": family_name,
         "Nominal level": percent(1 - settings.level),
+        **({"Average": "geometric"} if settings.question.geometric else {}),
         **hypothesis_facts(settings.question),
     }, {
         "Replicates": settings.n_sim,
@@ -128,19 +137,25 @@ def study_facts(
     }
 
 
-def unanalysed_notes(table: pd.DataFrame) -> list[str]:
-    if "unanalysed" not in table or not table["unanalysed"].any():
-        return []
-    return [
-        "Some simulated tests had too few failures to be analysed, and the column "
-        "unanalysed counts them. Each is taken as a miss that rejects nothing."
-    ]
+def column_notes(table: pd.DataFrame) -> list[str]:
+    """Say what the columns of a printed table count."""
+    powers = [f"{x} is the {what}" for x, what in POWER_MEANINGS.items() if x in table]
+    notes = [f"Of the false null hypotheses, {'; '.join(powers)}."] if powers else []
+    if "unanalysed" in table and table["unanalysed"].any():
+        notes.append(
+            "Some simulated tests had too few failures to be analysed, and the column "
+            "unanalysed counts them. Each is taken as a miss that rejects nothing."
+        )
+    return notes
 
 
 def applicable(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Leave out the columns that say nothing."""
-    endless = ["length", "volume"] if settings.question.one_sided else []
-    return table.drop(columns=endless, errors="ignore").dropna(axis=1, how="all")
+    idle = ["length", "volume"] if settings.question.one_sided else []
+    # With one false null hypothesis, all three powers are the same.
+    if "power_all" in table and table["power_all"].equals(table["power_any"]):
+        idle += ["power_all", "power_any"]
+    return table.drop(columns=idle, errors="ignore").dropna(axis=1, how="all")
 
 
 def design_table(every: tuple[Design, ...], rows: Ints) -> pd.DataFrame:

@@ -9,7 +9,22 @@ from expcensor.simulation.measures import measured
 from expcensor.simulation.replicates import Block
 
 # Each with the most that it can be.
-_MEASURES = {"power": 1, "length": np.inf, "coverage": 1}
+_MEASURES = {
+    "power": 1,
+    "length": np.inf,
+    "coverage": 1,
+    "power_all": 1,
+    "power_any": 1,
+}
+_COLUMNS = (
+    "power",
+    "length",
+    "coverage",
+    "n_sim",
+    "power_all",
+    "power_any",
+    "unanalysed",
+)
 # Shares are rounded down, so one more unit can mean one more censored, and less
 # power. The search looks this far below its answer for an earlier tooth.
 _LOOK_BACK = 4
@@ -53,10 +68,7 @@ class SizeSearch:
         sizes = sorted(self._totals)
         rows = [self.measures(n) for n in sizes]
         curve = {"n": np.array(sizes)}
-        curve |= {
-            x: np.array([row[x] for row in rows])
-            for x in (*_MEASURES, "n_sim", "unanalysed")
-        }
+        curve |= {x: np.array([row[x] for row in rows]) for x in _COLUMNS}
         if len(self._complete) == len(sizes):
             del curve["n_sim"]
         if not curve["unanalysed"].any():

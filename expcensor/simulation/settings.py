@@ -6,7 +6,10 @@ from typing import Any
 
 from expcensor._types import Estimator, Variance
 from expcensor.arguments import options, plans
+from expcensor.arguments.families import read_family
+from expcensor.arguments.pairs import as_lists
 from expcensor.checks import check_choice, check_whole
+from expcensor.design import Design, assumed_law
 from expcensor.inference.averaging import choose_average, is_geometric
 from expcensor.inference.methods import METHODS, choose_method
 from expcensor.inference.procedures import Procedure, Settings
@@ -15,25 +18,37 @@ from expcensor.messages import named
 from expcensor.simulation.cells import Cell
 
 
+def read_cells(
+    designs: Sequence[Design], control: Any, pairs: Any, average: Any, compare: Any
+) -> list[Cell]:
+    control, pairs, cells = as_lists(control), as_lists(pairs), []
+    for design in designs:
+        kind = choose_average(
+            assumed_law(design), average, options.check_compare(compare)
+        )
+        cells.append(
+            Cell(design, read_family(design.labels, control, pairs, average=kind), kind)
+        )
+    return cells
+
+
 def read_question(
     cells: Sequence[Cell],
-    parameter: Any,
-    q: Any,
+    parameter: tuple[Any, Any, Any],
     compare: Any,
     alternative: Any,
     value: Any,
 ) -> Question:
+    """Check it for `cells`. `parameter` is the name, with `q` and `t`."""
     compare, geometric = options.check_compare(compare), set()
     for cell in cells:
-        target = cell.law.parameter(*options.check_parameter(parameter, q))
-        average = choose_average(cell.law, None, compare)
-        geometric.add(
-            is_geometric(cell.law, average, target, compare, cell.family.has_averages)
-        )
+        target = cell.law.parameter(*options.check_parameter(*parameter))
+        asked = cell.family, cell.average, target, compare
+        geometric.add(is_geometric(cell.law, cell.plan.location, *asked))
     if len(geometric) > 1:
         raise ValueError(
-            "These designs would take different kinds of average. Simulate each "
-            "model's apart."
+            "These designs would take different kinds of average. Pass "
+            "average='geometric', or simulate each model's designs apart."
         )
     question = Question.read(target, compare, alternative, value, None, geometric.pop())
     for cell in cells if question.operation.relative else []:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from expcensor._types import (
+    Average,
     Compare,
     Control,
     Estimator,
@@ -16,17 +17,14 @@ from expcensor._types import (
     Variance,
     Workers,
 )
-from expcensor.arguments.families import read_family
 from expcensor.arguments.options import (
     check_rng,
 )
-from expcensor.arguments.pairs import as_lists
 from expcensor.design import Design
-from expcensor.simulation.cells import Cell
-from expcensor.simulation.measures import measured
+from expcensor.simulation.measures import POWERS, measured
 from expcensor.simulation.replicates import blocks
 from expcensor.simulation.results import SimulationResults
-from expcensor.simulation.settings import read_question, read_settings
+from expcensor.simulation.settings import read_cells, read_question, read_settings
 from expcensor.simulation.workers import block_runner
 
 
@@ -35,9 +33,11 @@ def simulate(
     *,
     parameter: ParameterName = "mean",
     q: float | None = None,
+    t: float | None = None,
     control: Control = None,
     pairs: PairList = None,
     compare: Compare = "difference",
+    average: Average | None = None,
     method: str | Iterable[str] | None = None,
     estimator: Estimator | Iterable[Estimator] = "unbiased",
     variance: Variance | Iterable[Variance] = "sum",
@@ -61,7 +61,7 @@ def simulate(
     ----------
     designs : Design or list of Design
         The tests to simulate.
-    parameter, q, control, pairs, compare
+    parameter, q, t, control, pairs, compare, average
         What to compare, as for `PairwiseComparison`.
     method, estimator, variance : str or list of str
         Every combination is run, but a method whose limits ignore the other two
@@ -99,9 +99,8 @@ def simulate(
         raise TypeError(
             "designs must be a Design, such as fit.design, or a list of them."
         )
-    control, pairs = as_lists(control), as_lists(pairs)
-    cells = [Cell(each, read_family(each.labels, control, pairs)) for each in listed]
-    question = read_question(cells, parameter, q, compare, alternative, value)
+    cells = read_cells(listed, control, pairs, average, compare)
+    question = read_question(cells, (parameter, q, t), compare, alternative, value)
     procedure = method, estimator, variance
     settings = read_settings(cells, question, procedure, alpha, n_sim, n_draws)
     generator, seed = check_rng(rng)
@@ -130,7 +129,10 @@ def _columns(means: dict[str, Floats]) -> dict[str, Floats]:
         "coverage": coverage,
         "coverage_se": np.sqrt(coverage * (1 - coverage) / means["n_sim"]),
         "volume": _volume(means["log_volume"]),
-        **{x: means[x] for x in ("log_volume", "length", "power", "unanalysed")},
+        **{
+            x: means[x]
+            for x in ("log_volume", "length", *POWERS.values(), "unanalysed")
+        },
     }
 
 

@@ -151,3 +151,52 @@ def test_a_frugal_search_ends_where_full_simulations_would(goal):
 def test_an_unreachable_target_is_simulated_in_full_before_it_is_refused():
     with pytest.raises(ValueError, match="Even 9 units"):
         ec.sample_size(0, [1, 2], power=0.8, max_n=9, n_sim=1000, n_draws=999, rng=0)
+
+
+DOSES = {
+    "location": 0,
+    "scale": [1] * 4,
+    "known_location": True,
+    "control": 0,
+    "compare": "ratio",
+    "alternative": "greater",
+    "value": 0.55,
+    "n_sim": 2000,
+    "n_draws": 2000,
+    "rng": 0,
+}
+
+
+@pytest.mark.parametrize(
+    ("detect", "count", "words"),
+    [
+        ("average", np.mean, "share rejected"),
+        ("all", np.all, "chance of rejecting all"),
+        ("any", np.any, "chance of rejecting at least one"),
+    ],
+)
+def test_power_counts_what_it_says(detect, count, words):
+    plan = ec.sample_size(power=0.8, detect=detect, **DOSES)
+    g = np.random.default_rng(1).gamma(plan.n, size=(4, 100_000))
+    ratios = g[1:] / g[0]
+    shown = ratios / np.quantile(ratios.max(axis=0), 0.95) > 0.55
+    assert count(shown, axis=0).mean() == pytest.approx(0.8, abs=0.03)
+    row = plan.summary_frame().loc[plan.n, ["power_all", "power", "power_any"]]
+    assert row.tolist() == pytest.approx(
+        [x(shown, axis=0).mean() for x in (np.all, np.mean, np.any)], abs=0.035
+    )
+    assert words in str(plan).split("design")[0]
+    assert words in " ".join(plan.plot().axes[0].get_ylabel().split())
+    assert "power_all is the chance of rejecting all" in " ".join(str(plan).split())
+
+
+def test_a_study_of_geometric_averages_is_exact():
+    design = ec.Design([4, 6, 9, 20], 0, [1, 50, 2, 25], known_location=True)
+    question = {"pairs": [([0, 1], [2, 3])], "compare": "ratio", "average": "geometric"}
+    row = (
+        ec.simulate(design, alpha=0.2, n_sim=600, n_draws=199, rng=0, **question)
+        .summary_frame()
+        .iloc[0]
+    )
+    assert row["coverage"] == pytest.approx(0.8, abs=0.05)
+    assert np.isnan(row["power_any"])

@@ -59,6 +59,12 @@ def test_results_open_whole(release, name, today):
             assert_allclose(released.numbers(thing), expected, rtol=1e-8)
         if CORRECTED.match(name) and not asks:
             assert "Fit again to correct them" in str(opened.notes)
+        elif isinstance(opened, ec.SimulationResults | ec.SampleSizeResults):
+            # Today's have two more columns.
+            assert (
+                str(opened).split("===")[0].strip()
+                == str(today[name]).split("===")[0].strip()
+            )
         else:
             assert str(opened) == str(today[name])
     assert not hasattr(opened, "plot") or opened.plot().axes

@@ -97,14 +97,11 @@ class ExponentialLaw(Law):
         )
 
     def extrapolations(self, parameter: Parameter, groups: Ints) -> list[str]:
-        if parameter.kind != "quantile":
+        if parameter.kind not in ("quantile", "survival"):
             return []
         far = self._far(parameter, groups)
-        return words.extrapolation_notes(self.life_test, parameter.name, far)
-
-    def far_times(self, time: float) -> list[str]:
-        far = self.life_test.far_beyond(np.array(time))
-        return words.extrapolation_notes(self.life_test, f"time {time:.10g}", far)
+        what = parameter.name if parameter.t is None else f"time {parameter.t:.10g}"
+        return words.extrapolation_notes(self.life_test, what, far)
 
     def _rate_notes(self, parameter: Parameter, groups: Ints) -> list[str]:
         if parameter.kind not in ("mean", "scale"):
@@ -115,10 +112,12 @@ class ExponentialLaw(Law):
 
     def _far(self, parameter: Parameter, groups: Ints) -> Bools:
         values, unbounded = self.estimate(parameter).values, self.statistics.unbounded
-        if unbounded.any():
+        if parameter.t is not None:
+            values = np.full_like(values, parameter.t)
+        elif unbounded.any():
             # What is read from such a group is its lower bound.
-            lower, _ = self.limits(self.groups, [parameter], 0.05, "greater")
-            values = np.where(unbounded, lower[:, 0], values)
+            lower, _ = self.own_limits(self.groups, parameter, 0.05, "greater")
+            values = np.where(unbounded, lower, values)
         return self.life_test.far_beyond(values) & np.isin(self.groups, groups)
 
     @cached_property
@@ -158,6 +157,11 @@ class EstimatedLocation(ExponentialLaw):
         if life_test.sizes["n_obs"].min() < cls.fewest_failures:
             raise UnanswerableError("A location and a scale need two failures.")
         return cls(life_test, estimator)
+
+    @classmethod
+    def why_no_logs(cls, parameter: Parameter, location: Floats | float | None) -> str:
+        reason = f"with an estimated location, the {parameter.name} may be 0 or less"
+        return reason if parameter.a else ""
 
     @cached_property
     def spacings(self) -> Spacings:
@@ -211,6 +215,15 @@ class KnownLocation(ExponentialLaw):
     def of_simulated(cls, life_test: LifeTest, plan: Plan, estimator: Estimator) -> Law:
         locations: Any = plan.location
         return cls(replace(life_test, location=locations), estimator)
+
+    @classmethod
+    def why_no_logs(cls, parameter: Parameter, location: Floats | float | None) -> str:
+        reason = f"with a negative location, the {parameter.name} may be 0 or less"
+        return (
+            reason
+            if parameter.a and location is not None and np.min(location) < 0
+            else ""
+        )
 
     @property
     def location(self) -> Any:

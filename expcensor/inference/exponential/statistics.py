@@ -11,7 +11,7 @@ from expcensor._types import Bools, Estimator, Floats, Ints
 from expcensor.inference.clock import widened
 from expcensor.inference.exponential.estimators import mle_scale, weights
 from expcensor.inference.exponential.scheme import Scheme
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.parameter import LOCATION, MEAN, SCALE, Parameter
 from expcensor.inference.statistics import Estimates, Statistics
 
 
@@ -36,6 +36,8 @@ class ExponentialStatistics(Statistics):
         return self._part(rows)
 
     def estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
+        if parameter.t is not None:
+            return self._survival(parameter.t, estimator)
         b, w = weights(self.for_upper_bounds().scheme, parameter, estimator)
         above: Floats = b * self.v
         if estimator == "mle" and self.mle_scale is not None:
@@ -57,13 +59,16 @@ class ExponentialStatistics(Statistics):
         z, g = own.scheme.draw(size, rng, own.drawing_order())
         scale = own.v / g
         location = own.x - scale * z
-        return np.ascontiguousarray(
-            np.log(parameter.a * location + parameter.c * scale).T
-        )
+        if parameter.t is None:
+            logs = np.log(parameter.a * location + parameter.c * scale)
+        else:
+            logs = np.minimum(location - parameter.t, 0) / scale
+        return np.ascontiguousarray(logs.T)
 
     def has_pivotal_ratios(self, parameter: Parameter) -> bool:
         """Whether the parameter is a multiple of the scale."""
-        return not parameter.a or (self.scheme.known_location and not self.x.any())
+        from_zero = self.scheme.known_location and not self.x.any()
+        return parameter.t is None and (from_zero or not parameter.a)
 
     def as_type_ii(self) -> ExponentialStatistics:
         return replace(self, further=None)
@@ -86,6 +91,20 @@ class ExponentialStatistics(Statistics):
         if not self.unbounded.any():
             return self
         return self._with_failures(self.scheme.m + self.unbounded)
+
+    def _survival(self, time: float, estimator: Estimator) -> Estimates:
+        """The error is that of the quantile which lies at `time`, times the density."""
+        location, scale = (
+            self.estimate(x, estimator).values for x in (LOCATION, SCALE)
+        )
+        hazards: Any = np.maximum(time - location, 0) / scale
+        _, w = weights(
+            self.for_upper_bounds().scheme, replace(MEAN, c=hazards), estimator
+        )
+        se = np.exp(-hazards) / scale * np.sqrt(w) * self.v * (time > location)
+        return Estimates.independent(
+            np.exp(-hazards), np.where(self.unbounded, np.nan, se)
+        )
 
     def _with_failures(self, m: Floats) -> ExponentialStatistics:
         return replace(self, scheme=replace(self.scheme, m=m), further=None)

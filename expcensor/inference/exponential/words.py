@@ -74,9 +74,21 @@ def negative_location_notes(life_test: LifeTest, locations: Floats) -> list[str]
 def threshold_notes(
     life_test: LifeTest, parameter: Parameter, groups: Ints
 ) -> list[str]:
+    if parameter.t is not None:
+        early = np.isin(range(len(life_test.labels)), groups)
+        early &= parameter.t < life_test.failure_ends[0]
+        note = (
+            f"The time {parameter.t:.10g} lies before the first observed failure in "
+            f"{life_test.named(early)}, so survival there rests on the estimated "
+            "location. If units can fail from the start, fit with location=0."
+        )
+        return [note] if early.any() else []
     low = parameter.a and parameter.c < _LOW_QUANTILE
     if not low or life_test.sizes["n_obs"][groups].min() >= _FEWEST_TO_CONFIRM:
         return []
     return [
-        "A test this small cannot confirm the threshold that these results rest on."
+        "These results assume a threshold, the location, before which no unit can "
+        f"fail. With under {_FEWEST_TO_CONFIRM} failures in a group, the test of fit "
+        "often cannot tell a threshold from gradual wear-out, which would make them "
+        "wrong."
     ]

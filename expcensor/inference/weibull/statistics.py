@@ -14,6 +14,8 @@ from expcensor.inference.statistics import Estimates, Statistics
 from expcensor.inference.weibull import likelihood
 from expcensor.inference.weibull.shapes import EstimatedShape, PointShape, ShapeLaw
 
+_LARGEST_LOG = 400
+
 
 @dataclass(frozen=True, eq=False)
 class WeibullStatistics(Statistics):
@@ -114,6 +116,12 @@ class WeibullStatistics(Statistics):
                 continue
             log_gammas = np.log(rng.standard_gamma(m[i], size))
             log_totals = grid.log_totals[group] + log_factors[i]
+            if parameter.t is not None:
+                log_hazards = shapes * self.log_age(parameter.t)[i] - log_totals
+                draws[i] = -np.exp(
+                    np.minimum(log_hazards[node] + log_gammas, _LARGEST_LOG)
+                )
+                continue
             centres = (
                 self.log_longest[i] + log_totals / shapes + parameter.log_factor(shapes)
             )
@@ -121,7 +129,9 @@ class WeibullStatistics(Statistics):
         return draws
 
     def has_pivotal_ratios(self, parameter: Parameter) -> bool:
-        return self.shape_law.is_shared or parameter.kind == "shape"
+        return parameter.kind == "shape" or (
+            self.shape_law.is_shared and parameter.t is None
+        )
 
     def _drawing_order(self) -> Ints:
         """Order the groups so that rows, labels and units cannot change the draws."""
@@ -156,7 +166,9 @@ class WeibullStatistics(Statistics):
 
 
 def _drawn_nodes(weights: Floats, size: int, rng: np.random.Generator) -> Ints:
-    """Draw as `rng.choice` would, but several times faster."""
-    nodes = np.arange(len(weights)).repeat(rng.multinomial(size, weights))
+    """Draw each node as often as its weight says, to within one, in a random order."""
+    edges = np.floor(weights.cumsum() * size + rng.random()).clip(max=size).astype(int)
+    edges[-1] = size
+    nodes = np.arange(len(weights)).repeat(np.diff(edges, prepend=0))
     rng.shuffle(nodes)
     return nodes

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from expcensor._types import Label
+from expcensor._types import Floats, Label
 from expcensor.arguments.families import Family
 from expcensor.inference.answer import Answer
 from expcensor.inference.law import Law
@@ -36,6 +37,8 @@ class Described:
     frame: pd.DataFrame
     """The rows to show, with their p-values only where a table prints them."""
     outdated: bool
+    every_limit: tuple[Floats, Floats] | None
+    """Those of all the rows, where a conclusion needs them."""
 
     @property
     def method(self) -> Method[Any]:
@@ -58,7 +61,7 @@ class Described:
     def compared_columns(self) -> tuple[Label, ...]:
         """The columns that name the rows; none if the groups came without a name."""
         family, factors = self.family, self.law.life_test.factors
-        columns = (*family.by, *family.factors) or factors
+        columns = (*(family.across or family.by), *family.factors) or factors
         return () if columns == ("group",) else tuple(map(coded_column, columns))
 
     @property
@@ -75,6 +78,8 @@ class Described:
         }
         if "variance" in method.options or method.variance != "sum":
             found["Variance"] = method.variance
+        if self.family.has_averages:
+            found["Average"] = "geometric" if self.question.geometric else "arithmetic"
         found |= hypotheses.hypothesis_facts(self.question)
         if not (method.symmetric or self.question.one_sided):
             found |= facts.ASYMMETRY
@@ -82,12 +87,18 @@ class Described:
 
     @property
     def conclusions(self) -> list[str]:
-        """What the decisions show, where a margin makes that less than plain."""
+        """What the decisions show, where a margin or an interaction needs words."""
         life_test, rejected = self.law.life_test, self.frame["reject"].iloc[0]
         named = life_test.transformed or life_test.logged
-        return hypotheses.margin_notes(
+        found = hypotheses.margin_notes(
             self.question, self.family, self.alpha, rejected, life_test.response * named
         )
+        if self.every_limit is None:
+            return found
+        return [
+            hypotheses.interaction_note(self.question, self.family, *self.every_limit),
+            *found,
+        ]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -109,6 +120,7 @@ class Described:
         found += hypotheses.family_notes(family, question, facts.percent(self.alpha))
         if question.operation.relative:
             found += self.law.ratio_notes(question.parameter)
+        found += self._dominance_notes()
         found += notes.data_notes(self.law)
         found += self.law.parameter_notes(question.parameter, self.method.pairs.groups)
         if self.method.asymptotic:
@@ -134,7 +146,7 @@ class Described:
     def forest(self, *, named: bool = False) -> Forest:
         operation = self.question.operation
         return Forest(
-            self.printed(self.frame),
+            self.printed(self._with_open_ends()),
             self._of_response(hypotheses.compared_text(self.question)),
             f"{self.level}, {self.method_name}" if named else self.level,
             self._rows_name,
@@ -156,6 +168,26 @@ class Described:
             log_scale=self.question.operation.relative
             or facts.spans_decades(estimates),
         )
+
+    def _with_open_ends(self) -> pd.DataFrame:
+        """Return the rows with infinite limits wherever they can go no further."""
+        (low, high), frame = self.question.ends, self.frame
+        return frame.assign(
+            lower=frame["lower"].mask(
+                frame["lower"] <= low, self.question.operation.lowest
+            ),
+            upper=frame["upper"].mask(frame["upper"] >= high, np.inf),
+        )
+
+    def _dominance_notes(self) -> list[str]:
+        pairs, question = self.answer.pairs, self.question
+        if question.geometric or not (
+            question.operation.relative and pairs.has_averages
+        ):
+            return []
+        values = self.answer.contrasts.group_estimates.values
+        possible = not self.law.why_no_logs(question.parameter, self.law.origin)
+        return notes.dominance_notes(self.law.life_test, pairs, values, possible)
 
     def _of_response(self, quantity: str) -> str:
         averaged = self.family.averaged

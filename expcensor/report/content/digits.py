@@ -17,6 +17,8 @@ _SHARE_DIGITS = {
     "coverage": 4,
     "coverage_se": 2,
     "power": 3,
+    "power_all": 3,
+    "power_any": 3,
 }
 _MOST_DIGITS = 16
 _MOST_VALUES_LISTED = 5

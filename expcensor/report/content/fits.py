@@ -56,9 +56,9 @@ def fit_frame(law: Law, groups: Ints, alpha: float) -> pd.DataFrame:
     columns["fit_pvalue"] = spacings.pvalues(groups)
     for name in law.estimated:
         estimates = law.estimate(Parameter.named(name))
-        lower, upper = law.limits(groups, [Parameter.named(name)], alpha, "two-sided")
+        lower, upper = law.own_limits(groups, Parameter.named(name), alpha, "two-sided")
         columns |= {name: estimates.values[groups], f"{name}_se": estimates.se[groups]}
-        columns |= {f"{name}_lower": lower[:, 0], f"{name}_upper": upper[:, 0]}
+        columns |= {f"{name}_lower": lower, f"{name}_upper": upper}
     return pd.DataFrame(columns, life_test.index[groups])
 
 

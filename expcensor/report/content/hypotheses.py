@@ -1,5 +1,6 @@
 """A question, in words."""
 
+from expcensor._types import Floats
 from expcensor.arguments.families import Family
 from expcensor.inference.question import Question
 from expcensor.messages import label_text, listed
@@ -9,7 +10,8 @@ from expcensor.report.content.facts import percent
 def compared_text(question: Question) -> str:
     """Write "differences in the mean" and its like."""
     operation = question.operation
-    return f"{operation.name}s {operation.preposition} the {question.parameter.name}"
+    kind = " of ".join([f"{operation.name}s"] * (1 + question.interaction))
+    return f"{kind} {operation.preposition} the {question.parameter.name}"
 
 
 def level_text(question: Question, alpha: float, n_pairs: int) -> str:
@@ -60,15 +62,13 @@ def margin_notes(
     """
     if not question.has_margin:
         return []
+    claim = _claim(question, family, response)
     if len(family.first) > 1:
         return [
-            "Where reject is True, the data show that "
-            f"{_claim(question, response, 'the first side', 'the second')}. False "
-            "means only that this is not shown."
+            f"Where reject is True, the data show that {claim}. False means only that "
+            "this is not shown."
         ]
-    sides = (label_text(family.labels[x[0]]) for x in (family.first, family.second))
-    note = f"The data {'show' if first_rejected else 'do not show'} that "
-    note += f"{_claim(question, response, *sides)}."
+    note = f"The data {'show' if first_rejected else 'do not show'} that {claim}."
     if not first_rejected:
         note += " That does not show the opposite."
     if len(question.parts(1)) > 1:
@@ -78,11 +78,49 @@ def margin_notes(
     return [note]
 
 
-def _claim(question: Question, response: str, first: str, second: str) -> str:
-    own, other = f"the {question.parameter.name} of {first}", f"that of {second}"
-    if response:
-        own = f"the {question.parameter.name} of {response} for {first}"
-        other = f"that for {second}"
+def interaction_note(
+    question: Question, family: Family, lower: Floats, upper: Floats
+) -> str:
+    """Say in a line whether any interaction is shown."""
+    operation = question.operation
+    factors, across = (listed(x, label_text) for x in (family.factors, family.across))
+    n_shown = ((lower > operation.neutral) | (upper < operation.neutral)).sum()
+    if n_shown == 0:
+        return (
+            f"No interaction of {factors} with {across} is shown: every interval holds "
+            f"{operation.neutral:g}. That does not show that there is none."
+        )
+    return (
+        f"An interaction is shown: the {operation.name} between levels of {factors} "
+        f"depends on {across}, in {n_shown:,} of the {len(lower):,} rows."
+    )
+
+
+def _subjects(question: Question, family: Family, response: str) -> tuple[str, str]:
+    """Name the two things that a row compares: any row, if there are several."""
+    name, one_row = question.parameter.name, len(family.first) == 1
+    first, second = "the first side", "the second"
+    if one_row:
+        first, second = (
+            label_text(family.labels[x[0]]) for x in (family.first, family.second)
+        )
+    if not question.interaction:
+        if response:
+            return f"the {name} of {response} for {first}", f"that for {second}"
+        return f"the {name} of {first}", f"that of {second}"
+    operation, levels = question.operation, ["the first level", "the second"]
+    own = f"the {operation.name} {operation.preposition} the {name}"
+    own += f" of {response}" if response else ""
+    if one_row:
+        own += f" ({first} {operation.symbol} {second})"
+        levels = [
+            f"{label_text(family.across)} = {label_text(x)}" for x in family.strata[0]
+        ]
+    return f"{own} at {levels[0]}", f"that at {levels[1]}"
+
+
+def _claim(question: Question, family: Family, response: str) -> str:
+    own, other = _subjects(question, family, response)
     value, alternative = margin_text(question), question.alternative
     if question.one_sided and not question.operation.relative:
         way = "exceeds" if question.values[0] > 0 else "falls short of"
@@ -103,20 +141,18 @@ def _claim(question: Question, response: str, first: str, second: str) -> str:
 
 def family_notes(family: Family, question: Question, level: str) -> list[str]:
     """Say what was averaged over, and that one level covers every row."""
-    notes = []
+    notes, n_rows = [], len(family.first)
+    kind = "a geometric" if question.geometric else "an arithmetic"
     if family.averaged:
         over = listed(family.averaged, label_text)
-        kind = "a geometric" if question.geometric else "an arithmetic"
         notes.append(
             f"Each side is averaged over {over}: {kind} average, with equal weights."
         )
-    if family.by:
+    together = f"The {level} level covers all {n_rows:,} rows together"
+    if family.by and not family.across:
         notes.append(
-            f"The {level} level covers all {len(family.first):,} rows together, not "
-            f"each level of {listed(family.by, label_text)} alone."
+            f"{together}, not each level of {listed(family.by, label_text)} alone."
         )
-    elif family.averaged and len(family.first) > 1:
-        notes[0] += (
-            f" The {level} level covers all {len(family.first):,} rows together."
-        )
+    elif family.averaged and n_rows > 1:
+        notes[0] += f" {together}."
     return notes

@@ -22,6 +22,11 @@ def lettered(
     estimates: Floats | Ints,
 ) -> pd.Series:
     """Return each side's letters, or say why this comparison has none."""
+    if question.interaction:
+        raise ValueError(
+            "Letters rank groups, and this result compares differences. Fit one "
+            "without interaction."
+        )
     if question.has_margin:
         raise ValueError(
             "Letters show which groups differ, and this result tests a margin. Fit one "

@@ -5,6 +5,7 @@ import numpy as np
 from expcensor._types import Floats, Ints
 from expcensor.inference.law import Law, Rejection
 from expcensor.inference.methods import RECOMMENDED
+from expcensor.inference.pairs import Pairs
 from expcensor.inference.parameter import Parameter
 from expcensor.messages import ExtrapolationWarning, FitWarning, warn_each
 from expcensor.samples.hints import COUNT_SURVIVORS
@@ -94,6 +95,25 @@ def no_failure_notes(law: Law, groups: Ints, *, compared: bool = False) -> list[
     )
     return [
         f"{note} A limit that would need its upper bound is open." if compared else note
+    ]
+
+
+def dominance_notes(
+    life_test: LifeTest, pairs: Pairs, values: Floats, geometric_possible: bool
+) -> list[str]:
+    """Name the cells that carry most of an arithmetic average in a ratio."""
+    sizes = pairs.sizes.repeat(pairs.sizes)
+    shares = pairs.terms(values) / pairs.total(values).repeat(pairs.sizes)
+    # One of two cells always carries over half, so the fewer cells, the more it takes.
+    heavy = pairs.groups[pairs.members[(sizes > 1) & (shares > 0.5 + 0.8 / sizes)]]
+    if len(heavy) == 0:
+        return []
+    cells = life_test.named(np.isin(range(len(life_test.labels)), heavy))
+    fit = "" if geometric_possible else ", after a fit with location=0"
+    return [
+        f"Most of an arithmetic average comes from one long-lived cell: {cells}. That "
+        "cell decides the ratio. To let every cell count alike, pass "
+        f'average="geometric"{fit}.'
     ]
 
 

@@ -48,7 +48,14 @@ def with_printed_pairs(
         for x in frame.index
     ]
     name = label_text(family.factors) or f"group1 {symbol} group2"
-    return _under_strata(frame, len(family.by), pd.Index(pairs, name=name))
+    printed = pd.Index(pairs, name=name)
+    if not family.across:
+        return _under_strata(frame, len(family.by), printed)
+    levels = [
+        f"{operand(x[0], symbol)} {symbol} {operand(x[1], symbol)}" for x in frame.index
+    ]
+    between = pd.Index(levels, name=label_text(family.across))
+    return frame.set_axis(pd.MultiIndex.from_arrays([between, printed]))
 
 
 def levels_text(names: Sequence[Label], levels: Sequence[Label], joiner: str) -> str:

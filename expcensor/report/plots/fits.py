@@ -32,6 +32,7 @@ def plot_estimates(
         f"{parameter.name.capitalize()} of {life_test.response}",
         f"intervals: {exact_level_text(law, alpha, 'per group', parameter)}",
         factors_text(life_test),
+        caution=" ".join(law.parameter_notes(parameter, shown)) if parameter.t else "",
         log_scale=spans_decades(estimates),
     )
     return forest_plot({"": forest}, ax)

@@ -36,7 +36,12 @@ def coverage_plot(
 
 
 def planning_plot(
-    curve: pd.Series, target: float, n: int, size_name: str, ax: Axes | None
+    curve: pd.Series,
+    target: float,
+    n: int,
+    size_name: str,
+    measure: str,
+    ax: Axes | None,
 ) -> Figure:
     ax = drawing.new_axes(6, 3.6) if ax is None else ax
     (line,) = ax.plot(
@@ -49,7 +54,7 @@ def planning_plot(
     if curve.name == "length":
         ax.set_yscale("log")
         drawing.plain_log_ticks(ax.yaxis)
-    drawing.label_axes(ax, size_name, str(curve.name).capitalize())
+    drawing.label_axes(ax, size_name, measure)
     drawing.legend_above(
         ax, [("simulated", line), ("target", goal), (f"n = {n:,}", answer)]
     )

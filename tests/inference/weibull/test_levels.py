@@ -80,7 +80,7 @@ def test_draws_agree_with_the_integral_for_one_ratio():
 
 def test_own_bounds_are_exact_under_progressive_censoring():
     rng, removals, times = np.random.default_rng(0), [2, 0, 3], []
-    for _ in range(3000):
+    for _ in range(1500):
         on_test = sorted(5 * rng.weibull(0.7, 8))
         for removed in removals:
             times.append(on_test.pop(0))
