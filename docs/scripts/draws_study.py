@@ -1,4 +1,4 @@
-"""Measure survival, geometric averages and interactions, for the table in study.md."""
+"""Measure survival, averages, interactions and margins, for a table in study.md."""
 
 import argparse
 import math
@@ -38,11 +38,17 @@ GEOMETRIC = {
     "compare": "ratio",
     "average": "geometric",
 }
+CONTROLLED = {"compare": "ratio", "control": 0}
 ROWS = {
     "differences in survival": (SURVIVAL, MODELS),
     "ratios of geometric averages": (GEOMETRIC, ["known location", "Weibull"]),
     "differences of differences": ({"compare": "difference"}, MODELS),
     "ratios of ratios": ({"compare": "ratio"}, ["known location", "Weibull"]),
+    "ratios above a control": (CONTROLLED | {"alternative": "greater"}, MODELS),
+    "equivalence to a control": (
+        CONTROLLED | {"alternative": "equivalence", "value": (0.5, 2)},
+        MODELS,
+    ),
 }
 
 

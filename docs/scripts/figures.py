@@ -9,7 +9,14 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 DOCS = Path(__file__).resolve().parents[1]
-PAGES = ["../README.md", "tutorial.md", "planning.md", "reports.md"]
+PAGES = [
+    "../README.md",
+    "tutorial.md",
+    "fixed_duration.md",
+    "wear_out.md",
+    "planning.md",
+    "reports.md",
+]
 
 with tempfile.TemporaryDirectory() as scratch:
     # The examples read from docs/, and write files that nobody wants.

@@ -17,16 +17,6 @@ QUESTIONS = {
     "means above a control": (DESIGNS, EVERY, {"control": 0, "alternative": "greater"}),
     "means, location known": (all_designs(known_location=True), EVERY, {}),
     "ratios of means": (DESIGNS, GENERAL, {"compare": "ratio"}),
-    "ratios above a control": (
-        DESIGNS,
-        GENERAL,
-        {"compare": "ratio", "control": 0, "alternative": "greater"},
-    ),
-    "equivalence of ratios": (
-        DESIGNS,
-        GENERAL,
-        {"compare": "ratio", "alternative": "equivalence", "value": (0.5, 2)},
-    ),
     "a mean against an average": (
         [design for design in DESIGNS if len(design.n) > 2],
         GENERAL,
@@ -37,12 +27,10 @@ QUESTIONS = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--n-sim", type=int, default=10_000)
-    parser.add_argument("rows", nargs="*", default=QUESTIONS, help="by default, all")
-    options, rows = parser.parse_args(), {}
-    for name in options.rows:
-        designs, methods, question = QUESTIONS[name]
+    n_sim, rows = parser.parse_args().n_sim, {}
+    for name, (designs, methods, question) in QUESTIONS.items():
         study = ec.simulate(
-            designs, method=methods, n_sim=options.n_sim, rng=0, workers=-1, **question
+            designs, method=methods, n_sim=n_sim, rng=0, workers=-1, **question
         )
         rows[name] = {
             method: f"{span(own.coverage)} ({own.power.mean():.2f})"

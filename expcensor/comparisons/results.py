@@ -151,7 +151,11 @@ class PairwiseComparisonResults(Stored, Summarised):
         return self._frame(every_row(len(self._family.first)))
 
     def summary(
-        self, alpha: float | None = None, *, title: str | None = None
+        self,
+        alpha: float | None = None,
+        *,
+        title: str | None = None,
+        digits: int | None = None,
     ) -> Summary:
         """Report what was compared and how, then the table.
 
@@ -161,6 +165,8 @@ class PairwiseComparisonResults(Stored, Summarised):
             One minus the level of the limits and decisions; by default this result's.
         title : str, optional
             A title in place of the usual one.
+        digits : int, optional
+            Significant digits. By default 5, or more where the limits need them.
 
         Returns
         -------
@@ -168,8 +174,10 @@ class PairwiseComparisonResults(Stored, Summarised):
             Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
         """
         if alpha is None:
-            return super().summary(title=title)
-        return replace(self, alpha=check_alpha(alpha)).summary(title=title)
+            return super().summary(title=title, digits=digits)
+        return replace(self, alpha=check_alpha(alpha)).summary(
+            title=title, digits=digits
+        )
 
     def letters(self) -> pd.Series:
         """Return a compact letter display of a two-sided, all-pairs result.
@@ -211,13 +219,16 @@ class PairwiseComparisonResults(Stored, Summarised):
         strata, _ = pd.Series(self._family.strata).factorize()
         return frame.iloc[np.lexsort((-self._standing, strata))]
 
-    def plot(self, ax: Axes | None = None, *, kind: ComparisonPlot = "pairs") -> Figure:
+    def plot(
+        self, ax: Axes | ComparisonPlot | None = None, *, kind: ComparisonPlot = "pairs"
+    ) -> Figure:
         """Draw the intervals.
 
         Parameters
         ----------
         ax : Axes, optional
-            Where to draw; by default a new figure, sized to the rows.
+            Where to draw; by default a new figure, sized to the rows. A kind may stand
+            here instead, as in ``plot("ranking")``.
         kind : {"pairs", "ranking"}
             A forest plot with a row for each pair, or the `ranking` with its letters,
             which stays compact where the pairs are many.
@@ -228,13 +239,16 @@ class PairwiseComparisonResults(Stored, Summarised):
         """
         from expcensor.report.plots.forest import forest_plot
 
+        if isinstance(ax, str):
+            return self.plot(kind=ax)
         described = self._described(every_row)
         if check_choice("kind", kind, ComparisonPlot) == "ranking":
             return forest_plot({"": described.ranking_forest(self.ranking())}, ax)
         return forest_plot({self.method: described.forest(named=True)}, ax)
 
     def _report(self, pick: Pick) -> Report:
-        return self._described(pick, pvalues=True).report()
+        floor = self._answer.least_pvalue(self._maxima)
+        return self._described(pick, pvalues=True).report(floor)
 
     def _described(self, pick: Pick, *, pvalues: bool = False) -> Described:
         run: dict[str, object] = {"Critical value": self.critical_value()}

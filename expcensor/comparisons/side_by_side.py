@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -12,9 +11,9 @@ import pandas as pd
 from expcensor.comparisons.results import PairwiseComparisonResults, describe
 from expcensor.messages import label_text, listed, quoted
 from expcensor.report.content.comparisons import Described
-from expcensor.report.content.hypotheses import compared_text
 from expcensor.report.content.records import Report
 from expcensor.report.content.shown_rows import Pick, displayed_rows, every_row
+from expcensor.report.content.side_by_side import joint_report, numbered, telling_names
 from expcensor.report.summarised import Summarised
 from expcensor.storage import Stored
 
@@ -29,7 +28,8 @@ class SideBySide(Stored, Summarised):
     Parameters
     ----------
     results : list or mapping of PairwiseComparisonResults
-        A list is named by method; a mapping gives the names.
+        A mapping gives the names. In the summary and the plot, a list's results are
+        named by what differs between them.
 
     Examples
     --------
@@ -64,7 +64,7 @@ class SideBySide(Stored, Summarised):
             if isinstance(results, Mapping)
             else (m.method for m in members)
         )
-        self._results = dict(zip(_numbered(list(names)), members, strict=True))
+        self._results = dict(zip(numbered(list(names)), members, strict=True))
         pairs = list(members[0].params.index)
         for name, result in self._results.items():
             if list(result.params.index) != pairs:
@@ -81,7 +81,10 @@ class SideBySide(Stored, Summarised):
             )
 
     def summary_frame(self) -> pd.DataFrame:
-        """Join the results' summary frames, under a column level of their names."""
+        """Join the results' summary frames, under a column level of their keys.
+
+        A list's keys are its methods, with their places in it where one is repeated.
+        """
         return pd.concat(
             {name: r.summary_frame() for name, r in self._results.items()}, axis=1
         )
@@ -90,37 +93,26 @@ class SideBySide(Stored, Summarised):
         """Draw all the results in one forest plot, on `ax` or a new figure."""
         from expcensor.report.plots.forest import forest_plot
 
-        results = self._results.items()
-        return forest_plot({x: describe(r, every_row).forest() for x, r in results}, ax)
+        return forest_plot(
+            {name: x.forest() for name, x in self._described(every_row).items()}, ax
+        )
 
     def _report(self, pick: Pick) -> Report:
-        results = {
-            name: describe(result, pick) for name, result in self._results.items()
-        }
-        facts = pd.DataFrame(
-            {
-                name: {"Compared": compared_text(x.question), "Level": x.level}
-                | x.data_facts
-                | x.method_facts
-                for name, x in results.items()
-            },
-            dtype=object,
-        )
-        if list(facts.loc["Method"]) == list(results):
-            facts = facts.drop("Method")
-        common = facts.nunique(axis=1, dropna=False) == 1
-        lead, *_ = results.values()
-        margins = any(x.question.has_margin for x in results.values())
-        columns = ["lower", "upper", *["reject"] * margins]
-        limits = {name: x.frame[columns] for name, x in results.items()}
-        differing = [] if common.all() else [facts[~common].rename_axis("")]
-        return Report.balanced(
-            "Simultaneous intervals, side by side",
-            facts[common].iloc[:, 0].to_dict(),
-            [*differing, lead.printed(pd.concat(limits, axis=1))],
-            _attributed_notes(results),
-            [*map(len, differing), len(lead.family.first)],
-        )
+        results = self._described(pick)
+        lengths = [
+            own.question.operation.lengths(*result.conf_int().to_numpy().T)
+            for own, result in zip(
+                results.values(), self._results.values(), strict=True
+            )
+        ]
+        return joint_report(results, lengths)
+
+    def _described(self, pick: Pick) -> dict[str, Described]:
+        described = [describe(result, pick) for result in self._results.values()]
+        names = list(self._results)
+        if names == numbered([result.method for result in self._results.values()]):
+            names = telling_names(described)
+        return dict(zip(names, described, strict=True))
 
 
 def _check_factors(results: Mapping[str, Described]) -> None:
@@ -135,23 +127,3 @@ def _check_factors(results: Mapping[str, Described]) -> None:
                 f"{quoted(other)} levels of {listed(theirs)}. Use the same factor and "
                 "by for all; if two columns mean the same, give them one name."
             )
-
-
-def _attributed_notes(results: Mapping[str, Described]) -> list[str]:
-    """Give each note once, with the names of its results unless it is everyone's."""
-    owners = defaultdict(list)
-    for name, result in results.items():
-        for note in result.notes:
-            owners[note].append(name)
-    return [
-        note if len(names) == len(results) else f"{'; '.join(names)}: {note}"
-        for note, names in owners.items()
-    ]
-
-
-def _numbered(names: list[str]) -> list[str]:
-    """Tell repeated names apart by their place in the list."""
-    counts = Counter(names)
-    return [
-        name if counts[name] == 1 else f"{name} {i}" for i, name in enumerate(names, 1)
-    ]

@@ -11,7 +11,7 @@ import numpy as np
 
 from expcensor._types import Bools, Estimator, Floats, Ints, Variance
 from expcensor.inference.contrasts import Contrasts
-from expcensor.inference.method import DrawingMethod, Method
+from expcensor.inference.method import RADIUS_MARGIN, DrawingMethod, Method
 from expcensor.inference.methods import METHODS
 from expcensor.inference.multiplicity import Rule
 from expcensor.inference.pairs import Pairs
@@ -97,6 +97,13 @@ class Answer:
         upper = np.where(self.unbounded[first], np.inf, upper)
         lower, upper = open_ends(lower, upper, self.question.alternative)
         return lower.clip(*self.question.ends), upper.clip(*self.question.ends)
+
+    def least_pvalue(self, maxima: Floats | None) -> float:
+        """Return the floor that the number of draws, or the method's reach, sets."""
+        if maxima is not None:
+            return 1 / (len(maxima) + 1)
+        radius = np.array([self.method.largest_radius - 2 * RADIUS_MARGIN])
+        return float(self.method.rule(None).alpha(radius)[0])
 
     def pvalues(self, maxima: Floats | None, rows: Ints | slice = ALL) -> Floats:
         """Return the least alpha at which each pair is rejected."""

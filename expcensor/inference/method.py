@@ -61,6 +61,10 @@ class Method(Contrasts[Own], ABC):
         return None
 
     @property
+    def largest_radius(self) -> float:
+        return self.reach
+
+    @property
     def centres(self) -> Floats:
         """The value of each side from which its limits spread."""
         return self.side_estimates.values

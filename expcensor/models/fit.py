@@ -296,13 +296,17 @@ class Fit(Stored, Summarised):
         warn_of_doubts(law, target, law.groups)
         return EqualityTestResults(law.equality_statistic(target), law, target)
 
-    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+    def summary_frame(
+        self, alpha: float = 0.05, *, alternative: Alternative = "two-sided"
+    ) -> pd.DataFrame:
         """Tabulate the fit, a row a group.
 
         Parameters
         ----------
         alpha : float
             One minus the level of the intervals.
+        alternative : {"two-sided", "greater", "less"}
+            As for `conf_int`.
 
         Returns
         -------
@@ -311,24 +315,41 @@ class Fit(Stored, Summarised):
             of `params` the estimate, ``_se``, ``_lower`` and ``_upper``. A fixed
             parameter has no columns.
         """
-        return fit_frame(self._law, self._law.groups, check_alpha(alpha))
+        return fit_frame(
+            self._law,
+            self._law.groups,
+            check_alpha(alpha),
+            check_alternative(alternative),
+        )
 
-    def summary(self, alpha: float = 0.05, *, title: str | None = None) -> Summary:
+    def summary(
+        self,
+        alpha: float = 0.05,
+        *,
+        alternative: Alternative = "two-sided",
+        title: str | None = None,
+        digits: int | None = None,
+    ) -> Summary:
         """Report the samples, the test of fit, and the estimates with intervals.
 
         Parameters
         ----------
         alpha : float
             One minus the level of the intervals.
+        alternative : {"two-sided", "greater", "less"}
+            As for `conf_int`.
         title : str, optional
             A title in place of the usual one.
+        digits : int, optional
+            Significant digits. By default 5, or more where the limits need them.
 
         Returns
         -------
         Summary
             Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
         """
-        return summary_of(fit_report(self._law, every_row, check_alpha(alpha)), title)
+        level = check_alpha(alpha), check_alternative(alternative)
+        return summary_of(fit_report(self._law, every_row, *level), title, digits)
 
     def plot(
         self,
@@ -386,7 +407,7 @@ class Fit(Stored, Summarised):
         )
 
     def _report(self, pick: Pick) -> Report:
-        return fit_report(self._law, pick, 0.05)
+        return fit_report(self._law, pick, 0.05, "two-sided")
 
     def _parameter(
         self, name: ParameterName, q: float | None, t: Time | None = None

@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from expcensor.report.tables.summary import Summary
 
 
-def summary_of(report: Report, title: str | None = None) -> Summary:
+def summary_of(
+    report: Report, title: str | None = None, digits: int | None = None
+) -> Summary:
     from expcensor.report.tables.summary import build_summary
 
-    return build_summary(report, title)
+    return build_summary(report, title, digits)
 
 
 class Summarised(ABC):
@@ -24,20 +26,24 @@ class Summarised(ABC):
     @abstractmethod
     def _report(self, pick: Pick) -> Report: ...
 
-    def summary(self, *, title: str | None = None) -> Summary:
+    def summary(
+        self, *, title: str | None = None, digits: int | None = None
+    ) -> Summary:
         """Report what was done and what was found.
 
         Parameters
         ----------
         title : str, optional
             A title in place of the usual one.
+        digits : int, optional
+            Significant digits. By default 5, or more where the limits need them.
 
         Returns
         -------
         Summary
             Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
         """
-        return summary_of(self._report(every_row), title)
+        return summary_of(self._report(every_row), title, digits)
 
     def __repr__(self) -> str:
         return summary_of(self._report(displayed_rows)).as_text()

@@ -163,7 +163,11 @@ def test_rankings_of_levels():
     assert_allclose(within[["lower", "upper"]], FIT.conf_int().loc[within.index])
     result = compare(factor="celsius")
     assert result.ranking().equals(pickle.loads(pickle.dumps(result)).ranking())
-    assert "averaged over volts" in result.plot(kind="ranking").axes[0].get_xlabel()
+    caption = result.plot("ranking").axes[0].get_xlabel()
+    assert all(x in caption for x in ("averaged over volts", "(calibrated)"))
+    assert "restart" not in caption
+    caption = compare(factor="volts", by="celsius").plot("ranking").axes[0].get_xlabel()
+    assert "letters restart at each level of celsius" in caption
 
 
 def test_two_factors_are_drawn_as_their_grid():

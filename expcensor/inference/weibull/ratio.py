@@ -40,6 +40,10 @@ class SharedShapeRatio(Method[WeibullStatistics]):
     def exact(self) -> bool:
         return True
 
+    @property
+    def largest_radius(self) -> float:
+        return self.statistics.shape_law.reach
+
     def rule(self, maxima: Floats | None) -> Rule:
         return BoxRule(0, 1) if self.question.one_sided else BoxRule(1, 0)
 
@@ -60,7 +64,7 @@ class SharedShapeRatio(Method[WeibullStatistics]):
     def _score(self, log_ratio: float) -> float:
         """Return the normal score of P(group 0's life over group 1's <= ratio)."""
         (m0, m1), weights, shapes, offsets = self._mixture
-        upper, reach = log_ratio > self._centre[0], self.statistics.shape_law.reach
+        upper, reach = log_ratio > self._centre[0], self.largest_radius
         tails = f_tail(m1, m0, shapes * log_ratio - offsets, np.array(upper))
         score = np.clip(special.ndtri(min(weights @ tails, 1)), -reach, reach)
         return -score if upper else score

@@ -130,7 +130,7 @@ class Described:
             found += notes.open_ratio_notes(*estimated[["lower", "upper"]].to_numpy().T)
         return tuple(found)
 
-    def report(self) -> Report:
+    def report(self, least_pvalue: float) -> Report:
         return Report(
             f"{self.level.capitalize()} for {hypotheses.compared_text(self.question)}",
             self.data_facts,
@@ -138,6 +138,7 @@ class Described:
             [self.printed(self.frame)],
             self.notes,
             [len(self.family.first)],
+            least_pvalue,
         )
 
     def printed(self, frame: pd.DataFrame) -> pd.DataFrame:
@@ -147,7 +148,7 @@ class Described:
         operation = self.question.operation
         return Forest(
             self.printed(self._with_open_ends()),
-            self._of_response(hypotheses.compared_text(self.question)),
+            self._of_response(hypotheses.compared_text(self.question, one=True)),
             f"{self.level}, {self.method_name}" if named else self.level,
             self._rows_name,
             self.question,
@@ -158,11 +159,18 @@ class Described:
 
     def ranking_forest(self, ranking: pd.DataFrame) -> Forest:
         estimates, level = ranking["estimate"].to_numpy(), facts.percent(self.alpha)
+        letters = (
+            f"rows that share a letter are not shown to differ ({self.method_name})"
+        )
+        quantity = self._of_response(self.question.parameter.name)
+        if self.family.by:
+            letters += (
+                f"\nletters restart at each level of {label_text(self.family.by)}"
+            )
         return Forest(
             with_printed_groups(ranking, len(self.family.by)),
-            f"{self._of_response(self.question.parameter.name)}; {level} interval of "
-            "each",
-            "rows that share a letter are not shown to differ",
+            f"{quantity}, with each row's own {level} interval",
+            letters,
             self._rows_name,
             caution=notes.misfit_line(self.law),
             log_scale=self.question.operation.relative
@@ -193,7 +201,7 @@ class Described:
         averaged = self.family.averaged
         how = " geometrically" if self.question.geometric else ""
         over = f", averaged{how} over {label_text(averaged)}" if averaged else ""
-        return f"{quantity.capitalize()} of {self.law.life_test.response}{over}"
+        return f"{self.law.life_test.response}: {quantity}{over}"
 
     @property
     def _rows_name(self) -> str:

@@ -20,12 +20,17 @@ _SHARE_DIGITS = {
     "power_all": 3,
     "power_any": 3,
 }
-_MOST_DIGITS = 16
+MOST_DIGITS = 16
 _MOST_VALUES_LISTED = 5
 _DIGITS_OF_SPREAD = 3
 
 
-def cell_text(value: object, digits: int = _DIGITS) -> str:
+def cell_text(value: object, digits: int | None = None, *, strict: bool = False) -> str:
+    """Write a value to so many significant digits.
+
+    A whole part that is longer stands in full, unless the digits are `strict`.
+    """
+    digits = digits or _DIGITS
     if isinstance(value, bool | np.bool_):
         return str(value)
     if isinstance(value, numbers.Integral):
@@ -39,7 +44,7 @@ def cell_text(value: object, digits: int = _DIGITS) -> str:
     if value == 0:
         return "0"
     if 10**digits <= math.fabs(value) < 1e7:
-        return f"{value:.0f}"
+        return f"{float(f'{value:.{digits}g}') if strict else value:.0f}"
     return f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
 
 
@@ -62,10 +67,25 @@ def exp_text(log: float) -> str:
     return f"{context.exp(decimal.Decimal(log)):g}"
 
 
-def row_text(row: Iterable[tuple[str, object]]) -> list[str]:
-    """Write a row of (column, value), with the digits that tell its limits apart."""
+def row_text(
+    row: Iterable[tuple[str, object]], digits: int | None, least_pvalue: float
+) -> list[str]:
+    """Write a row of (column, value), by default with its limits told apart."""
     cells = list(row)
+    measures = digits or _digits_needed(cells)
 
+    def text(name: str, value: object) -> str:
+        if name == "pvalue" and isinstance(value, float) and 0 < value <= least_pvalue:
+            return f"<{least_pvalue:.3g}"
+        if name in _SHARE_DIGITS:
+            return cell_text(value, min(_SHARE_DIGITS[name], measures))
+        own = digits if name.endswith("se") else measures
+        return cell_text(value, own, strict=digits is not None)
+
+    return [text(name, value) for name, value in cells]
+
+
+def _digits_needed(cells: list[tuple[str, object]]) -> int:
     def sizes(*endings: str) -> list[float]:
         return [
             value
@@ -78,14 +98,7 @@ def row_text(row: Iterable[tuple[str, object]]) -> list[str]:
         high - low for low, high in zip(sizes("lower"), sizes("upper"), strict=True)
     ]
     spreads = [spread for spread in sizes("se") + lengths if 0 < spread < math.inf]
-    digits = _DIGITS
-    if spreads and any(limits):
-        lost = math.log10(max(map(abs, limits))) - math.log10(min(spreads))
-        digits = min(_MOST_DIGITS, max(digits, math.ceil(lost) + _DIGITS_OF_SPREAD))
-
-    def digits_for(name: str) -> int:
-        if name in _SHARE_DIGITS:
-            return _SHARE_DIGITS[name]
-        return _DIGITS if name.endswith("se") else digits
-
-    return [cell_text(value, digits_for(name)) for name, value in cells]
+    if not (spreads and any(limits)):
+        return _DIGITS
+    lost = math.log10(max(map(abs, limits))) - math.log10(min(spreads))
+    return min(MOST_DIGITS, max(_DIGITS, math.ceil(lost) + _DIGITS_OF_SPREAD))

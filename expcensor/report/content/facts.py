@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from expcensor._types import Floats, Ints
+from expcensor._types import Floats, Hypothesis, Ints, Label
 from expcensor.inference.law import Law
 from expcensor.inference.parameter import SCALE, Parameter
 from expcensor.messages import label_text
@@ -17,15 +17,16 @@ _SIZE_NAMES = {
     "n_right": "Right-censored",
     "total_time": "Total time",
 }
+_MOST_NAMED, _LONGEST_NAMED = 4, 28
 # Lifetimes are skewed, and so are sound limits; a reader may take that for a fault.
-ASYMMETRY: dict[str, object] = {"Limits asymmetric": "by design"}
+ASYMMETRY: dict[str, object] = {"Centred on estimate": "no"}
 
 
 def data_facts(law: Law) -> dict[str, object]:
     life_test, sizes = law.life_test, law.life_test.sizes
     factors = f" ({label_text(life_test.factors)})" if life_test.factors else ""
     counts = {
-        _SIZE_NAMES[name]: _counts_text(each)
+        _SIZE_NAMES[name]: _counts_text(each, life_test.labels)
         for name, each in sizes.items()
         # Beside the units and the censored ones, the failures go without saying.
         if (name == "n_obs" and "n" not in sizes) or (name != "n_obs" and each.any())
@@ -61,6 +62,18 @@ def exact_level_text(
     return f"{percent(alpha)} {law.exactness(parameter)}, {scope}"
 
 
-def _counts_text(counts: Ints) -> str:
-    shared = len(counts) > 1 and counts.min() == counts.max() > 0
-    return f"{counts[0]} in each group" if shared else values_text(counts.tolist())
+def limits_text(alternative: Hypothesis) -> str:
+    return {"greater": "lower bounds", "less": "upper bounds"}.get(
+        alternative, "intervals"
+    )
+
+
+def _counts_text(counts: Ints, labels: tuple[Label, ...]) -> str:
+    """Write the groups' one count, each group's with its name, or else their range."""
+    low, high = (values_text([each.item()]) for each in (counts.min(), counts.max()))
+    if counts.min() == counts.max():
+        return f"{low} in each group" if len(labels) > 1 else low
+    own = zip(counts[:_MOST_NAMED].tolist(), labels, strict=False)
+    named = ", ".join(f"{values_text([n])} ({label_text(label)})" for n, label in own)
+    short = len(labels) <= _MOST_NAMED and len(named) <= _LONGEST_NAMED
+    return named if short else f"{low} to {high} a group"

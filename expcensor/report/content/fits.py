@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from expcensor._types import Ints
+from expcensor._types import Alternative, Ints
 from expcensor.inference.law import Law
 from expcensor.inference.parameter import Parameter
 from expcensor.report.content import facts, notes
@@ -14,16 +14,18 @@ from expcensor.report.content.row_labels import with_printed_groups
 from expcensor.report.content.shown_rows import Pick
 
 
-def fit_report(law: Law, pick: Pick, alpha: float) -> Report:
+def fit_report(law: Law, pick: Pick, alpha: float, alternative: Alternative) -> Report:
     life_test, pvalue = law.life_test, law.spacings.pooled.pvalue
-    frame = with_printed_groups(fit_frame(law, pick(len(life_test.labels)), alpha))
+    frame = with_printed_groups(
+        fit_frame(law, pick(len(life_test.labels)), alpha, alternative)
+    )
     known = facts.data_facts(law)
     title = f"{known.pop('Model')} fit".capitalize()
     found = {
         "Estimator": law.estimator,
         "Log-likelihood": law.log_likelihood(),
-        **_level_facts(law, alpha),
-        **facts.ASYMMETRY,
+        **_level_facts(law, alpha, alternative),
+        **(facts.ASYMMETRY if alternative == "two-sided" else {}),
         "Test of fit": law.untested()[0]
         if pd.isna(pvalue)
         else f"p = {pvalue:.3g}, pooled",
@@ -37,26 +39,29 @@ def fit_report(law: Law, pick: Pick, alpha: float) -> Report:
     return Report(title, known, found, tables, fit_notes(law), lengths)
 
 
-def _level_facts(law: Law, alpha: float) -> dict[str, str]:
+def _level_facts(law: Law, alpha: float, alternative: Alternative) -> dict[str, str]:
     """Say which of the printed intervals are exact."""
     kinds = defaultdict(list)
     for name in law.printed:
         kinds[law.exactness(Parameter.named(name))].append(name)
+    limits = facts.limits_text(alternative).capitalize()
     if len(kinds) == 1:
-        return {"Intervals": facts.exact_level_text(law, alpha, "per group")}
-    return {"Intervals": f"{facts.percent(alpha)}, per group"} | {
+        return {limits: facts.exact_level_text(law, alpha, "per group")}
+    return {limits: f"{facts.percent(alpha)}, per group"} | {
         f"{kind.capitalize()} for": ", ".join(names) for kind, names in kinds.items()
     }
 
 
-def fit_frame(law: Law, groups: Ints, alpha: float) -> pd.DataFrame:
+def fit_frame(
+    law: Law, groups: Ints, alpha: float, alternative: Alternative
+) -> pd.DataFrame:
     life_test, spacings = law.life_test, law.spacings
     columns: dict[str, Any] = {name: n[groups] for name, n in life_test.sizes.items()}
     columns["fit_statistic"] = spacings.distances[groups]
     columns["fit_pvalue"] = spacings.pvalues(groups)
     for name in law.estimated:
         estimates = law.estimate(Parameter.named(name))
-        lower, upper = law.own_limits(groups, Parameter.named(name), alpha, "two-sided")
+        lower, upper = law.own_limits(groups, Parameter.named(name), alpha, alternative)
         columns |= {name: estimates.values[groups], f"{name}_se": estimates.se[groups]}
         columns |= {f"{name}_lower": lower, f"{name}_upper": upper}
     return pd.DataFrame(columns, life_test.index[groups])

@@ -4,24 +4,24 @@ from expcensor._types import Floats
 from expcensor.arguments.families import Family
 from expcensor.inference.question import Question
 from expcensor.messages import label_text, listed
-from expcensor.report.content.facts import percent
+from expcensor.report.content.facts import limits_text, percent
 
 
-def compared_text(question: Question) -> str:
-    """Write "differences in the mean" and its like."""
-    operation = question.operation
-    kind = " of ".join([f"{operation.name}s"] * (1 + question.interaction))
-    return f"{kind} {operation.preposition} the {question.parameter.name}"
+def compared_text(question: Question, *, one: bool = False) -> str:
+    """Write "differences in means" and its like, or just `one` of them."""
+    operation, parameter = question.operation, question.parameter
+    kind = operation.name + ("" if one else "s")
+    if question.interaction:
+        kind += f" of {operation.name}s"
+    plural = parameter.name + ("" if parameter.kind == "survival" else "s")
+    return f"{kind} {operation.preposition} {plural}"
 
 
 def level_text(question: Question, alpha: float, n_pairs: int) -> str:
     """Write "95% simultaneous intervals" and its like."""
     if len(question.parts(n_pairs)) > 1:
         return f"{percent(alpha)} lower and upper bounds"
-    limits = {"greater": "lower bounds", "less": "upper bounds"}
-    return (
-        f"{percent(alpha)} simultaneous {limits.get(question.alternative, 'intervals')}"
-    )
+    return f"{percent(alpha)} simultaneous {limits_text(question.alternative)}"
 
 
 def margin_text(question: Question) -> str:

@@ -91,7 +91,7 @@ def no_failure_notes(law: Law, groups: Ints, *, compared: bool = False) -> list[
         return []
     note = (
         f"No unit failed in {law.life_test.named(unfailed)}, so only a lower bound on "
-        "its life is known, and the estimate is infinite."
+        "its life is known, and the estimated life is infinite."
     )
     return [
         f"{note} A limit that would need its upper bound is open." if compared else note
@@ -139,4 +139,6 @@ def small_sample_notes(method: str, fewest_observed: int) -> list[str]:
 def open_ratio_notes(lower: Floats, upper: Floats) -> list[str]:
     if lower.all() and np.isfinite(upper).all():
         return []
-    return ["A limit of 0 or inf is open: a side of that ratio may be as low as 0."]
+    return [
+        "A limit of 0 or infinity is open: the data allow a side of that ratio to be 0."
+    ]

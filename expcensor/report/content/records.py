@@ -21,6 +21,8 @@ class Report:
     notes: Sequence[str]
     lengths: Sequence[int] = ()
     """How many rows each frame has when it is not cut short."""
+    least_pvalue: float = 0
+    """The floor of the method's p-values, below which they may truly lie."""
 
     @classmethod
     def balanced(

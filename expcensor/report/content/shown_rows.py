@@ -23,3 +23,7 @@ def displayed_rows(n_rows: int) -> Ints:
         return np.arange(n_rows)
     half = max(1, min(pd.get_option("display.min_rows") or most, most) // 2)
     return np.r_[:half, n_rows - half : n_rows]
+
+
+def cut_note(n_shown: int, n_rows: int) -> str:
+    return f"{n_shown} of {n_rows:,} rows are shown; summary() has them all."

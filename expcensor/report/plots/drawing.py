@@ -123,7 +123,7 @@ def label_axes(ax: Axes, x: str, y: str = "") -> None:
         # Nothing will make room for a second line in the caller's figure.
         ax.set_xlabel(x.replace("\n", "; "), fontsize="small", **PLAIN)
     else:
-        ax.set_xlabel(wrapped(x, 62), **PLAIN)
+        ax.set_xlabel(wrapped(x, 66), **PLAIN)
     ax.set_ylabel(wrapped(y), **PLAIN)
 
 
@@ -133,6 +133,8 @@ def plain_log_ticks(axis: Axis, *, few: bool = False) -> None:
     decades = math.log10(high / low)
     if decades < 0.7:
         axis.set_major_locator(MaxNLocator(4 if few else 6, steps=[1, 2, 2.5, 5, 10]))
+    elif decades < 1.1 and not few:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7)))
     elif decades < (1.8 if few else 3):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:

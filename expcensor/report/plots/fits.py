@@ -29,7 +29,7 @@ def plot_estimates(
     life_test, estimates = law.life_test, law.estimate(parameter).values[shown]
     forest = Forest(
         with_printed_groups(limits.assign(estimate=estimates)),
-        f"{parameter.name.capitalize()} of {life_test.response}",
+        f"{life_test.response}: {parameter.name}",
         f"intervals: {exact_level_text(law, alpha, 'per group', parameter)}",
         factors_text(life_test),
         caution=" ".join(law.parameter_notes(parameter, shown)) if parameter.t else "",

@@ -67,7 +67,7 @@ def survival_plot(
     if any(len(group.table.exits) for group in groups):
         key += "; |: suspended"
     if together <= _MOST_SHADED:
-        key += f"; band: {band_name}"
+        key += f"\nband: {band_name}"
     label = f"{_time_label(response, shared, layout)}\n{key}"
     layout = _naming_survivors(groups, layout)
     return layout.draw(
@@ -147,9 +147,9 @@ def box_plot(groups: Sequence[FittedGroup], response: str, layout: Layout) -> Fi
     ax.use_sticky_edges = False
     if groups[0].origin is not None:
         ax.set_xlim(left=groups[0].origin)
-    key = "boxes: observed failures only"
+    key = "boxes: failures only"
     if any(group.table.n_left or len(group.table.exits) for group in groups):
-        key += "; triangles: censored units, by their share"
+        key += "; triangles: censored units, sized by share"
         beside = ax.secondary_yaxis("right")
         beside.set_yticks(rows, [_fates(group.table) for group in groups], size="small")
         beside.tick_params(length=0)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from expcensor._types import Floats
+from expcensor.messages import quoted
 from expcensor.report.tables.latex_text import latex_text
 
 # In points, at the normal size.
@@ -15,7 +16,7 @@ _LINE_WIDTH, _COLUMN_GAP, _NARROWEST_WRAPPED = 340, 8, 90
 _SIZES = {"normalsize": 1.0, "small": 0.93, "footnotesize": 0.86}
 _CHARACTER_WIDTHS = dict.fromkeys(" .,:;'!ijlf-", 3.4) | dict.fromkeys("()tr", 3.9)
 _CHARACTER_WIDTHS |= dict.fromkeys("mw%@&#=+<>", 8.4) | dict.fromkeys("MW", 10.3)
-_MOST_LINES = 32
+_MOST_LINES, _LINES_PER_PAGE = 32, 42
 
 
 class Piece(NamedTuple):
@@ -49,7 +50,7 @@ def pieces(rows: list[list[str]], n_header: int, aligns: str) -> Iterator[Piece]
 
     def cell(i: int, j: int) -> str:
         text = latex_text(rows[i][j])
-        if re.fullmatch(r"-(inf|[\d.,]+(e[+-]\d+)?)", rows[i][j]):
+        if re.fullmatch(r"-(\N{INFINITY}|[\d.,]+(e[+-]\d+)?)", rows[i][j]):
             text = rf"\ensuremath{{-}}{text[1:]}"
         if widths[i, j] <= allowed[j]:
             return text
@@ -71,6 +72,26 @@ def pieces(rows: list[list[str]], n_header: int, aligns: str) -> Iterator[Piece]
         ):
             texts = [[cell(i, j) for j in columns] for i in (*range(n_header), *page)]
             yield Piece(setup, "".join(aligns[j] for j in columns), texts)
+
+
+def captioned(body: str, caption: str, label: str | None) -> str:
+    """Make a numbered table of `body`: a float, unless it would outgrow a page."""
+    if label is not None and not (
+        isinstance(label, str) and re.fullmatch(r"[^\\{}%#~]+", label)
+    ):
+        raise ValueError(
+            f"label must be a key such as 'tab:lives'; got {quoted(label)}."
+        )
+    head = rf"\caption{{{latex_text(caption)}}}" + (
+        rf"\label{{{label}}}" if label else ""
+    )
+    n_lines = (
+        body.count(r"\\") + 3 * body.count(r"\begin{tabular}") + 2 * body.count(r"\par")
+    )
+    if n_lines <= _LINES_PER_PAGE:
+        return "\n".join([r"\begin{table}[htbp]", head, body, r"\end{table}"])
+    in_place = r"\par\begingroup\expandafter\def\csname @captype\endcsname{table}"
+    return "\n".join([in_place, head, r"\endgroup\nobreak", body])
 
 
 def _column_blocks(widths: Floats, n_stubs: int, room: float) -> list[list[int]]:

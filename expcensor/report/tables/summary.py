@@ -1,5 +1,6 @@
 """Summaries in statsmodels' style: facts, then tables, then notes."""
 
+import copy
 import textwrap
 from collections.abc import Mapping
 from itertools import chain, repeat, zip_longest
@@ -9,9 +10,13 @@ import pandas as pd
 from statsmodels.iolib import summary as stock
 from statsmodels.iolib.table import SimpleTable
 
+from expcensor.checks import check_whole
 from expcensor.messages import label_text
-from expcensor.report.content.digits import cell_text, row_text
+from expcensor.report.content.digits import MOST_DIGITS, cell_text, row_text
 from expcensor.report.content.records import Report
+from expcensor.report.content.shown_rows import cut_note
+from expcensor.report.tables.headings import plain_note
+from expcensor.report.tables.latex_pages import captioned
 from expcensor.report.tables.latex_text import latex_text
 from expcensor.report.tables.table import NO_MATHJAX, SummaryTable, csv_field, html_text
 
@@ -49,13 +54,35 @@ class Summary(stock.Summary):  # type: ignore[misc]
     def as_html(self) -> str:
         """Return HTML that takes the colours of the page around it."""
         start = f'<p class="{NO_MATHJAX}" style="max-width:46em;margin:0.4em 0">'
-        notes = [f"{start}{html_text(note)}</p>" for note in self._notes()]
-        return "\n".join([table.as_html() for table in self.tables] + notes)
+        notes = [f"{start}{html_text(x)}</p>" for x in map(plain_note, self._notes())]
+        # The box is as wide as the widest table, and the others fill it.
+        tables = [
+            table.as_html().replace(' style="', ' style="width:100%;', 1)
+            if isinstance(table, SummaryTable)
+            else table.as_html()
+            for table in self.tables
+        ]
+        return "\n".join(['<div style="display:table">', *tables, *notes, "</div>"])
 
-    def as_latex(self) -> str:
-        """Return LaTeX that needs only the package booktabs."""
-        notes = [rf"{{\raggedright {latex_text(x)}\par}}" for x in self._notes()]
-        return "\n\n".join([table.as_latex_tabular() for table in self.tables] + notes)
+    def as_latex(self, *, caption: str | None = None, label: str | None = None) -> str:
+        """Return LaTeX that needs only the package booktabs.
+
+        Parameters
+        ----------
+        caption : str, optional
+            Plain text, which makes the summary a numbered table.
+        label : str, optional
+            The key by which to refer to that table. With no `caption`, the title
+            becomes one.
+        """
+        tables, notes = list(self.tables), map(plain_note, self._notes())
+        if label is not None and caption is None and tables:
+            tables[0] = copy.copy(tables[0])
+            caption, tables[0].title = tables[0].title or "", ""
+        blocks = [table.as_latex_tabular() for table in tables]
+        blocks += [rf"{{\raggedright {latex_text(note)}\par}}" for note in notes]
+        body = "\n\n".join(blocks)
+        return body if caption is None else captioned(body, label_text(caption), label)
 
     def as_csv(self, **fmt_dict: Any) -> str:
         """Return the unrounded numbers; ``colsep=";"`` changes the separator."""
@@ -72,46 +99,52 @@ class Summary(stock.Summary):  # type: ignore[misc]
         return self.extra_txt.split("\n") if self.extra_txt else []
 
 
-def build_summary(report: Report, title: str | None) -> Summary:
+def build_summary(report: Report, title: str | None, digits: int | None) -> Summary:
     """Lay out a report, with its notes numbered."""
     title = report.title if title is None else label_text(title)
+    if digits is not None:
+        digits = check_whole("digits", digits, 1, MOST_DIGITS)
     summary = Summary()
-    summary.tables = [_facts_table(title, report.left, report.right)]
+    summary.tables = [_facts_table(title, report.left, report.right, digits)]
     lines = [f"[{i}] {note}" for i, note in enumerate(report.notes, 1)]
     for frame, whole in zip(
         report.frames, chain(report.lengths, repeat(0)), strict=False
     ):
-        summary.tables.append(_frame_table(frame, cut=len(frame) < whole))
+        summary.tables.append(
+            _frame_table(frame, len(frame) < whole, digits, report.least_pvalue)
+        )
         if len(frame) < whole:
-            lines.append(
-                f"{len(frame)} of {whole:,} rows are shown; summary() has them all."
-            )
+            lines.append(cut_note(len(frame), whole))
     if lines:
         summary.add_extra_txt(list(dict.fromkeys(lines)))
     return summary
 
 
 def _facts_table(
-    title: str, left: Mapping[str, object], right: Mapping[str, object]
+    title: str,
+    left: Mapping[str, object],
+    right: Mapping[str, object],
+    digits: int | None,
 ) -> SummaryTable:
     sides = [
         [(f"{key}:", fact) for key, fact in side.items()] for side in (left, right)
     ]
     values = [[*one, *other] for one, other in zip_longest(*sides, fillvalue=("", ""))]
-    body = [[cell_text(value) for value in row] for row in values]
+    body = [[cell_text(value, digits) for value in row] for row in values]
     return SummaryTable([], body, values, "lrlr", title)
 
 
-def _frame_table(frame: pd.DataFrame, cut: bool) -> SummaryTable:
-    names = [label_text(name) for name in frame.columns.get_level_values(-1)]
-    depth = frame.index.nlevels
+def _frame_table(
+    frame: pd.DataFrame, cut: bool, digits: int | None, least_pvalue: float
+) -> SummaryTable:
+    names, depth = list(map(label_text, frame.columns)), frame.index.nlevels
     header = [[*map(label_text, frame.index.names), *names]]
-    if frame.columns.nlevels > 1:
-        tops = map(label_text, frame.columns.get_level_values(0))
-        header.insert(0, [*[""] * depth, *tops])
     stubs = [list(map(label_text, x if depth > 1 else [x])) for x in frame.index]
     rows = list(zip(stubs, frame.itertuples(index=False, name=None), strict=True))
-    body = [[*stub, *row_text(zip(names, row, strict=True))] for stub, row in rows]
+    body = [
+        [*stub, *row_text(zip(names, row, strict=True), digits, least_pvalue)]
+        for stub, row in rows
+    ]
     values = [[*stub, *row] for stub, row in rows]
     for each in (body, values) if cut else ():
         each.insert(len(each) // 2, ["..."] * len(header[0]))

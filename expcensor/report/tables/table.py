@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from statsmodels.iolib.table import Cell, SimpleTable
 
+from expcensor.report.tables.headings import plain_heading, plain_number
 from expcensor.report.tables.latex_pages import pieces
 from expcensor.report.tables.latex_text import latex_text
 from expcensor.storage import FORMAT, check_format, format1
@@ -16,8 +17,8 @@ from expcensor.storage import FORMAT, check_format, format1
 NO_MATHJAX = "tex2jax_ignore mathjax_ignore"
 # Styles are inline and name no colour, so they serve in any page, light or dark.
 _TABLE_STYLE = (
-    "border-collapse:collapse;margin:0.6em 0;border-top:1px solid;"
-    "border-bottom:1px solid;font-variant-numeric:tabular-nums"
+    "border-collapse:collapse;table-layout:auto;margin:0.6em 0;"
+    "border-top:1px solid;border-bottom:1px solid;font-variant-numeric:tabular-nums"
 )
 _CAPTION_STYLE = "caption-side:top;color:inherit;font-weight:bold;padding:0.4em 0"
 _CELL_STYLE = "padding:0.15em 0.7em"
@@ -90,7 +91,7 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
             styles = (f"{_CELL_STYLE};text-align:{_SIDES[x]}" for x in self._aligns())
             return [f'<{tag} style="{style}{more}">%s</{tag}>' for style in styles]
 
-        copy = self._copy([list(map(html_text, row)) for row in self._texts()])
+        copy = self._copy([list(map(html_text, row)) for row in self._typeset()])
         copy.title = html_text(self.title or "")
         for row in copy[: self._n_header()]:
             rule = ";border-bottom:1px solid" if row.dec_below else ""
@@ -107,7 +108,7 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
             rf"{latex_text(self.title)}\par\nobreak\smallskip" if self.title else "",
         )
         for setup, aligns, rows in pieces(
-            self._texts(), self._n_header(), self._aligns()
+            self._typeset(), self._n_header(), self._aligns()
         ):
             formats = {"data_aligns": aligns, "replacements": {}, "colwidths": 0}
             tabular = self._copy(rows).as_latex_tabular(False, **formats | fmt_dict)
@@ -124,6 +125,15 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
 
     def _texts(self) -> list[list[str]]:
         return [list(map(str, row)) for row in self]
+
+    def _typeset(self) -> list[list[str]]:
+        """Return the texts with plain headings and numbers. Labels stay as they are."""
+        rows, n_header = self._texts(), self._n_header()
+        for i, row in enumerate(rows if n_header else []):
+            plain = plain_heading if i == n_header - 1 else plain_number
+            cells = zip(row, self._aligns(), strict=False)
+            row[:] = [plain(text) if align == "r" else text for text, align in cells]
+        return rows
 
     def _aligns(self) -> str:
         return self[-1].get_aligns("txt")

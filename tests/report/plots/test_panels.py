@@ -71,3 +71,38 @@ def test_an_overlay_tells_many_groups_apart(kind):
     (ax,) = raw_model(0, n=[9] * 23).fit().plot(kind, overlay=True).axes
     keys = ax.get_legend().get_lines()
     assert len({(key.get_color(), key.get_linestyle()) for key in keys}) == 23
+
+
+STOPPED = Model.from_samples(
+    {"old": [90, 410, 730, 800], "new": [50, 120]},
+    n_right={"old": 1, "new": 16},
+    stop=1000,
+    location=0,
+).fit()
+
+
+def test_survival_runs_from_zero_to_the_last_unit_and_marks_suspensions():
+    ax = STOPPED.plot("survival").axes[1]
+    _, steps, marks = ax.lines
+    assert ax.get_xlim()[0] == 0
+    assert_allclose(steps.get_xydata()[[0, -1]], [[0, 1], [1000, 16 / 18]])
+    assert_allclose(marks.get_xydata(), [[1000, 16 / 18]])
+
+
+def test_the_box_plot_shows_the_units_that_survived():
+    ax = STOPPED.plot("box").axes[0]
+    few, many = (
+        x for x in ax.collections if hasattr(x, "get_sizes") and len(x.get_sizes())
+    )
+    assert many.get_offsets().tolist() == [[1000, 1]]
+    assert many.get_sizes() > 3 * few.get_sizes()
+    assert ax.child_axes[0].get_yticklabels()[1].get_text() == "2 failed, 16 survived"
+
+
+def test_many_histograms_each_fill_their_panel():
+    figure = (
+        raw_model(0, n=[15] * 13, scale=np.geomspace(1, 12, 13)).fit().plot("histogram")
+    )
+    for ax in figure.axes:
+        assert sum(bar.get_width() for bar in ax.patches) > 0.18 * np.ptp(ax.get_xlim())
+        assert max(bar.get_height() for bar in ax.patches) > 0.1 * ax.get_ylim()[1]

@@ -189,8 +189,8 @@ def test_only_facts_that_apply_are_printed(remission):
     for fact in ("Variance:", "Draws:", "Seed:"):
         assert fact in bootstrap
         assert fact not in profile
-    assert "asymmetric" in profile
-    assert "asymmetric" not in bootstrap
+    assert "Centred on estimate" in profile
+    assert "Centred on estimate" not in bootstrap
     assert "censored:" not in profile
     study = str(
         ec.simulate(
@@ -240,3 +240,76 @@ def test_long_displays_are_cut_and_work_out_only_their_rows(monkeypatch):
         assert all(row in whole for row in rows)
         with pd.option_context("display.max_rows", None):
             assert repr(thing) == str(thing.summary())
+
+
+def test_digits_round_every_summary_but_not_its_csv(jute):
+    fit, result = jute.fit(), ec.PairwiseComparison(jute).fit("sidak")
+    assert str(fit.summary(digits=2)).split("\n")[-4].split()[2:] == [
+        "380",
+        "61",
+        "290",
+        "560",
+    ]
+    assert result.summary(0.1, digits=3).as_csv() == result.summary(0.1).as_csv()
+    study = ec.simulate(fit.design, method="sidak", n_sim=9, rng=0)
+    for thing in (result, fit.test_equal(), ec.SideBySide([result]), study):
+        assert len(str(thing.summary(digits=2)).replace(" ", "")) < len(
+            str(thing).replace(" ", "")
+        )
+    with pytest.raises(ValueError, match="digits must be a whole number from 1"):
+        fit.summary(digits=0)
+
+
+def test_a_fits_one_sided_bounds_and_how_they_are_typeset(jute):
+    summary = jute.fit().summary(alternative="greater")
+    bound = jute.fit().conf_int(alternative="greater")["lower"].iloc[0]
+    assert re.search(rf"Lower bounds: +95% exact.*{bound:.2f} +inf", str(summary), re.S)
+    assert "location_se" in str(summary)
+    for page, infinity in (
+        (summary.as_html(), "&#8734;"),
+        (summary.as_latex(), r"\infty"),
+    ):
+        assert page.count(infinity) == 9
+        assert not re.search(r"\binf\b|_se|_obs|pvalue", page)
+    assert summary.as_html().count('style="width:100%') == len(summary.tables)
+    assert "inf - a_b" in summary_for(["inf", "a_b"]).as_html()
+
+
+def test_a_pvalue_at_the_floor_of_the_draws_prints_as_a_bound():
+    model = raw_model(0, n=[30, 30, 30], location=[0, 100, 0])
+    summary = ec.PairwiseComparison(model).fit(n_draws=999, rng=0).summary()
+    assert str(summary).count("<0.001") == 2
+    assert "<" not in summary.as_csv()
+
+
+def test_counts_name_their_groups():
+    assert "8 (g0), 16 (g1)" in str(raw_model(0, [20, 20], right=[8, 16]).fit())
+    assert "0 to 4 a group" in str(raw_model(0, [20] * 5, right=range(5)).fit())
+
+
+def test_a_caption_and_a_label(jute):
+    summary = jute.fit().summary(title="Lives")
+    latex = summary.as_latex(caption="50% more", label="tab:a_b")
+    assert r"\caption{50\% more}\label{tab:a_b}" in latex
+    assert summary.as_latex(label="tab:x").count("Lives") == 1
+    assert "caption" not in summary.as_latex()
+    assert summary.tables[0].title == "Lives"
+    with pytest.raises(ValueError, match="label must be a key"):
+        summary.as_latex(label="a}b")
+
+
+@needs_latex
+def test_captioned_tables_compile_short_or_long(tmp_path):
+    results = [
+        ec.PairwiseComparison(raw_model(0, n=[9] * k)).fit("sidak", alternative="less")
+        for k in (3, 14)
+    ]
+    pages = [
+        x.summary().as_latex(caption="Lives & more", label=f"tab:{i}")
+        for i, x in enumerate(results)
+    ]
+    log = compiled("\n\n".join(pages), tmp_path)
+    assert not re.search("Overfull|too large", log)
+    assert re.findall(
+        r"newlabel\{tab:.\}\{\{(.)", (tmp_path / "t.aux").read_text()
+    ) in (["1", "2"], ["2", "1"])
