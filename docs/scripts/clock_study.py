@@ -21,14 +21,15 @@ SIZES = [
     (50, 30, 20, 10),
     (10, 20, 40) * 2,
 ]
-# The failures expected in the smallest group, and the greatest rate over the least.
+# The failures expected in the smallest group at the least rate, and the greatest rate
+# over the least.
 FEWEST, SPREADS = (1, 2, 4, 7), (1, 3)
 THEIRS = ["score", "mover", "sqrtcc"]
 warnings.simplefilter("ignore")
 
 
 def design(sizes, fewest, spread, **options):
-    """Stop at time 1, when the smallest group expects `fewest` failures."""
+    """Stop at time 1, with rates that rise from the first group to the last."""
     rate = -np.log1p(-fewest / min(sizes))
     scales = 1 / (rate * np.geomspace(1, spread, len(sizes)))
     return ec.Design(sizes, 0, scales, stop=1, **options)

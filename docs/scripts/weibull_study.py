@@ -117,5 +117,4 @@ if __name__ == "__main__":
                 eight = [COMMON.index(type_ii((8,) * k, 4, 0)) for k in (3, 4)]
                 shown = frame.loc[eight, ["coverage", "wald"]].set_axis([3, 4])
                 print_table("Groups of 8 with 4 failures", shown.rename_axis("groups"))
-            print(name, rows[name], flush=True)
     print_table("All pairs", pd.DataFrame(rows).T.rename_axis("question"))

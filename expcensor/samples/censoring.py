@@ -8,7 +8,7 @@ import pandas as pd
 
 from expcensor._types import Bools, Floats, Ints, Label
 from expcensor.messages import DataWarning, named, quoted, sentences, warn
-from expcensor.samples.doubts import survivors_apart
+from expcensor.samples.group_doubts import survivors_apart
 from expcensor.samples.hints import (
     FAILURE_MODES,
     ID_COLUMN,
@@ -238,8 +238,5 @@ def _reversed_hint(rows: Rows) -> str:
     tied = pd.MultiIndex.from_frame(failures).isin(
         pd.MultiIndex.from_frame(suspensions)
     )
-    # A test that all units survive ends for them at one time, or at a few.
-    scattered = suspensions["time"].nunique() > max(1, rows.units.sum() / 2)
-    none_failed = scattered and FAILED not in rows.status
     misplaced = len(failures) > 0 and (late | tied).all()
-    return REVERSED_STATUS if none_failed or misplaced else ""
+    return REVERSED_STATUS if misplaced else ""

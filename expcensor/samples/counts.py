@@ -10,6 +10,7 @@ from pandas.api.types import is_list_like
 from expcensor._types import Floats, Ints, Label
 from expcensor.checks import check_whole, is_real
 from expcensor.messages import cells, quoted
+from expcensor.samples.hints import GROUP_WITHOUT_ROWS
 from expcensor.samples.labels import by_group
 from expcensor.samples.numeric import read_numbers
 
@@ -36,8 +37,12 @@ def read_unseen(value: Any, labels: Sequence[Label], name: str) -> Ints:
     """Read `n_left` or `n_right`: a count for each group."""
     if len(labels) > 1 and not is_list_like(value):
         return read_unseen(value, labels[:1], name).repeat(len(labels))
+    try:
+        entries = by_group(value, labels, name)
+    except ValueError as error:
+        raise ValueError(f"{error} {GROUP_WITHOUT_ROWS}") from None
     counts = []
-    for label, entry in zip(labels, by_group(value, labels, name), strict=True):
+    for label, entry in zip(labels, entries, strict=True):
         where = f"{name} for group {quoted(label)}"
         if is_real(entry) and 0 < entry < 1:
             raise ValueError(

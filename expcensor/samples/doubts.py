@@ -1,17 +1,16 @@
-"""Signs that a readable table is not being read as it was meant."""
+"""Signs in a table's columns that it is not being read as it was meant."""
 
 import re
 from collections.abc import Iterator, Mapping
-from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Bools, Floats, Label
+from expcensor._types import Floats
 from expcensor.messages import quoted
-from expcensor.samples.hints import FAILURE_MODES, TOTAL, TOTAL_ROW
-from expcensor.samples.rows import Rows
+from expcensor.samples.cues import ROWS_PEEKED, few_values, words_of
+from expcensor.samples.hints import TOTAL, TOTAL_ROW
 from expcensor.samples.status import BLANK, FAILED, RIGHT, UNKNOWN, status_code
 
 _MARKS_CENSORING = re.compile(
@@ -27,21 +26,12 @@ _COUNTS = re.compile(r"counts?|qty|quantity|(n|no|num|number)( of)? units")
 # These also name sizes, IDs, hertz and kilograms.
 _PERHAPS_COUNTS = re.compile(r"n|num|number|units|freq(uency)?|weights?|wt")
 _REMOVALS = re.compile(r"(n )?(removed|removals?|withdrawn|withdrawals?)")
-_FAILURE_COUNTS = re.compile(
-    r"((n|no|num|number|total)( of)? )?(fail(s|ed|ures?)|events|deaths)( count)?"
-)
-_MODE = re.compile(r"(.* )?(modes?|cause|reason|mechanism|status|outcome|event)( .*)?")
-_NO_MODE = re.compile(
-    r"|none|no|n a|na|nil|ok|pass(ed)?|cens(or)?|susp|survivors|intact"
-)
-_TOTAL_TIME = re.compile(r"(.* )?(total|cumulative|accumulated|exposure|fleet)( .*)?")
 _IF_UNUSED = {
     "status": "every row counts as a failure",
     "counts": "every row counts as one unit",
     "removed": "no unit counts as withdrawn",
 }
 _YES_OR_NO = ({"1", "2"}, {"yes", "no"}, {"y", "n"})
-_ROWS_PEEKED = 100
 _FOOTER_ROWS = 5
 
 
@@ -87,123 +77,24 @@ def total_row_doubts(columns: list[pd.Series]) -> Iterator[str]:
             break
 
 
-def row_doubts(
-    rows: Rows,
-    labels: list[Label],
-    columns: Mapping[str, pd.Series],
-    source: pd.DataFrame | None,
-) -> Iterator[str]:
-    """Yield a message for each sign that shows once the rows are in their groups."""
-    if rows.only_survivors_lack_labels or _are_modes(rows, labels, columns):
-        yield FAILURE_MODES
-    if _holds_totals(rows, len(labels), columns, source):
-        yield (
-            "These rows look like totals, but each time is read as the lifetime of "
-            "every unit in its row. For total times and counts of failures, use "
-            "DoublyCensoredExponential.from_totals."
-        )
-
-
-def survivors_apart(rows: Rows, n_groups: int) -> Bools:
-    """Mark the groups without a failure, if they hold every unit still working."""
-    failed, working = (
-        rows.take(rows.status == x).totals(n_groups) > 0 for x in (FAILED, RIGHT)
-    )
-    return working & (failed.any() and not (failed & working).any())
-
-
-def _are_modes(
-    rows: Rows, labels: list[Label], columns: Mapping[str, pd.Series]
-) -> bool:
-    """Tell a group of survivors from a part so good that none of its units failed."""
-    if RIGHT not in rows.status:
-        return False
-    rows = rows.take(rows.groups >= 0)
-    apart = survivors_apart(rows, len(labels))
-    if not apart.any():
-        return False
-    names = [x.name for key, x in columns.items() if key.startswith("groups")]
-    own = [
-        x
-        for label in compress(labels, apart)
-        for x in (label if isinstance(label, tuple) else [label])
-    ]
-    exits, last = (
-        rows.times[rows.status == RIGHT],
-        np.nanmax(rows.times[rows.status == FAILED], initial=-np.inf),
-    )
-    return (
-        any(_MODE.fullmatch(_words(name)) for name in names)
-        or any(
-            isinstance(x, str)
-            and (status_code(x) == RIGHT or _NO_MODE.fullmatch(_words(x)))
-            for x in own
-        )
-        # Units left all along the test, yet no other group lost one.
-        or len(np.unique(exits[exits < last])) > 2
-    )
-
-
-def _holds_totals(
-    rows: Rows,
-    n_groups: int,
-    columns: Mapping[str, pd.Series],
-    source: pd.DataFrame | None,
-) -> bool:
-    one_row_each = len(rows.times) == n_groups
-    if not (one_row_each or _TOTAL_TIME.fullmatch(_words(columns["endog"].name))):
-        return False
-    if (rows.status != FAILED).any() or rows.removed is not None:
-        return False
-    if rows.counts is not None and (rows.counts > 1).any():
-        counts_failures = _FAILURE_COUNTS.fullmatch(_words(columns["counts"].name))
-        return one_row_each or bool(counts_failures)
-    used = {values.name for values in columns.values()}
-    return source is not None and any(
-        _FAILURE_COUNTS.fullmatch(_words(name))
-        and values.dtype.kind in "iuf"
-        and (values > 1).any()
-        for name, values in source.items()
-        if name not in used
-    )
-
-
-def _words(name: Any) -> str:
-    """Write isCensored, is_censored and "Is censored?" alike."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
-
-
-def _distinct(values: pd.Series) -> set[str]:
-    """Return the values as words, or nothing if they are too many for a status."""
-    if values.iloc[:_ROWS_PEEKED].astype(str).nunique() > 8:
-        return set()
-    try:
-        found = values.dropna().unique()
-    except TypeError:
-        return set()
-    words = {str(x).strip().casefold().removesuffix(".0") for x in found[:100]}
-    return {{"true": "1", "false": "0"}.get(word, word) for word in words} - {""}
-
-
 def _reads_backwards(status: pd.Series, source: list[pd.Series]) -> bool:
-    if not _MARKS_CENSORING.fullmatch(_words(status.name)):
+    if not _MARKS_CENSORING.fullmatch(words_of(status.name)):
         return False
     # 1 - data.censored keeps the name, and is already the fix.
     derived = any(
         x.name == status.name and not x.dropna().equals(status.dropna()) for x in source
     )
-    return not derived and _distinct(status) == {"0", "1"}
+    return not derived and few_values(status) == {"0", "1"}
 
 
 def _is_status(values: pd.Series) -> bool:
     """Whether the name, or else the words, tell failures from censored units."""
-    name = _words(values.name)
+    name = words_of(values.name)
     named = _MARKS_CENSORING.fullmatch(name) or _MARKS_FAILURE.fullmatch(name)
-    head = values.iloc[:_ROWS_PEEKED].dropna()
+    head = values.iloc[:ROWS_PEEKED].dropna()
     if not named and (head.dtype.kind not in "OU" or UNKNOWN in map(status_code, head)):
         return False
-    found = _distinct(values)
+    found = few_values(values)
     codes = {status_code(word) for word in found} - {BLANK}
     if UNKNOWN not in codes and FAILED in codes and len(codes) > 1:
         return bool(named) or min(map(len, found)) > 1
@@ -228,7 +119,7 @@ def _evident_argument(values: pd.Series, given: Mapping[str, Any]) -> str:
     """Name the argument that an unused column seems to be meant for."""
     if "status" not in given and _is_status(values):
         return "status"
-    name = _words(values.name)
+    name = words_of(values.name)
     patterns = (_COUNTS, _PERHAPS_COUNTS, _REMOVALS)
     counts, perhaps, removals = (pattern.fullmatch(name) for pattern in patterns)
     if not (counts or perhaps or removals) or values.dtype.kind not in "iuf":

@@ -18,6 +18,10 @@ FAILURE_MODES = (
     "for one mode, the other modes' failures are suspensions, as in "
     "status=data['mode'] == 'wear', approximate=True."
 )
+GROUP_WITHOUT_ROWS = (
+    "A group with no failure needs rows for its survivors, with status=, or an empty "
+    "list in from_samples."
+)
 INSPECTIONS = (
     "Failures known only to lie before an inspection, or between two, are "
     "interval-censored, and no method here covers such data; do not recode them as "

@@ -179,12 +179,15 @@ def check_spread(
         last = np.fmax(last, suspensions.ends(len(labels))[1])
     constant = list(compress(labels, last - first <= _NOISE * abs(first)))
     if constant:
-        equal = "equal" if location is None else "equal to the location"
+        equal, fix = (
+            ("equal", "pass location=0")
+            if location is None
+            else ("equal to the location", "lower the location")
+        )
         raise ValueError(
             sentences(
                 f"All observed values are {equal} in {named('group', constant)}, so "
-                "the scale cannot be estimated. Give unrounded values, or leave the "
-                "group out.",
+                f"the scale cannot be estimated. Give unrounded values, or {fix}.",
                 hint(),
             )
         )

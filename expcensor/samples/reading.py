@@ -12,8 +12,9 @@ from expcensor.messages import DataWarning, label_text, sentences, warn_each
 from expcensor.samples.censoring import tally_rows
 from expcensor.samples.columns import aligned, wholly_empty
 from expcensor.samples.counts import read_unseen
-from expcensor.samples.doubts import row_doubts, table_doubts
+from expcensor.samples.doubts import table_doubts
 from expcensor.samples.durations import read_lifetimes, read_time
+from expcensor.samples.group_doubts import group_doubts
 from expcensor.samples.hints import LABEL_READ_AS_BLANK, shift_hint
 from expcensor.samples.labels import (
     category_order,
@@ -79,7 +80,7 @@ def read_life_test(
                 list(every_label),
             )
         rows = Rows.read(columns, times, codes)
-        doubts += row_doubts(rows, labels, columns, source)
+        doubts += group_doubts(rows, labels, columns, source)
         rows = rows.without_missing(name, missing, undefined)
         if not labels:
             raise ValueError(

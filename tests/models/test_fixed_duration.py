@@ -161,6 +161,29 @@ def test_limits_that_need_an_upper_bound_are_open(method, compare, alternative):
     assert "no failure" in [text.get_text() for text in result.plot().findobj(plt.Text)]
 
 
+@pytest.mark.parametrize(
+    ("asked", "method", "noted"),
+    [
+        ({}, "calibrated", True),
+        ({}, "sidak", False),
+        ({"compare": "ratio"}, "calibrated", False),
+        ({"pairs": [("new", "old")]}, "calibrated", False),
+        ({"pairs": [("old", "cheap"), ("cheap", "old")]}, "calibrated", False),
+    ],
+)
+def test_only_joined_differences_say_that_their_level_may_slip(asked, method, noted):
+    result = ec.PairwiseComparison(FIT, **asked).fit(method, n_draws=999, rng=0)
+    assert any("short of their level" in note for note in result.notes) == noted
+
+
+def test_tied_failures_are_not_told_to_leave_their_group_out():
+    samples = {"tied": [5.0, 5.0], "other": [1.0, 2.0]}
+    with pytest.raises(ValueError, match="unrounded values, or pass location=0"):
+        Model.from_samples(samples)
+    fit = Model.from_samples(samples, location=0).fit()
+    assert fit.params["scale"].tolist() == [5, 1.5]
+
+
 def test_groups_with_no_failure_rank_first_by_their_lower_bounds():
     result = ec.PairwiseComparison(FIT, compare="ratio").fit(rng=0)
     ranking = result.ranking()
@@ -205,6 +228,10 @@ def factorial():
         ),
         (lambda: Model([1, 9, 12], stop=10), r"past stop=10.*\(row 2\)"),
         (lambda: Model([1, 9], stop={"b": 10}), "no group 'b'"),
+        (
+            lambda: Model([1, 9], n_right={"new": 5}, stop=10),
+            "empty list in from_samples",
+        ),
         (lambda: Model([1, 9], stop=np.nan), "stop for group 'all' must be finite"),
         (lambda: Model([], n_left=1, n_right=2, stop=5, location=0), "failed unseen"),
         (
@@ -233,6 +260,9 @@ def test_a_reversed_status_and_a_group_of_survivors_still_warn():
     options = {"approximate": True, "location": 0}
     with pytest.warns(ec.DataWarning, match="looks reversed"):
         Model([3, 7, 9, 20], status=[0] * 4, **options)
+    assert (
+        Model([3, 7, 9, 20], status=["running"] * 4, **options).sizes["n"].item() == 4
+    )
     times, status = [3, 7, 9, 20, 24, 24], [1, 1, 1, 1, 0, 0]
     for groups in (
         list("abab") + ["Censored"] * 2,

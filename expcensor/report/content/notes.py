@@ -98,6 +98,16 @@ def no_failure_notes(law: Law, groups: Ints, *, compared: bool = False) -> list[
     ]
 
 
+def joined_difference_notes(law: Law, groups: Ints) -> list[str]:
+    """In docs/study.md, most misses of such differences came from such groups."""
+    if not law.statistics.unbounded[groups].any():
+        return []
+    return [
+        "Beside a group with no failure, differences can fall a few points short of "
+        'their level. compare="ratio" held its level in our study.'
+    ]
+
+
 def dominance_notes(
     life_test: LifeTest, pairs: Pairs, values: Floats, geometric_possible: bool
 ) -> list[str]:

@@ -42,7 +42,7 @@ def test_bounds_meet_plain_integrals(alpha):
 
     def below(factor):
         return lambda x: averaged(
-            lambda b: stats.gamma.sf(total("a", b) * factor(b) / x**b, 3)
+            lambda b: stats.gamma.sf(total("a", b) * factor(b) / max(x**b, 1e-200), 3)
         )
 
     tails(

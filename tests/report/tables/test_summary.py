@@ -244,12 +244,9 @@ def test_long_displays_are_cut_and_work_out_only_their_rows(monkeypatch):
 
 def test_digits_round_every_summary_but_not_its_csv(jute):
     fit, result = jute.fit(), ec.PairwiseComparison(jute).fit("sidak")
-    assert str(fit.summary(digits=2)).split("\n")[-4].split()[2:] == [
-        "380",
-        "61",
-        "290",
-        "560",
-    ]
+    means = fit.summary_frame().loc["5 mm"].filter(like="mean")
+    row = " +".join(["5 mm", *(f"{float(f'{x:.2g}'):g}" for x in means)])
+    assert re.search(f"^{row}$", str(fit.summary(digits=2)), re.M)
     assert result.summary(0.1, digits=3).as_csv() == result.summary(0.1).as_csv()
     study = ec.simulate(fit.design, method="sidak", n_sim=9, rng=0)
     for thing in (result, fit.test_equal(), ec.SideBySide([result]), study):

@@ -36,6 +36,11 @@ class JoinedBounds(ReachMethod, PivotMethod):
         exponential = isinstance(contrasts.statistics, ExponentialStatistics)
         return exponential and not contrasts.question.needs_draws
 
+    @property
+    def slips_without_failures(self) -> bool:
+        # Such a group's reach is so long that it drowns its partner's.
+        return not self.question.operation.relative and len(self.pairs.first) > 1
+
     def specialised(self) -> Method[ExponentialStatistics]:
         """Allow for the clock, and use the exact F law for ratios of two scales."""
         statistics, pairs, question = (
