@@ -1,5 +1,6 @@
 """Group labels: reading them, and finding the group that an argument names."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -102,14 +103,16 @@ def _warn_of_lookalikes(labels: list[Label]) -> None:
     spellings = defaultdict(list)
     for label in labels:
         text = label if isinstance(label, str) else label_text(label)
+        text = unicodedata.normalize("NFKC", text)
         spellings[" ".join(text.split()).casefold()].append(label)
     alike = [same for same in spellings.values() if len(same) > 1]
     if alike:
         warn(
-            "These labels differ only in case, padding or type, and are kept as "
-            "separate groups: "
+            "These labels differ only in case, padding or type, or in how a letter is "
+            "encoded, and are kept as separate groups: "
             f"{listed(alike, lambda same: ' and '.join(map(quoted, same)))}. "
-            "If they mean one group, unify them, say with .str.strip().str.lower().",
+            "If they mean one group, unify them, say with "
+            ".str.normalize('NFKC').str.strip().str.lower().",
             DataWarning,
         )
 

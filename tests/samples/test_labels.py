@@ -63,3 +63,12 @@ def test_lookalike_labels_warn_and_stay_apart():
     with pytest.warns(ec.DataWarning, match="'A' and 'a '"):
         model = Model(VALUES, ["A", "a ", "b"] * 2)
     assert len(model.sizes) == 3
+
+
+@pytest.mark.parametrize("other", ["cafe\u0301", "\uff43af\u00e9"])
+def test_labels_that_differ_only_in_unicode_form_warn_and_can_be_unified(other):
+    labels = pd.Series(["caf\u00e9", other] * 2)
+    with pytest.warns(ec.DataWarning, match="how a letter is encoded"):
+        Model([1.0, 2, 3, 6], labels, location=0)
+    unified = labels.str.normalize("NFKC").str.strip().str.lower()
+    assert Model([1.0, 2, 3, 6], unified, location=0).fit().params["mean"].item() == 3
