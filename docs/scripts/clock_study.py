@@ -24,7 +24,7 @@ SIZES = [
 # The failures expected in the smallest group at the least rate, and the greatest rate
 # over the least.
 FEWEST, SPREADS = (1, 2, 4, 7), (1, 3)
-THEIRS = ["score", "mover", "sqrtcc"]
+THEIRS = ["score", "mover"]
 warnings.simplefilter("ignore")
 
 
