@@ -5,6 +5,7 @@ import io
 import pickle
 import re
 from fractions import Fraction
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,8 @@ def test_released_calls_keep_their_numbers(release, name, today):
 @pytest.mark.parametrize(("release", "name"), RESULTS)
 def test_results_open_whole(release, name, today):
     record = RECORDS[release][name]
+    if b"numpy._core" in record["fresh"] and not find_spec("numpy._core"):
+        pytest.skip("This NumPy cannot read arrays that NumPy 2 saved.")
     for state in ("fresh", "viewed"):
         opened = pickle.loads(record[state])
         assert type(opened) is type(today[name])
