@@ -118,7 +118,7 @@ def read_life_test(
         appearance=order_of_appearance(factors, codes),
         stops=None if stop is None else stops,
     )
-    doubts += stop_doubts(life_test, untimed + unseen[1], approximate)
+    doubts += stop_doubts(life_test, stops, untimed + unseen[1], approximate)
     warn_each(doubts, DataWarning)
     return life_test
 

@@ -51,11 +51,10 @@ def within_stops(rows: Rows, labels: list[Label], stops: Floats) -> Rows:
     return replace(rows, times=np.minimum(rows.times, own))
 
 
-def stop_doubts(life_test: LifeTest, untimed: Ints, approximate: bool) -> Iterator[str]:
+def stop_doubts(
+    life_test: LifeTest, stops: Floats, untimed: Ints, approximate: bool
+) -> Iterator[str]:
     """Yield the signs that `untimed` survivors were given the wrong time."""
-    stops = (
-        np.full(len(untimed), np.inf) if life_test.stops is None else life_test.stops
-    )
     if approximate and (guessed := (untimed > 0) & np.isinf(stops)).any():
         yield (
             f"Units still working in {life_test.named(guessed)} have no time, so they "

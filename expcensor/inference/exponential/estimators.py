@@ -31,7 +31,9 @@ def mle_scale(total: Floats, wait: Floats, n_obs: Floats, n_left: Floats) -> Flo
     `wait`. In the likelihood equation each of these weighs from 0 to 1 failure.
     """
     low, high = total / (n_obs + n_left), total / n_obs
-    for _ in range(_BISECTIONS if n_left.any() else 0):
+    if not n_left.any():
+        return high
+    for _ in range(_BISECTIONS):
         scale = low * np.sqrt(high / low)
         too_large = scale * (n_obs + n_left / special.exprel(wait / scale)) > total
         low, high = np.where(too_large, low, scale), np.where(too_large, scale, high)

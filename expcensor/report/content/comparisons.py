@@ -117,8 +117,9 @@ class Described:
         found += notes.no_failure_notes(
             self.law, self.method.pairs.groups, compared=True
         )
-        if self.method.slips_without_failures:
-            found += notes.joined_difference_notes(self.law, self.method.pairs.groups)
+        found += notes.slipping_notes(
+            self.method.slips_without_failures and bool(self.answer.unbounded.any())
+        )
         found += hypotheses.family_notes(family, question, facts.percent(self.alpha))
         if question.operation.relative:
             found += self.law.ratio_notes(question.parameter)

@@ -98,9 +98,9 @@ def no_failure_notes(law: Law, groups: Ints, *, compared: bool = False) -> list[
     ]
 
 
-def joined_difference_notes(law: Law, groups: Ints) -> list[str]:
-    """In docs/study.md, most misses of such differences came from such groups."""
-    if not law.statistics.unbounded[groups].any():
+def slipping_notes(slips: bool) -> list[str]:
+    """In docs/study.md, most misses came where a group had no failure."""
+    if not slips:
         return []
     return [
         "Beside a group with no failure, differences can fall a few points short of "
