@@ -51,7 +51,7 @@ class Answer:
     @cached_property
     def unbounded(self) -> Bools:
         """Mark the sides with no upper bound. A limit that needs one is open."""
-        return self.pairs.total(self.contrasts.statistics.unbounded) > 0
+        return self.pairs.holding(self.contrasts.statistics.unbounded)
 
     @property
     def method(self) -> Method[Any]:

@@ -73,6 +73,29 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
         )
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
+        maxima = self._drawn_maxima(n_draws, rng)
+        if not self._ratios_set_a_floor:
+            return maxima
+        as_ratios = replace(self.question, compare="ratio", values=(1.0,))
+        ratios = replace(self, question=as_ratios)
+        ratios = ratios.with_table(ratios.tabulate(n_draws, rng))
+        # Both are sorted, so this takes the larger radius at every level.
+        return np.maximum(maxima, ratios._drawn_maxima(n_draws, rng))
+
+    @property
+    def _ratios_set_a_floor(self) -> bool:
+        """Whether these are differences whose family of ratios would be exact.
+
+        At any one radius, a difference excludes 0 just when its ratio excludes 1. So
+        below the ratios' radius, equal groups would be found to differ too often.
+        """
+        return (
+            not (self.question.operation.relative or self.pairs.has_averages)
+            and len(self.pairs.first) > 1
+            and self.statistics.has_pivotal_ratios(self.question.parameter)
+        )
+
+    def _drawn_maxima(self, n_draws: int, rng: np.random.Generator) -> Floats:
         scorer = Scorer(self.pairs.first, self.pairs.second, self._scores, self._within)
         batch = max(1, 4 * _VALUES_PER_BATCH // len(self.pairs.members))
         return drawn_maxima(

@@ -44,11 +44,6 @@ class Method(Contrasts[Own], ABC):
     def rule(self, maxima: Floats | None) -> Rule:
         """Return what ties the radius to the family's level."""
 
-    @property
-    def slips_without_failures(self) -> bool:
-        """Whether a group with no failure can pull it below its level."""
-        return False
-
     def specialised(self) -> Method[Any]:
         """Return the method that answers this question: by default, this one."""
         return self

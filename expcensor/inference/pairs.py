@@ -77,6 +77,10 @@ class Pairs:
         marked[sides] = True
         return np.unique(self.members[marked.repeat(self.sizes)])
 
+    def holding(self, marked: Bools) -> Bools:
+        """Mark the sides that hold one of the `marked` groups."""
+        return np.logical_or.reduceat(marked[self.members], self.starts)
+
     def terms(self, values: Floats) -> Floats:
         """Turn a last axis of groups into one of weighted members."""
         return values[..., self.members] * self.weights

@@ -161,19 +161,24 @@ def test_limits_that_need_an_upper_bound_are_open(method, compare, alternative):
     assert "no failure" in [text.get_text() for text in result.plot().findobj(plt.Text)]
 
 
-@pytest.mark.parametrize(
-    ("asked", "method", "noted"),
-    [
-        ({}, "calibrated", True),
-        ({}, "sidak", False),
-        ({"compare": "ratio"}, "calibrated", False),
-        ({"pairs": [("new", "old")]}, "calibrated", False),
-        ({"pairs": [("old", "cheap"), ("cheap", "old")]}, "calibrated", False),
-    ],
-)
-def test_only_joined_differences_say_that_their_level_may_slip(asked, method, noted):
-    result = ec.PairwiseComparison(FIT, **asked).fit(method, n_draws=999, rng=0)
-    assert any("short of their level" in note for note in result.notes) == noted
+@pytest.mark.parametrize("compare", ["difference", "ratio"])
+def test_a_group_with_no_failure_does_not_drown_its_partners_error(compare):
+    failures, start = {"new": [], "old": [150, 320, 410, 730, 800]}, 100
+    model = Model.from_samples(
+        failures, n_right={"new": 60, "old": 5}, stop=1000, location=start
+    )
+    comparison = ec.PairwiseComparison(model, compare=compare)
+    result = comparison.fit(alternative="greater", rng=0)
+    lower, radius = result.conf_int()["lower"].item(), result.critical_value()
+    m, v = widened(5, 10, sum(failures["old"]) + 5000 - 10 * start)
+    angles = np.linspace(0, np.pi / 2, 1001)
+    tails = stats.norm.sf(radius * np.array([np.cos(angles), np.sin(angles)]))
+    new = start + 2 / 3 * 60 * 900 / stats.gamma.isf(tails[0], 1 / 3)
+    old = start + v / stats.gamma.ppf(tails[1], m)
+    least = (new / old if compare == "ratio" else new - old).min()
+    assert lower == pytest.approx(least, rel=0.005)
+    at_its_pvalue = comparison.fit(alternative="greater", value=lower, rng=0)
+    assert at_its_pvalue.pvalues.item() == pytest.approx(0.05, abs=1e-4)
 
 
 def test_tied_failures_are_not_told_to_leave_their_group_out():

@@ -117,9 +117,6 @@ class Described:
         found += notes.no_failure_notes(
             self.law, self.method.pairs.groups, compared=True
         )
-        found += notes.slipping_notes(
-            self.method.slips_without_failures and bool(self.answer.unbounded.any())
-        )
         found += hypotheses.family_notes(family, question, facts.percent(self.alpha))
         if question.operation.relative:
             found += self.law.ratio_notes(question.parameter)

@@ -98,16 +98,6 @@ def no_failure_notes(law: Law, groups: Ints, *, compared: bool = False) -> list[
     ]
 
 
-def slipping_notes(slips: bool) -> list[str]:
-    """In docs/study.md, most misses came where a group had no failure."""
-    if not slips:
-        return []
-    return [
-        "Beside a group with no failure, differences can fall a few points short of "
-        'their level. compare="ratio" held its level in our study.'
-    ]
-
-
 def dominance_notes(
     life_test: LifeTest, pairs: Pairs, values: Floats, geometric_possible: bool
 ) -> list[str]:

@@ -78,6 +78,18 @@ def test_draws_agree_with_the_integral_for_one_ratio():
     assert drawn.pvalues.iloc[0] == pytest.approx(exact.pvalues.item(), rel=0.25)
 
 
+def test_differences_find_the_same_pairs_unequal_as_the_exact_ratios():
+    model = weibull_model(0, [8, 8, 10, 20], [1, 1.5, 3, 4], right=[5, 5, 6, 14])
+    differences, ratios = (
+        ec.PairwiseComparison(model, compare=compare).fit(rng=0)
+        for compare in ("difference", "ratio")
+    )
+    assert differences.critical_value() == pytest.approx(
+        ratios.critical_value(), abs=0.02
+    )
+    assert_allclose(differences.pvalues, ratios.pvalues, rtol=0.1, atol=0.002)
+
+
 def test_own_bounds_are_exact_under_progressive_censoring():
     rng, removals, times = np.random.default_rng(0), [2, 0, 3], []
     for _ in range(1500):

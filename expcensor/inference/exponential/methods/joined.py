@@ -6,12 +6,13 @@ and a parametric bootstrap sets the radius at which all of them are taken.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from expcensor._types import Floats, Ints
+from expcensor._types import Bools, Floats, Ints
 from expcensor.inference.contrasts import Contrasts
 from expcensor.inference.exponential.methods.base import PivotMethod
 from expcensor.inference.exponential.methods.covering import RADII, CoveringRadii
@@ -23,6 +24,7 @@ from expcensor.inference.multiplicity import least_radius
 
 # Chosen by simulation. Without the taper, tiny groups under-cover.
 _SHIFT_FACTOR, _SHIFT_TAPER = 0.25, 5
+_ARC = np.linspace(0, np.pi / 2, 17)
 
 
 class JoinedBounds(ReachMethod, PivotMethod):
@@ -36,23 +38,16 @@ class JoinedBounds(ReachMethod, PivotMethod):
         exponential = isinstance(contrasts.statistics, ExponentialStatistics)
         return exponential and not contrasts.question.needs_draws
 
-    @property
-    def slips_without_failures(self) -> bool:
-        # Such a group's reach is so long that it drowns its partner's.
-        return not self.question.operation.relative and len(self.pairs.first) > 1
-
     def specialised(self) -> Method[ExponentialStatistics]:
         """Allow for the clock, and use the exact F law for ratios of two scales."""
-        statistics, pairs, question = (
-            self.statistics.widened(),
-            self.pairs,
-            self.question,
-        )
-        of_scales = statistics.has_pivotal_ratios(question.parameter)
-        kind: type[Method[ExponentialStatistics]] = JoinedBounds
-        if question.operation.relative and of_scales and not pairs.has_averages:
-            kind = ScaleRatio if len(pairs.first) == 1 else ScaleRatios
-        return kind(statistics, pairs, question, self.estimator, self.variance)
+        statistics, pairs = self.statistics.widened(), self.pairs
+        asked = statistics, pairs, self.question, self.estimator, self.variance
+        of_scales = statistics.has_pivotal_ratios(self.question.parameter)
+        if self.question.operation.relative and of_scales and not pairs.has_averages:
+            return ScaleRatio(*asked) if len(pairs.first) == 1 else ScaleRatios(*asked)
+        if self.statistics.unbounded.any():
+            return BesideNoFailure(*asked, pairs.holding(self.statistics.unbounded))
+        return JoinedBounds(*asked)
 
     @cached_property
     def shifts(self) -> Floats:
@@ -65,12 +60,12 @@ class JoinedBounds(ReachMethod, PivotMethod):
         return -_SHIFT_FACTOR * m / (m + _SHIFT_TAPER) * np.log(up / down)
 
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
-        up, down = (
-            np.sign(radius) * np.abs(self.reaches(sides, x, np.hypot))
-            for sides, x in ((first, radius), (second, -radius))
+        limits = self.question.operation.root_limit(
+            self.centres[..., first],
+            self.centres[..., second],
+            self._rise(first, radius),
+            -self._rise(second, -radius),
         )
-        centres = self.centres[..., first], self.centres[..., second]
-        limits = self.question.operation.root_limit(*centres, up, down)
         return np.where(radius == np.inf, np.inf, limits)
 
     def maxima(self, z: Floats, g: Floats) -> Floats:
@@ -81,6 +76,10 @@ class JoinedBounds(ReachMethod, PivotMethod):
             self._scales, *self._standard_draws(z, g), alpha
         )
         return np.maximum(radii, least_radius(alpha, self.floor_tails))
+
+    def _rise(self, sides: Ints, scores: Floats) -> Floats:
+        """Return how far above its centre each side's bound lies at its score."""
+        return np.sign(scores) * np.abs(self.reaches(sides, scores, np.hypot))
 
     def _standard_draws(self, z: Floats, g: Floats) -> tuple[Floats, Floats]:
         """Return the centres' errors at unit scale, and G**2, as (groups, draws)."""
@@ -107,3 +106,32 @@ class JoinedBounds(ReachMethod, PivotMethod):
         pivots = self.curves(groups, self.shifts[groups, None] + RADII)
         steps = pivots - self.centre_pivots[groups, None]
         return CoveringRadii(steps, kinds, self.pairs, self.question)
+
+
+@dataclass(frozen=True, eq=False)
+class BesideNoFailure(JoinedBounds):
+    """Joined bounds, where some groups have no failure.
+
+    Such a group's centre lies so far above its lower bound that its reach would drown
+    its partner's in the root of their squares. So the pair's limit must also hold
+    wherever the two sides' scores lie on the circle of the radius, as in `Profile`.
+    """
+
+    unfailed: Bools
+    """For each side."""
+
+    def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
+        limits = super().upper_limits(first, second, radius)
+        rows = np.flatnonzero(self.unfailed[second] & np.isfinite(radius))
+        if len(rows) == 0:
+            return limits
+        first, second, radius = first[rows], second[rows], radius[rows]
+        for angle in _ARC:
+            on_the_arc = self.question.operation.corner_limit(
+                self.centres[first],
+                self.centres[second],
+                self._rise(first, radius * np.sin(angle)),
+                -self._rise(second, -radius * np.cos(angle)),
+            )
+            limits[rows] = np.maximum(limits[rows], on_the_arc)
+        return limits
