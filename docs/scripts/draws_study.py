@@ -32,7 +32,6 @@ MODELS = {
     ),
     "Weibull": ({"shape": 2}, ec.DoublyCensoredWeibull.from_frame),
 }
-SURVIVAL = {"parameter": "survival", "t": 0.5}
 GEOMETRIC = {
     "pairs": [([0, 1], [2, 3]), ([0, 2], [1, 3])],
     "compare": "ratio",
@@ -40,7 +39,8 @@ GEOMETRIC = {
 }
 CONTROLLED = {"compare": "ratio", "control": 0}
 ROWS = {
-    "differences in survival": (SURVIVAL, MODELS),
+    "differences in survival at 0.5": ({"parameter": "survival", "t": 0.5}, MODELS),
+    "differences in survival at 2": ({"parameter": "survival", "t": 2}, MODELS),
     "ratios of geometric averages": (GEOMETRIC, ["known location", "Weibull"]),
     "differences of differences": ({"compare": "difference"}, MODELS),
     "ratios of ratios": ({"compare": "ratio"}, ["known location", "Weibull"]),
@@ -87,7 +87,7 @@ def coverages(question, model, n_sim, executor):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--n-sim", type=int, default=1000)
+    parser.add_argument("--n-sim", type=int, default=2000)
     n_sim, table = parser.parse_args().n_sim, pd.DataFrame("", list(ROWS), list(MODELS))
     with ProcessPoolExecutor() as executor:
         for name, (question, models) in ROWS.items():

@@ -23,7 +23,8 @@ def type_ii(sizes, fewest, left, **options):
     n = np.array(sizes)
     seen, hidden = fewest * n // n.min(), left * n // n.min()
     scales = np.geomspace(1, 3, len(n))
-    options = {"shape": 2} | options
+    # Differences are hardest at a small shape, whose tail is long.
+    options = {"shape": 0.8 if fewest in (3, 6) else 2} | options
     return ec.Design(
         sizes, 0, scales, hidden.tolist(), (n - seen - hidden).tolist(), **options
     )
@@ -47,7 +48,6 @@ def designs(build, cases):
 COMMON = designs(type_ii, [(3, 0), (4, 0), (6, 0), (8, 0), (4, 2)])
 SEPARATE = designs(separate, [(4, 0), (5, 0), (6, 0), (8, 0), (4, 2)])
 STOPPED = designs(stopped, [(3, 3), (4, 1), (4, 3), (6, 1), (7, 1)])
-# Its target is a point rather than a floor, so it gets more replicates.
 EXACT = "common shape, ratios"
 STUDIES = {
     EXACT: (COMMON, {"compare": "ratio"}),
@@ -55,6 +55,7 @@ STUDIES = {
     "common shape, differences of means": (COMMON, {}),
     "separate shapes, ratios of B10 lives": (SEPARATE, B10 | {"compare": "ratio"}),
     "separate shapes, differences of B10 lives": (SEPARATE, B10),
+    "separate shapes, differences of means": (SEPARATE, {}),
     "stopped by the clock, ratios": (STOPPED, {"compare": "ratio"}),
     "stopped by the clock, differences of B10 lives": (STOPPED, B10),
 }
@@ -100,13 +101,11 @@ def coverages(cases, question, n_sim, executor):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--n-sim", type=int, default=1000)
+    parser.add_argument("--n-sim", type=int, default=2000)
     n_sim, rows = parser.parse_args().n_sim, {}
     with ProcessPoolExecutor() as executor:
         for name, (cases, question) in STUDIES.items():
-            frame = coverages(
-                cases, question, n_sim * (3 if name == EXACT else 1), executor
-            )
+            frame = coverages(cases, question, n_sim, executor)
             rows[name] = {
                 "calibrated": span(frame.coverage),
                 "mean": frame.coverage.mean(),

@@ -251,21 +251,19 @@ class PairwiseComparisonResults(Stored, Summarised):
         return self._described(pick, pvalues=True).report(floor)
 
     def _described(self, pick: Pick, *, pvalues: bool = False) -> Described:
-        run: dict[str, object] = {"Critical value": self.critical_value()}
-        if self.n_draws:
-            run |= {"Draws": self.n_draws, "Seed": seed_text(self.seed)}
-        frame = self._frame(pick(len(self._family.first)), pvalues)
-        asked = self._law, self._family, self._question
-        shown = self._limits if self._family.across else None
+        draws = {"Draws": self.n_draws, "Seed": seed_text(self.seed)}
         return Described(
-            *asked,
+            self._law,
+            self._family,
+            self._question,
             self.method,
             self._answer,
             self.alpha,
-            run,
-            frame,
-            self._outdated,
-            shown,
+            radius=self.critical_value(),
+            draw_facts=draws if self.n_draws else {},
+            frame=self._frame(pick(len(self._family.first)), pvalues),
+            outdated=self._outdated,
+            every_limit=self._limits if self._family.across else None,
         )
 
     def _frame(self, rows: Ints, pvalues: bool = True) -> pd.DataFrame:

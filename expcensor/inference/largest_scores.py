@@ -33,12 +33,14 @@ class Scorer:
         if len(self.first) < _FEWEST_PAIRS or values.shape[1] < _FEWEST_DRAWS:
             return self._of_every_gap(values)
         pilot = np.sort(self._of_every_gap(values[:, :_PILOT_DRAWS]))
-        largest, unsettled = np.empty(values.shape[1]), np.arange(values.shape[1])
-        for threshold in pilot[[_PILOT_DRAWS // 5, 0]]:
-            found = self._of_outlying_gaps(values.take(unsettled, 1), threshold)
-            largest[unsettled] = found
-            unsettled = unsettled[~(found > threshold)]
-        largest[unsettled] = self._of_every_gap(values.take(unsettled, 1))
+        return self._screened(values, pilot[[_PILOT_DRAWS // 5, 0]])
+
+    def _screened(self, values: Floats, thresholds: Floats) -> Floats:
+        if len(thresholds) == 0:
+            return self._of_every_gap(values)
+        largest = self._of_outlying_gaps(values, thresholds[0])
+        unsettled = np.flatnonzero(~(largest > thresholds[0]))
+        largest[unsettled] = self._screened(values.take(unsettled, 1), thresholds[1:])
         return largest
 
     def _of_every_gap(self, values: Floats) -> Floats:
@@ -57,7 +59,8 @@ class Scorer:
             places = np.flatnonzero(
                 (gaps < low[pairs, None]) | (gaps > high[pairs, None])
             )
-            rows, draws = np.divmod(places, values.shape[1])
+            rows = places // values.shape[1]  # np.divmod takes five times as long.
+            draws = places - rows * values.shape[1]
             found.append((pairs[rows], draws, gaps.take(places)))
             n_found += len(places)
             # Scoring a few gaps costs as much as many, so they are saved up.

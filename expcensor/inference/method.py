@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, TypeVar
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.contrasts import Contrasts, Own
-from expcensor.inference.lookahead import made_ahead
 from expcensor.inference.multiplicity import DrawnRule, Rule
 from expcensor.inference.tails import SCORE_LIMIT
 
 # Keeps the interval at alpha = p-value clear of the value, despite rounding.
 RADIUS_MARGIN = 1e-9
-
-_Batch = TypeVar("_Batch")
 
 
 class Method(Contrasts[Own], ABC):
@@ -43,6 +40,10 @@ class Method(Contrasts[Own], ABC):
     @abstractmethod
     def rule(self, maxima: Floats | None) -> Rule:
         """Return what ties the radius to the family's level."""
+
+    def is_unsteady(self, radius: float) -> bool:
+        """Whether another seed could well move a limit by a tenth of its reach."""
+        return False
 
     def specialised(self) -> Method[Any]:
         """Return the method that answers this question: by default, this one."""
@@ -123,18 +124,3 @@ class SharingMethod(DrawingMethod[Own]):
         methods: Sequence[Any], n_draws: int, alpha: float, rng: np.random.Generator
     ) -> list[Floats]:
         """Return each method's radius in each replicate."""
-
-
-def drawn_maxima(
-    make: Callable[[int], _Batch],
-    maxima_of: Callable[[_Batch], Floats],
-    n_draws: int,
-    batch: int,
-) -> Floats:
-    """Return sorted draws of T, from batches that `make` draws one step ahead."""
-    starts, maxima = range(0, n_draws, batch), np.empty(n_draws)
-    batches = made_ahead(make, [min(batch, n_draws - start) for start in starts])
-    for start, draws in zip(starts, batches, strict=True):
-        maxima[start : start + batch] = maxima_of(draws)
-    maxima.sort()
-    return maxima

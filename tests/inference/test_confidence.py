@@ -47,13 +47,17 @@ def test_differences_agree_with_plain_percentiles(alternative):
     scales = np.sqrt(v / np.random.default_rng(1).gamma(m, size=(400_000, 4)))
     i, j = np.triu_indices(4, 1)
     gaps = scales[:, i] - scales[:, j]
-    shares = gaps.argsort(axis=0).argsort(axis=0) / len(gaps)
-    tails = {
-        "two-sided": np.minimum(shares, 1 - shares),
-        "greater": shares,
-        "less": 1 - shares,
-    }
-    tail = np.quantile(tails[alternative].min(axis=1), 0.05)
+
+    def common_tail(values):
+        shares = values.argsort(axis=0).argsort(axis=0) / len(values)
+        tails = {
+            "two-sided": np.minimum(shares, 1 - shares),
+            "greater": shares,
+            "less": 1 - shares,
+        }
+        return np.quantile(tails[alternative].min(axis=1), 0.05)
+
+    tail = min(common_tail(gaps), common_tail(scales[:, i] / scales[:, j]))
     expected = np.quantile(gaps, [tail, 1 - tail], axis=0).T
     comparison = ec.PairwiseComparison(Weibull.from_samples(samples, shape=2), "scale")
     ours = comparison.fit(alternative=alternative, rng=0).conf_int().to_numpy()
@@ -66,3 +70,21 @@ def test_the_same_seed_gives_the_same_limits_at_any_level():
     first = comparison.fit(n_draws=999)
     again = comparison.fit(n_draws=999, rng=first.seed, alpha=0.2)
     assert_allclose(first.conf_int(0.2), again.conf_int())
+
+
+@pytest.mark.parametrize(
+    ("shape", "right", "asked", "unsteady"),
+    [
+        ("separate", 6, {}, True),
+        ("separate", 6, {"parameter": "quantile", "q": 0.1}, False),
+        ("separate", 6, {"compare": "ratio"}, False),
+        ("common", 0, {}, False),
+    ],
+)
+def test_a_note_marks_the_limits_that_move_with_the_seed(shape, right, asked, unsteady):
+    model = weibull_model(0, [10] * 5, right=right, shape=shape)
+    one, other = (ec.PairwiseComparison(model, **asked).fit(rng=x) for x in (0, 1))
+    limits = np.array([one.conf_int(), other.conf_int()])
+    first, second = np.log(limits) if "compare" in asked else limits
+    assert (abs(first - second) > 0.04 * np.diff(first)).any() == unsteady
+    assert any("from seed to seed" in note for note in one.notes) == unsteady

@@ -33,7 +33,7 @@ def test_every_constructor_gives_the_same_fit():
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_results_are_stored_whole_and_sound_data_get_no_doubt(shape):
-    model = weibull_model(1, [6, 11, 25, 40], [1, 2, 3, 1], right=2, shape=shape)
+    model = weibull_model(1, [9, 11, 25, 40], [1, 2, 3, 1], right=2, shape=shape)
     fit, result = model.fit("mle"), ec.PairwiseComparison(model).fit(n_draws=99)
     assert fit.notes == result.notes == ()
     for thing in (model, fit, fit.design, fit.test_equal(), result):

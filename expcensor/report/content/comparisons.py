@@ -32,8 +32,8 @@ class Described:
     method_name: str
     answer: Answer
     alpha: float
-    run: Mapping[str, object]
-    """The facts of this run of the method."""
+    radius: float
+    draw_facts: Mapping[str, object]
     frame: pd.DataFrame
     """The rows to show, with their p-values only where a table prints them."""
     outdated: bool
@@ -83,7 +83,7 @@ class Described:
         found |= hypotheses.hypothesis_facts(self.question)
         if not (method.symmetric or self.question.one_sided):
             found |= facts.ASYMMETRY
-        return {**found, **self.run}
+        return {**found, "Critical value": self.radius, **self.draw_facts}
 
     @property
     def conclusions(self) -> list[str]:
@@ -117,6 +117,7 @@ class Described:
         found += notes.no_failure_notes(
             self.law, self.method.pairs.groups, compared=True
         )
+        found += notes.unsteady_notes(self.method.is_unsteady(self.radius))
         found += hypotheses.family_notes(family, question, facts.percent(self.alpha))
         if question.operation.relative:
             found += self.law.ratio_notes(question.parameter)

@@ -117,6 +117,15 @@ def dominance_notes(
     ]
 
 
+def unsteady_notes(unsteady: bool) -> list[str]:
+    if not unsteady:
+        return []
+    return [
+        "With so few failures, some limits lie far out in a long tail, and move from "
+        'seed to seed. compare="ratio" is steadier, and so is a lower quantile.'
+    ]
+
+
 def outdated_notes(outdated: bool) -> list[str]:
     if not outdated:
         return []

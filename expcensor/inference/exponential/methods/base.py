@@ -12,7 +12,8 @@ from expcensor._types import Floats
 from expcensor.inference.exponential.curves import SCORE_TOLERANCE, BoundCurves
 from expcensor.inference.exponential.methods.extremes import CACHE_VALUES
 from expcensor.inference.exponential.statistics import ExponentialStatistics
-from expcensor.inference.method import Method, SharingMethod, drawn_maxima
+from expcensor.inference.method import Method, SharingMethod
+from expcensor.inference.threads import made_ahead
 
 _VALUES_PER_BATCH = 2**18
 # At this rate, sharing draws adds about 2% to the variance of a coverage.
@@ -45,12 +46,13 @@ class PivotMethod(SharingMethod[ExponentialStatistics]):
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
         scheme, order = self.statistics.scheme, self.statistics.drawing_order()
         batch = min(CACHE_VALUES, _VALUES_PER_BATCH // len(order))
-        return drawn_maxima(
-            lambda size: scheme.draw(size, rng, order),
-            lambda pivots: self.maxima(*pivots),
-            n_draws,
-            batch,
-        )
+        starts, maxima = range(0, n_draws, batch), np.empty(n_draws)
+        sizes = [min(batch, n_draws - start) for start in starts]
+        pivots = made_ahead(lambda size: scheme.draw(size, rng, order), sizes)
+        for start, (z, g) in zip(starts, pivots, strict=True):
+            maxima[start : start + batch] = self.maxima(z, g)
+        maxima.sort()
+        return maxima
 
     @staticmethod
     def shared_radii(
