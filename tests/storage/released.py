@@ -1,7 +1,8 @@
 """Calls that the releases allow, and the numbers to compare between releases.
 
 Run as a script with a release on the path, this records what that release stored:
-`python released.py 1 data/format-1.pickle`, and 2 for data/format-2-wide.pickle.
+`python released.py 1 data/format-1.pickle`, 2 for data/format-2-wide.pickle, and 3
+for data/format-3.pickle.
 """
 
 import pickle
@@ -169,13 +170,57 @@ def second_cases():
     return built | {"table": doubly.summary().tables[2]}
 
 
+def third_cases():
+    """Return one of each kind that the third release added."""
+    weibull, small = ec.DoublyCensoredWeibull, {"n_sim": 20, "n_draws": 99, "rng": 0}
+    cells = [(a, b) for a in (170, 180) for b in "xy"]
+    design = ec.Design([7, 9, 12, 20], 0, range(1, 5), 1, 2, labels=cells, shape=2)
+    table = design.sample(rng=3)
+    table[["heat", "lot"]] = table["group"].tolist()
+    fleet = {"pump": list("abcd"), "hours": [3e4, 9e4, 2e4, 5e3], "n": [3, 30, 0, 1]}
+    failures = {"a": [90, 410, 730], "b": [], "c": [20, 55, 130, 300, 480]}
+    built = {
+        f"{shape} model": weibull.from_formula(
+            "time ~ heat + lot", table, status="status", shape=shape
+        )
+        for shape in ("common", "separate", 2)
+    }
+    built["totals model"] = Model.from_totals(fleet, "hours", "n", "pump")
+    built["stop model"] = Model.from_samples(failures, n_right=9, stop=1e3, location=0)
+    for name, model in list(built.items()):
+        name = name.removesuffix(" model")
+        built[f"{name} fit"] = model.fit()
+        built[f"{name} test"] = model.fit().test_equal()
+        for compare in ("difference", "ratio"):
+            comparison = ec.PairwiseComparison(model, compare=compare)
+            built[f"{name} {compare}"] = comparison.fit(n_draws=99, rng=0)
+    questions = {
+        "survival": {"parameter": "survival", "t": 1},
+        "geometric": {"compare": "ratio", "factor": "lot"},
+        "interaction": {"compare": "ratio", "by": "heat", "interaction": True},
+        "mixture": {"compare": "ratio", "pairs": [(cells[0], cells[1])]},
+    }
+    for name, question in questions.items():
+        comparison = ec.PairwiseComparison(built["common fit"], **question)
+        built[f"{name} question"] = comparison
+        built[f"{name} answer"] = comparison.fit(n_draws=99, rng=0)
+    return built | {
+        "many draws": built["survival question"].fit(n_draws=20_000, rng=0),
+        "Weibull design": design,
+        "stop study": ec.simulate(ec.Design([9, 12], 0, [1, 2], stop=1), **small),
+        "Weibull study": ec.simulate(design, **small),
+        "plan for all": ec.sample_size(0, [1, 3, 9], power=0.5, detect="all", **small),
+        "Weibull summary": built["interaction answer"].summary(digits=3),
+    }
+
+
 def numbers(thing):
     """Return what a user can read from `thing`, as plain lists."""
     if isinstance(thing, ec.Design):
         return [
             list(getattr(thing, x)) for x in ["n", "location", "scale", "left", "right"]
         ]
-    if isinstance(thing, Model):
+    if isinstance(thing, Model) or type(thing).__name__ == "DoublyCensoredWeibull":
         return numbers(thing.fit("mle"))
     if isinstance(thing, ec.PairwiseComparison):
         return numbers(thing.fit(n_draws=99, rng=0))
@@ -197,7 +242,7 @@ def texts(summary):
 
 
 if __name__ == "__main__":
-    cases = {"1": first_cases, "2": second_cases}[sys.argv[1]]
+    cases = [first_cases, second_cases, third_cases][int(sys.argv[1]) - 1]
     record = {name: {"fresh": pickle.dumps(x)} for name, x in cases().items()}
     for name, thing in cases().items():
         record[name]["numbers"] = numbers(thing)

@@ -17,17 +17,18 @@ from expcensor import storage
 from tests.storage import released
 
 DATA = Path(__file__).parents[1] / "data"
-FORMAT_1, FORMAT_2, MORE_OF_FORMAT_2 = (
+FORMAT_1, FORMAT_2, MORE_OF_FORMAT_2, FORMAT_3 = (
     pickle.loads((DATA / f"format-{name}.pickle").read_bytes())
-    for name in ("1", "2-wide", "2")
+    for name in ("1", "2-wide", "2", "3")
 )
-RECORDS = {1: FORMAT_1, 2: FORMAT_2}
+RECORDS = {1: FORMAT_1, 2: FORMAT_2, 3: FORMAT_3}
 RESULTS = [
     (release, name)
     for release, records in RECORDS.items()
     for name in records
     if "summary" not in name and name != "table"
 ]
+SUMMARIES = {name: x for name, x in (FORMAT_2 | FORMAT_3).items() if "texts" in x}
 # After a stop by the clock, these now keep their level.
 CORRECTED = re.compile(
     r"stopped .*(calibrated|ratio (sidak|comparison))|stopped equality"
@@ -37,7 +38,7 @@ PUBLIC = {("expcensor", name) for name in ec.__all__}
 
 @pytest.fixture(scope="module")
 def today():
-    return released.second_cases()
+    return released.second_cases() | released.third_cases()
 
 
 @pytest.mark.parametrize(("release", "name"), RESULTS)
@@ -70,15 +71,16 @@ def test_results_open_whole(release, name, today):
             )
         else:
             assert str(opened) == str(today[name])
-    assert not hasattr(opened, "plot") or opened.plot().axes
+    kind = ["estimates"] if name == "totals fit" else []
+    assert not hasattr(opened, "plot") or opened.plot(*kind).axes
 
 
 @pytest.mark.parametrize("state", ["fresh", "viewed"])
-@pytest.mark.parametrize("name", [x for x in FORMAT_2 if "texts" in FORMAT_2[x]])
-def test_summaries_of_format_2_open_whole(name, state):
-    opened = pickle.loads(FORMAT_2[name][state])
+@pytest.mark.parametrize("name", SUMMARIES)
+def test_summaries_open_whole(name, state):
+    opened = pickle.loads(SUMMARIES[name][state])
     for thing in (opened, pickle.loads(pickle.dumps(opened))):
-        assert released.texts(thing) == FORMAT_2[name]["texts"]
+        assert released.texts(thing) == SUMMARIES[name]["texts"]
         assert "<td" in thing.as_html()
 
 
@@ -123,7 +125,7 @@ def classes_named(data):
 
 
 def test_pickles_hold_public_classes_and_plain_state_viewed_or_not():
-    things = released.second_cases()
+    things = released.second_cases() | released.third_cases()
     fresh = {name: pickle.dumps(thing) for name, thing in things.items()}
     for name, thing in things.items():
         released.numbers(thing)
