@@ -108,10 +108,8 @@ class Design(Stored):
             given | {"stop": stop, "shape": shape}, labels
         )
         stops, shapes = spread.pop("stop"), spread.pop("shape")
-        groups, fewest = (
-            [],
-            read_law(known_location, shape, fitted_shape).fewest_failures,
-        )
+        groups = []
+        fewest = read_law(known_location, shape, fitted_shape).fewest_failures
         for label, size, mu, sigma, low, high in zip(
             labels, *spread.values(), strict=True
         ):
@@ -168,10 +166,8 @@ class Design(Stored):
         groups = pd.Index(list(self.labels), tupleize_cols=False)
         words = pd.Index(["left", "failed", "right"])
         if len(times) > _MOST_UNITS_AS_TEXT:
-            groups, words = (
-                pd.CategoricalIndex(groups, groups),
-                words.astype("category"),
-            )
+            groups = pd.CategoricalIndex(groups, groups)
+            words = words.astype("category")
         sizes = np.column_stack([left, n - left - right, right]).ravel()
         status = words[np.tile(range(3), len(n))].repeat(sizes)
         columns = {"group": groups.repeat(n), "time": times, "status": status}
@@ -203,11 +199,9 @@ def plan_of(design: Design) -> Plan:
 def design_like(life_test: LifeTest, **truth: Any) -> Design:
     """Return the design of a test, which stands in for any censoring that it lacks."""
     groups, times, _ = life_test.suspensions
-    stops = (
-        np.full(len(life_test.labels), np.inf)
-        if life_test.stops is None
-        else life_test.stops
-    )
+    stops = life_test.stops
+    if stops is None:
+        stops = np.full(len(life_test.labels), np.inf)
     clocked = np.isfinite(stops)
     left_early = (
         np.bincount(groups, times < stops[groups], len(stops)) + life_test.n_early > 0

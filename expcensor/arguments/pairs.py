@@ -38,10 +38,8 @@ def read_pairs(
             raise ValueError(f"control names every group{where}. Leave a treatment.")
         check_pair_count(len(treatments) * len(controls), k)
         name = "against control" if len(controls) == 1 else "against controls"
-        first, second = (
-            treatments.repeat(len(controls)),
-            np.tile(controls, len(treatments)),
-        )
+        first = treatments.repeat(len(controls))
+        second = np.tile(controls, len(treatments))
     elif pairs is None:
         check_pair_count(k * (k - 1) // 2, k)
         name, (first, second) = "all pairs", np.triu_indices(k, 1)

@@ -32,10 +32,7 @@ from expcensor.inference.refusals import checked_answer
 from expcensor.messages import DataWarning, warn_each
 from expcensor.models.fit import Fit, fitted_law
 from expcensor.models.model import Model
-from expcensor.report.content.notes import (
-    logged_ratio_notes,
-    warn_of_doubts,
-)
+from expcensor.report.content.notes import logged_ratio_notes, warn_of_doubts
 from expcensor.storage import Stored
 
 

@@ -204,9 +204,9 @@ class PairwiseComparisonResults(Stored, Summarised):
         -------
         DataFrame
             From the largest ``estimate`` down (so a group with no failure comes
-            first), within each level of `by`. ``lower``
-            and ``upper`` bound each row on its own, so judge differences by the
-            ``letters``, not by overlap. An average's limits are approximate.
+            first), within each level of `by`. ``lower`` and ``upper`` bound each row
+            on its own, so judge differences by the ``letters``, not by overlap. An
+            average's limits are approximate.
         """
         letters, sides = self.letters(), self._side_positions
         limits = self._side_limits()
@@ -322,10 +322,8 @@ class PairwiseComparisonResults(Stored, Summarised):
     def _standing(self) -> Ints:
         """Rank the sides by estimate, and those with no failure by lower bound."""
         answer, sides = self._answer, self._side_positions
-        estimates, bounds = (
-            answer.contrasts.side_estimates.values[sides],
-            np.zeros(len(sides)),
-        )
+        estimates = answer.contrasts.side_estimates.values[sides]
+        bounds = np.zeros(len(sides))
         if answer.unbounded.any():
             bounds += self._side_limits()[0][sides]
         return len(sides) - np.lexsort((-bounds, -estimates)).argsort()

@@ -53,13 +53,8 @@ def choose_method(
             f"method={name!r} does not serve {beyond}. Use method={RECOMMENDED!r}."
         )
     if not plain and not method.general:
-        kind = (
-            "interactions"
-            if question.interaction
-            else "averages"
-            if averages
-            else "ratios"
-        )
+        kind = "averages" if averages else "ratios"
+        kind = "interactions" if question.interaction else kind
         raise ValueError(
             f"method={name!r} gives differences of single groups only. For "
             f"{kind}, use method={RECOMMENDED!r}."

@@ -71,6 +71,11 @@ class BoxRule(Rule):
     n_two_sided: int
     n_one_sided: int
 
+    @classmethod
+    def of_one(cls, one_sided: bool) -> BoxRule:
+        """Return the rule of a single normal score."""
+        return cls(0, 1) if one_sided else cls(1, 0)
+
     def alpha(self, radius: Floats) -> Floats:
         log_level = self.n_one_sided * special.log_ndtr(radius)
         if self.n_two_sided:

@@ -32,9 +32,8 @@ def medians(table: Floats) -> Floats:
 
 def _continued(rising: Floats, n_more: int) -> Floats:
     """Carry each row on, its steps growing as they did over its last two scores."""
-    before, last = np.diff(rising[:, -1 - 2 * _NODES_PER_SCORE :: _NODES_PER_SCORE]).T[
-        ..., None
-    ]
+    whole_scores = rising[:, -1 - 2 * _NODES_PER_SCORE :: _NODES_PER_SCORE]
+    before, last = np.diff(whole_scores).T[..., None]
     with np.errstate(all="ignore"):
         growth = np.fmin(np.fmax(last / before, 1), 1000)
     ahead = np.arange(1, n_more + 1) / _NODES_PER_SCORE
@@ -62,8 +61,6 @@ def least_scores(table: Floats, rows: Ints, gaps: Floats) -> Floats:
         step //= 2
     below, above = table.take(places), table.take(places + 1)
     with np.errstate(all="ignore"):
-        scores = (
-            _SCORES[0]
-            + (places - starts + (gaps - below) / (above - below)) / _NODES_PER_SCORE
-        )
+        nodes = places - starts + (gaps - below) / (above - below)
+    scores = _SCORES[0] + nodes / _NODES_PER_SCORE
     return np.where(gaps > above, np.inf, np.where(gaps <= below, -np.inf, scores))

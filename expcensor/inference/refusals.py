@@ -46,9 +46,8 @@ def _check_positive(law: Law, answer: Answer) -> None:
     """Refuse a ratio whose sides are not estimated above 0."""
     if not answer.question.operation.relative:
         return
-    sides = (
-        np.minimum(answer.contrasts.side_estimates.values, answer.method.centres) <= 0
-    )
+    estimates = answer.contrasts.side_estimates.values
+    sides = np.minimum(estimates, answer.method.centres) <= 0
     if sides.any():
         raise UnanswerableError(
             f"A ratio needs positive values, but the {answer.question.parameter.name} "
@@ -58,4 +57,4 @@ def _check_positive(law: Law, answer: Answer) -> None:
 
 
 def _named(law: Law, pairs: Pairs, members: Bools | Ints) -> str:
-    return law.life_test.named(np.isin(law.groups, pairs.groups[members]))
+    return law.life_test.named(pairs.groups[members])

@@ -36,9 +36,7 @@ from expcensor.inference.statistics import Estimates
 from expcensor.messages import ExtrapolationWarning, warn_each
 from expcensor.models.equality import EqualityTestResults
 from expcensor.report.content.fits import fit_frame, fit_notes, fit_report
-from expcensor.report.content.notes import (
-    warn_of_doubts,
-)
+from expcensor.report.content.notes import warn_of_doubts
 from expcensor.report.content.records import Report
 from expcensor.report.content.row_labels import by_group_and_point
 from expcensor.report.content.shown_rows import Pick, every_row

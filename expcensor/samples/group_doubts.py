@@ -73,10 +73,8 @@ def _are_modes(
         for label in compress(labels, apart)
         for x in (label if isinstance(label, tuple) else [label])
     ]
-    exits, last = (
-        rows.times[rows.status == RIGHT],
-        np.nanmax(rows.times[rows.status == FAILED], initial=-np.inf),
-    )
+    exits = rows.times[rows.status == RIGHT]
+    last = np.nanmax(rows.times[rows.status == FAILED], initial=-np.inf)
     return (
         any(_MODE.fullmatch(words_of(name)) for name in names)
         or any(

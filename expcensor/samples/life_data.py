@@ -138,8 +138,10 @@ class LifeTest:
     def check_lifetimes(self, need: str) -> None:
         """Refuse what would `need` lifetimes, if there are none. Here there are."""
 
-    def named(self, groups: Bools) -> str:
-        return named("group", list(compress(self.labels, groups)))
+    def named(self, groups: Bools | Ints) -> str:
+        """Name the groups that are marked, or listed by position."""
+        positions = np.unique(np.arange(len(self.labels))[groups])
+        return named("group", [self.labels[i] for i in positions])
 
     def censor(self, left: Ints, right: Ints) -> LifeTest:
         """Hide so many of each complete sample's smallest and largest values."""

@@ -75,10 +75,8 @@ def read_life_test(
         doubts = list(table_doubts(columns, factors, source, times))
         codes, labels = read_groups(factors, len(times))
         if every_label:
-            codes, labels = (
-                find_groups(labels, every_label, "samples")[codes],
-                list(every_label),
-            )
+            codes = find_groups(labels, every_label, "samples")[codes]
+            labels = list(every_label)
         rows = Rows.read(columns, times, codes)
         doubts += group_doubts(rows, labels, columns, source)
         rows = rows.without_missing(name, missing, undefined)

@@ -19,14 +19,13 @@ def read_stops(stop: Any, labels: Sequence[Label], unit: str | None) -> Floats:
     """Return each group's stop, which is infinite where none is given."""
     if stop is None:
         return np.full(len(labels), np.inf)
+    stops = zip(labels, by_group(stop, labels, "stop", None), strict=True)
     return np.array(
         [
             np.inf
             if x is None
             else read_time(x, f"stop for group {quoted(label)}", unit)
-            for label, x in zip(
-                labels, by_group(stop, labels, "stop", None), strict=True
-            )
+            for label, x in stops
         ]
     )
 

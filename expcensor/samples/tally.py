@@ -26,10 +26,8 @@ class Tally(NamedTuple):
             times = times[np.argsort(small, kind="stable")]
             for own in np.split(times, sizes.cumsum()[:-1]):
                 own.sort()
-            groups, counts = (
-                np.arange(len(sizes)).repeat(sizes),
-                np.ones_like(times, int),
-            )
+            groups = np.arange(len(sizes)).repeat(sizes)
+            counts = np.ones_like(times, int)
         else:
             order = np.lexsort((times, groups))
             order = order[counts[order] > 0]

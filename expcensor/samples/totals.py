@@ -68,7 +68,8 @@ def read_totals(
 ) -> Totals:
     """Sum each group's rows. `data` is the frame that the columns came from."""
     check_choice("terminated", terminated, Terminated)
-    filled = ~wholly_empty([values for _, values in data.items()])
+    columns = [values for _, values in data.items()]
+    filled = ~wholly_empty(columns)
     time, failures, *factors = (x[filled] for x in (time, failures, *factors))
     if len(time) == 0:
         raise ValueError(
@@ -78,34 +79,38 @@ def read_totals(
     times, unit = read_lifetimes(time, name, unit)
     counts = read_counts(failures, counted)
     groups, labels = read_groups(factors, len(times))
-    faults = {
-        f"The group label is missing in @. Fill it in. {LABEL_READ_AS_BLANK}": groups
-        < 0,
-        f"{name} is blank, infinite or negative in @. Give the total time on test.": (
-            ~np.isfinite(times) | (times < 0)
-        ),
-        f"{counted} is blank in @. Write 0 for none.": np.isnan(counts),
-        f"There are failures in no time in @. Correct {name} or {counted}.": (
-            (times == 0) & (counts > 0)
-        ),
-        "There is no failure in @, so its test cannot have ended at one. Pass "
-        "terminated='time'.": (counts == 0) & (times > 0) & (terminated == "failure"),
-    }
-    for message, rows in faults.items():
+
+    def refuse(rows: Bools, fault: str, fix: str) -> None:
         if rows.any():
-            raise ValueError(
-                message.replace("in @", f"in {named('row', time.index[rows])}")
-            )
-    total_time = np.bincount(groups, times).astype(float)
-    if len(idle := time.index[total_time[groups] == 0]):
-        raise ValueError(
-            f"There is no time on test in {named('row', idle)}, nor elsewhere in that "
-            "group. Correct the time, or remove a group that was never tested."
-        )
-    warn_each(
-        total_row_doubts([time.index.to_series(), *(x for _, x in data.items())]),
-        DataWarning,
+            raise ValueError(f"{fault} in {named('row', time.index[rows])}{fix}")
+
+    refuse(
+        groups < 0, "The group label is missing", f". Fill it in. {LABEL_READ_AS_BLANK}"
     )
+    refuse(
+        ~np.isfinite(times) | (times < 0),
+        f"{name} is blank, infinite or negative",
+        ". Give the total time on test.",
+    )
+    refuse(np.isnan(counts), f"{counted} is blank", ". Write 0 for none.")
+    refuse(
+        (times == 0) & (counts > 0),
+        "There are failures in no time",
+        f". Correct {name} or {counted}.",
+    )
+    refuse(
+        (counts == 0) & (times > 0) & (terminated == "failure"),
+        "There is no failure",
+        ", so its test cannot have ended at one. Pass terminated='time'.",
+    )
+    total_time = np.bincount(groups, times).astype(float)
+    refuse(
+        total_time[groups] == 0,
+        "There is no time on test",
+        ", nor elsewhere in that group. Correct the time, or remove a group that was "
+        "never tested.",
+    )
+    warn_each(total_row_doubts([time.index.to_series(), *columns]), DataWarning)
     none, empty = np.zeros(len(labels), int), Tally.of(groups[:0], times[:0], None)
     return Totals(
         tuple(labels),

@@ -21,9 +21,8 @@ def simulated_tests(
     A seed gives tests of other sizes nearly the same luck, which keeps a search smooth.
     """
     shares = _failing_shares(plan)
-    expected = np.where(
-        np.isfinite(plan.stop), plan.n * shares, plan.n - plan.right
-    ).sum()
+    clocked, planned = np.isfinite(plan.stop), plan.n - plan.right
+    expected = np.where(clocked, plan.n * shares, planned).sum()
     if expected > _MOST_FAILURES:
         raise ValueError(
             f"A test of this design has about {expected:,.0f} failures, and a study "
@@ -31,9 +30,7 @@ def simulated_tests(
         )
     luck = np.random.default_rng((*seed, 1)).random((size, len(labels)))
     by_clock = stats.binom.ppf(luck, plan.n, shares).clip(0).astype(np.int64)
-    for i, failed in enumerate(
-        np.where(np.isfinite(plan.stop), by_clock, plan.n - plan.right)
-    ):
+    for i, failed in enumerate(np.where(clocked, by_clock, planned)):
         if ((plan.left > 0) & (failed <= plan.left)).any():
             yield None
             continue

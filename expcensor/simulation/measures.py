@@ -28,10 +28,8 @@ class Sums(NamedTuple):
         cls, question: Question, lower: Floats, upper: Floats, truth: Floats, size: int
     ) -> "Sums":
         """Take limits with a row for each of `size` replicates that was analysed."""
-        false, lengths = (
-            question.is_false(truth),
-            question.operation.lengths(lower, upper),
-        )
+        false = question.is_false(truth)
+        lengths = question.operation.lengths(lower, upper)
         detected = question.detects(lower, upper, truth)[:, false]
         powers = [np.nan] * len(POWERS)
         if false.any():

@@ -124,15 +124,16 @@ def sample_size(
         check_choice("method", method, METHODS)
     check_choice("estimator", estimator, Estimator)
     check_choice("variance", variance, Variance)
-    labels, given = spread_over_groups(
-        {"location": location, "scale": scale, "left": left, "right": right}
-        | {
-            "allocation": 1 if allocation is None else allocation,
-            "stop": stop,
-            "shape": shape,
-        },
-        None,
-    )
+    by_group = {
+        "location": location,
+        "scale": scale,
+        "left": left,
+        "right": right,
+        "allocation": 1 if allocation is None else allocation,
+        "stop": stop,
+        "shape": shape,
+    }
+    labels, given = spread_over_groups(by_group, None)
     shares = read_allocation(given.pop("allocation"), labels)
     fewest = repeat(read_law(known_location, shape, fitted_shape).fewest_failures)
     sizes = map(smallest_size, given["left"], given["right"], labels, fewest)

@@ -88,11 +88,9 @@ class SampleSizeResults(Stored, Summarised):
         return len(set(self.design.n)) == 1
 
     def _report(self, pick: Pick) -> Report:
-        settings, curve, notes = (
-            self._settings,
-            applicable(self.summary_frame(), self._settings),
-            [],
-        )
+        settings = self._settings
+        curve = applicable(self.summary_frame(), self._settings)
+        notes = []
         (procedure,), coverage = settings.procedures, curve["coverage"][self.n]
         short = coverage < settings.level - _SHORTFALL
         if short and METHODS[procedure.method].asymptotic:
@@ -107,14 +105,11 @@ class SampleSizeResults(Stored, Summarised):
         left, right = study_facts(
             settings, (self.design,), self._family_name, self.seed
         )
+        if self._goal != "length":
+            left = left | {"Power counts": POWER_MEANINGS[self._goal]}
         return Report(
             f"{sizes} reach a {self._measure} of {self._target:g}",
-            left
-            | (
-                {"Power counts": POWER_MEANINGS[self._goal]}
-                if self._goal != "length"
-                else {}
-            ),
+            left,
             {"Method": procedure.name, **right},
             [design_table((self.design,), every_row(1)), curve],
             notes,

@@ -62,9 +62,8 @@ def _one_by_one(block: Block, rng: np.random.Generator) -> list[tuple[Floats, Fl
     """Fit and compare each simulated test as a user would, where that can be done."""
     settings, cell = block.settings, block.cell
     found: list[list[tuple[Floats, Floats]]] = [[] for _ in settings.procedures]
-    for test in filter(
-        None, simulated_tests(cell.plan, cell.design.labels, block.size, block.seed)
-    ):
+    tests = simulated_tests(cell.plan, cell.design.labels, block.size, block.seed)
+    for test in filter(None, tests):
         for own, (name, estimator, variance) in zip(
             found, settings.procedures, strict=True
         ):

@@ -17,9 +17,7 @@ from expcensor._types import (
     Variance,
     Workers,
 )
-from expcensor.arguments.options import (
-    check_rng,
-)
+from expcensor.arguments.options import check_rng
 from expcensor.design import Design
 from expcensor.simulation.measures import POWERS, measured
 from expcensor.simulation.replicates import blocks

@@ -30,10 +30,8 @@ FIT = Model.from_samples(
 
 
 def test_survivors_run_to_the_stop():
-    failures, options = (
-        {"a": [120, 380, 910], "b": [640]},
-        {"n_right": {"a": 8, "b": 16}, "location": 0},
-    )
+    failures = {"a": [120, 380, 910], "b": [640]}
+    options = {"n_right": {"a": 8, "b": 16}, "location": 0}
     fit = Model.from_samples(failures, stop=1000, **options).fit()
     assert_allclose(fit.params["mean"], [(1410 + 8000) / 3, 16640])
     assert "95% approximate" in str(fit)

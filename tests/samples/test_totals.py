@@ -43,10 +43,8 @@ def test_own_bounds_and_likelihood_are_the_poissons():
 def test_totals_to_a_failure_equal_the_lifetimes_that_they_sum():
     lives = {"new": [5, 40, 75], "old": [2, 9, 11, 30]}
     sums = {"part": list(lives), "hours": [120, 52], "failed": [3, 4]}
-    summed, whole = (
-        totals(sums, terminated="failure"),
-        Model.from_samples(lives, location=0),
-    )
+    summed = totals(sums, terminated="failure")
+    whole = Model.from_samples(lives, location=0)
     assert_allclose(ratio(summed), ratio(whole))
     assert_allclose(summed.fit().conf_int(), whole.fit().conf_int())
     assert "95% exact" in str(summed.fit())

@@ -130,10 +130,8 @@ def test_a_plan_without_a_false_hypothesis_names_the_cause(options, message):
 
 @pytest.mark.parametrize("goal", [{"power": 0.7}, {"length": 2.2}])
 def test_a_frugal_search_ends_where_full_simulations_would(goal):
-    ((name, target),), options = (
-        goal.items(),
-        {"n_sim": 4000, "n_draws": 2000, "rng": 1},
-    )
+    ((name, target),) = goal.items()
+    options = {"n_sim": 4000, "n_draws": 2000, "rng": 1}
     plan = ec.sample_size(0, [1, 1.5, 2.2, 3.3], right=0.2, **goal, **options)
     curve = plan.summary_frame()
     assert curve["n_sim"][plan.n] == 4000

@@ -36,8 +36,6 @@ def bootstrap_t_limits(
         errors = pairs.total(scales * (a * z + b * g - parameter.c))
         pivots.append(errors / pairs.root_total(scales * np.sqrt(w) * g))
     high, low = np.quantile(np.vstack(pivots), [1 - alpha / 2, alpha / 2], axis=0)
-    estimates, se = (
-        pairs.total(a * statistics.x + b * v),
-        pairs.root_total(np.sqrt(w) * v),
-    )
+    estimates = pairs.total(a * statistics.x + b * v)
+    se = pairs.root_total(np.sqrt(w) * v)
     return estimates - high * se, estimates - low * se

@@ -128,11 +128,8 @@ class ExponentialLaw(Law):
         x = data.failure_ends[0]
         x = x if data.location is None else np.where(np.isnan(x), data.location, x)
         v = _time_on_test(x, data.failures) + _time_on_test(x, data.suspensions)
-        further = (
-            further_failure(data, self.fewest_failures - 1)
-            if data.approximate
-            else None
-        )
+        n_spent = self.fewest_failures - 1
+        further = further_failure(data, n_spent) if data.approximate else None
         return ExponentialStatistics(scheme, x, v, further=further)
 
     def _log_likelihood(self, wait: Floats) -> float:
@@ -219,11 +216,8 @@ class KnownLocation(ExponentialLaw):
     @classmethod
     def why_no_logs(cls, parameter: Parameter, location: Floats | float | None) -> str:
         reason = f"with a negative location, the {parameter.name} may be 0 or less"
-        return (
-            reason
-            if parameter.a and location is not None and np.min(location) < 0
-            else ""
-        )
+        negative = location is not None and np.min(location) < 0
+        return reason if parameter.a and negative else ""
 
     @property
     def location(self) -> Any:

@@ -75,14 +75,13 @@ def threshold_notes(
     life_test: LifeTest, parameter: Parameter, groups: Ints
 ) -> list[str]:
     if parameter.t is not None:
-        early = np.isin(range(len(life_test.labels)), groups)
-        early &= parameter.t < life_test.failure_ends[0]
+        early = groups[parameter.t < life_test.failure_ends[0][groups]]
         note = (
             f"The time {parameter.t:.10g} lies before the first observed failure in "
             f"{life_test.named(early)}, so survival there rests on the estimated "
             "location. If units can fail from the start, fit with location=0."
         )
-        return [note] if early.any() else []
+        return [note] if len(early) else []
     low = parameter.a and parameter.c < _LOW_QUANTILE
     if not low or life_test.sizes["n_obs"][groups].min() >= _FEWEST_TO_CONFIRM:
         return []

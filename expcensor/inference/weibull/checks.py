@@ -32,9 +32,8 @@ def log_spacings(life_test: LifeTest) -> Spacings:
     for group in np.flatnonzero(np.diff(edges) > 1).tolist():
         table = LifeTable.of(life_test, group)
         before = table.failed.cumsum()[:-1]
-        expected = np.diff(table.expected_logs(np.array([before, before + 1])), axis=0)[
-            0
-        ]
+        this, following = table.expected_logs(np.array([before, before + 1]))
+        expected = following - this
         seen = np.log(table.times[1:] / table.times[:-1])
         # Past some 1e13 failures, rounding leaves no expected gap.
         gaps[edges[group] : edges[group + 1] - 1] = seen / np.maximum(expected, 1e-15)
@@ -75,13 +74,11 @@ def any_difference_statistic(
     law, (m, log_factors) = statistics.shape_law, statistics.widened()
     # Under a shared shape, any parameter is equal just when the scales are.
     parameter = SCALE if law.is_shared else parameter
-    laws = log_laws(
-        statistics, parameter, law.grid(2 * statistics.sharpness(parameter)), m
-    )
-    shifts = (
-        log_factors[:, None]
-        + laws.slopes * (statistics.log_longest - statistics.log_longest.max())[:, None]
-    )
+    grid = law.grid(2 * statistics.sharpness(parameter))
+    laws = log_laws(statistics, parameter, grid, m)
+    # Each group's times count from its own longest, and need one unit here.
+    log_units = statistics.log_longest - statistics.log_longest.max()
+    shifts = log_factors[:, None] + laws.slopes * log_units[:, None]
     laws = replace(laws, offsets=laws.offsets + shifts)
     if not law.is_shared or laws.weights.shape[1] == 1:
         return _least_squared_scores(laws, statistics.unbounded, law.reach)
@@ -104,14 +101,11 @@ def _least_squared_scores(laws: GammaMixtures, unbounded: Bools, reach: float) -
 
     def total(points: Floats) -> Floats:
         totals = []
-        for some in np.array_split(
-            points,
-            min(len(points), 1 + len(points) * laws.weights.size // _VALUES_PER_BATCH),
-        ):
+        n_batches = 1 + len(points) * laws.weights.size // _VALUES_PER_BATCH
+        for some in np.array_split(points, min(len(points), n_batches)):
             scores = laws.scores(np.tile(groups, len(some)), some.repeat(len(groups)))
-            totals.append(
-                (scores.reshape(len(some), -1).clip(-reach, highest) ** 2).sum(axis=1)
-            )
+            scores = scores.reshape(len(some), -1).clip(-reach, highest)
+            totals.append((scores**2).sum(axis=1))
         return np.concatenate(totals)
 
     centres, units = laws.centres

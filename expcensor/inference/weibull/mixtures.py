@@ -28,23 +28,16 @@ class GammaMixtures:
 
     @classmethod
     def joined(cls, parts: Iterable[GammaMixtures]) -> GammaMixtures:
-        return cls(
-            *map(
-                np.concatenate,
-                zip(
-                    *((x.m, x.weights, x.offsets, x.slopes) for x in parts), strict=True
-                ),
-            )
-        )
+        fields = ((x.m, x.weights, x.offsets, x.slopes) for x in parts)
+        return cls(*map(np.concatenate, zip(*fields, strict=True)))
 
     @cached_property
     def centres(self) -> tuple[Floats, Floats]:
         """A typical value of each row, and a unit for its spread."""
         modes = np.arange(len(self.m)), self.weights.argmax(axis=1)
         slopes = self.slopes[modes]
-        return (self.offsets[modes] - np.log(self.m)) / slopes, 1 / (
-            slopes * np.sqrt(self.m)
-        )
+        centres = (self.offsets[modes] - np.log(self.m)) / slopes
+        return centres, 1 / (slopes * np.sqrt(self.m))
 
     def scores(self, rows: Ints, x: Floats) -> Floats:
         """Return the normal score of one `x` in each of `rows`."""
@@ -52,9 +45,8 @@ class GammaMixtures:
         with np.errstate(over="ignore"):
             g = np.exp(self.offsets[rows] - self.slopes[rows] * x[:, None])
         tails = gamma_tail(self.m[rows, None], g, ~above[:, None])
-        scores = special.ndtri((self.weights[rows] * tails).sum(axis=1)).clip(
-            -SCORE_LIMIT, SCORE_LIMIT
-        )
+        scores = special.ndtri((self.weights[rows] * tails).sum(axis=1))
+        scores = scores.clip(-SCORE_LIMIT, SCORE_LIMIT)
         return np.where(above, -scores, scores)
 
     def quantiles(self, score: float, reach: float) -> Floats:

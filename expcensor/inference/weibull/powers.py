@@ -50,11 +50,9 @@ class Powers:
 
     @classmethod
     def of(cls, life_test: LifeTest) -> Powers:
-        failures, suspensions, longest = (
-            life_test.failures,
-            life_test.suspensions,
-            life_test.longest,
-        )
+        failures = life_test.failures
+        suspensions = life_test.suspensions
+        longest = life_test.longest
         # A unit suspended at the very start was never at risk.
         started = suspensions.times > 0
         groups, times, counts = (

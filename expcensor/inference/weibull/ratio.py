@@ -23,11 +23,9 @@ class SharedShapeRatio(Method[WeibullStatistics]):
 
     @staticmethod
     def serves(contrasts: Contrasts[Any]) -> bool:
-        statistics, pairs, question = (
-            contrasts.statistics,
-            contrasts.pairs,
-            contrasts.question,
-        )
+        statistics = contrasts.statistics
+        pairs = contrasts.pairs
+        question = contrasts.question
         return (
             isinstance(statistics, WeibullStatistics)
             and statistics.shape_law.is_shared
@@ -45,7 +43,7 @@ class SharedShapeRatio(Method[WeibullStatistics]):
         return self.statistics.shape_law.reach
 
     def rule(self, maxima: Floats | None) -> Rule:
-        return BoxRule(0, 1) if self.question.one_sided else BoxRule(1, 0)
+        return BoxRule.of_one(self.question.one_sided)
 
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
         # The first group is 0 and the second 1, or the other way round.
@@ -56,10 +54,8 @@ class SharedShapeRatio(Method[WeibullStatistics]):
 
     def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
         sign = second - first
-        return (
-            sign * np.array([self._score(x) for x in sign * np.log(value)])
-            - RADIUS_MARGIN
-        )
+        scores = np.array([self._score(x) for x in sign * np.log(value)])
+        return sign * scores - RADIUS_MARGIN
 
     def _score(self, log_ratio: float) -> float:
         """Return the normal score of P(group 0's life over group 1's <= ratio)."""
@@ -73,16 +69,14 @@ class SharedShapeRatio(Method[WeibullStatistics]):
         centre, unit = self._centre
 
         def gap(w: float) -> float:
-            return np.arcsinh(self._score(centre + unit * np.sinh(w))) - np.arcsinh(
-                score
-            )
+            found = self._score(centre + unit * np.sinh(w))
+            return np.arcsinh(found) - np.arcsinh(score)
 
         # A near bracket saves steps, and nearly always holds.
         for width in (3, _WIDEST):
             if gap(-width) < 0 < gap(width):
-                return centre + unit * np.sinh(
-                    optimize.brentq(gap, -width, width, xtol=1e-13)
-                )
+                root = optimize.brentq(gap, -width, width, xtol=1e-13)
+                return centre + unit * np.sinh(root)
         return np.copysign(np.inf, score)
 
     @cached_property
@@ -101,6 +95,5 @@ class SharedShapeRatio(Method[WeibullStatistics]):
         """A typical log ratio, and a unit for its spread."""
         m, weights, shapes, offsets = self._mixture
         mode = weights.argmax()
-        return (offsets[mode] + np.log(m[1] / m[0])) / shapes[mode], np.sqrt(
-            (1 / m).sum()
-        ) / shapes[mode]
+        centre = offsets[mode] + np.log(m[1] / m[0])
+        return centre / shapes[mode], np.sqrt((1 / m).sum()) / shapes[mode]

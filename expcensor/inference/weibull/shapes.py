@@ -96,13 +96,10 @@ class EstimatedShape(ShapeLaw):
 
     def grid(self, sharpness: float | None = None) -> Grid:
         shapes, se = self._mode
-        step = np.minimum(_STEP * se / shapes, _WIDEST_STEP) / np.hypot(
-            1, sharpness or 0
-        )
-        needed = max(
-            (np.subtract(*self._ends[::-1]) / step).max(),
-            _FINE_NODES * (sharpness is None),
-        )
+        step = np.minimum(_STEP * se / shapes, _WIDEST_STEP)
+        step /= np.hypot(1, sharpness or 0)
+        low, high = self._ends
+        needed = max(((high - low) / step).max(), _FINE_NODES * (sharpness is None))
         n_steps = int(min(2 ** np.ceil(np.log2(needed)), _MOST_NODES))
         if n_steps not in self._grids:
             self._grids[n_steps] = self._new_grid(n_steps)
@@ -117,10 +114,8 @@ class EstimatedShape(ShapeLaw):
         log_shapes, weights, _ = self.grid()
         tails = integrate.cumulative_simpson(weights[:, way], initial=0)
         scores = special.ndtri(np.maximum.accumulate(tails, axis=1).clip(1e-300, 0.999))
-        found = map(
-            np.interp, np.full(len(scores), -abs(score)), scores, log_shapes[:, way]
-        )
-        return np.exp(list(found))
+        rows = zip(scores, log_shapes[:, way], strict=True)
+        return np.exp([np.interp(-abs(score), own, logs) for own, logs in rows])
 
     def maxima(self) -> Floats:
         """Return each law's largest l."""

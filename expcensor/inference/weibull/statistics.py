@@ -26,11 +26,8 @@ class WeibullStatistics(Statistics):
 
     def take(self, groups: Ints) -> WeibullStatistics:
         law, groups = self.shape_law, self.groups[groups]
-        if (
-            law.is_shared
-            or isinstance(law, PointShape)
-            or len(groups) == len(law.owners)
-        ):
+        takes_all = len(groups) == len(law.owners)
+        if takes_all or law.is_shared or isinstance(law, PointShape):
             return replace(self, groups=groups)
         # Shapes of their own owe nothing to the other groups, whose grids are saved.
         kept = np.isin(law.owners, groups)
@@ -61,9 +58,8 @@ class WeibullStatistics(Statistics):
         """Return each group's shape, its standard error, and what follows from it."""
         law = self.shape_law
         shapes, se = (each[law.owners] for each in law.estimate(estimator))
-        own = (likelihood.full if estimator == "mle" else likelihood.marginal)(
-            law.powers, shapes
-        )
+        profiled = likelihood.full if estimator == "mle" else likelihood.marginal
+        own = profiled(law.powers, shapes)
         own = likelihood.Profile._make(each[self.groups] for each in own)
         return shapes[self.groups], se[self.groups], own
 
@@ -74,17 +70,13 @@ class WeibullStatistics(Statistics):
             values, by_scale, by_shape = self._values_and_slopes(
                 parameter, shapes, profile
             )
-            own, shared = (
-                abs(by_scale) / np.sqrt(profile.information),
-                by_shape * shape_se,
-            )
+            own = abs(by_scale) / np.sqrt(profile.information)
+            shared = by_shape * shape_se
         if parameter.kind == "shape":
             own = np.zeros_like(own)
         else:
-            own, shared = (
-                np.where(self.unbounded, np.nan, own),
-                np.where(self.unbounded, 0, shared),
-            )
+            own = np.where(self.unbounded, np.nan, own)
+            shared = np.where(self.unbounded, 0, shared)
         if self.shape_law.is_shared:
             return Estimates(values, own, shared)
         return Estimates.independent(values, np.hypot(own, shared))
@@ -118,9 +110,8 @@ class WeibullStatistics(Statistics):
             log_totals = grid.log_totals[group] + log_factors[i]
             if parameter.t is not None:
                 log_hazards = shapes * self.log_age(parameter.t)[i] - log_totals
-                draws[i] = -np.exp(
-                    np.minimum(log_hazards[node] + log_gammas, _LARGEST_LOG)
-                )
+                logs = np.minimum(log_hazards[node] + log_gammas, _LARGEST_LOG)
+                draws[i] = -np.exp(logs)
                 continue
             centres = (
                 self.log_longest[i] + log_totals / shapes + parameter.log_factor(shapes)

@@ -102,11 +102,9 @@ class Described:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        life_test, family, question = (
-            self.law.life_test,
-            self.family,
-            self.question,
-        )
+        life_test = self.law.life_test
+        family = self.family
+        question = self.question
         fewest = int(life_test.sizes["n_obs"][self.method.pairs.groups].min())
         found = notes.misfit_notes(self.law)
         if question.operation.relative:

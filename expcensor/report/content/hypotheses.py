@@ -31,9 +31,8 @@ def margin_text(question: Question) -> str:
 def hypothesis_facts(question: Question) -> dict[str, object]:
     facts: dict[str, object] = {"Alternative": question.alternative}
     if question.has_margin:
-        facts["Margins" if len(question.values) > 1 else "Margin"] = margin_text(
-            question
-        )
+        name = "Margins" if len(question.values) > 1 else "Margin"
+        facts[name] = margin_text(question)
     return facts
 
 

@@ -57,10 +57,8 @@ def _within_strata(
         if rows.sum() < math.comb(stop - start, 2):
             return None
         first, second = family.first[rows] - start, family.second[rows] - start
-        alike, compared = (
-            np.eye(stop - start, dtype=bool),
-            np.eye(stop - start, dtype=bool),
-        )
+        alike = np.eye(stop - start, dtype=bool)
+        compared = np.eye(stop - start, dtype=bool)
         alike[first, second] = alike[second, first] = ~differ[rows]
         compared[first, second] = compared[second, first] = True
         if not compared.all():

@@ -86,16 +86,16 @@ def logged_ratio_notes(life_test: LifeTest) -> list[str]:
 
 
 def no_failure_notes(law: Law, groups: Ints, *, compared: bool = False) -> list[str]:
-    unfailed = law.statistics.unbounded & np.isin(law.groups, groups)
-    if not unfailed.any():
+    unfailed = groups[law.statistics.unbounded[groups]]
+    if len(unfailed) == 0:
         return []
     note = (
         f"No unit failed in {law.life_test.named(unfailed)}, so only a lower bound on "
         "its life is known, and the estimated life is infinite."
     )
-    return [
-        f"{note} A limit that would need its upper bound is open." if compared else note
-    ]
+    if compared:
+        note += " A limit that would need its upper bound is open."
+    return [note]
 
 
 def dominance_notes(
@@ -108,7 +108,7 @@ def dominance_notes(
     heavy = pairs.groups[pairs.members[(sizes > 1) & (shares > 0.5 + 0.8 / sizes)]]
     if len(heavy) == 0:
         return []
-    cells = life_test.named(np.isin(range(len(life_test.labels)), heavy))
+    cells = life_test.named(heavy)
     fit = "" if geometric_possible else ", after a fit with location=0"
     return [
         f"Most of an arithmetic average comes from one long-lived cell: {cells}. That "

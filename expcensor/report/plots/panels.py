@@ -158,10 +158,8 @@ def box_plot(groups: Sequence[FittedGroup], response: str, layout: Layout) -> Fi
 
 
 def _draw_box(ax: Axes, y: float, table: LifeTable) -> None:
-    (box,), colour = (
-        boxplot_stats(table.spread_ranks(MOST_POINTS)[1]),
-        drawing.colour(0),
-    )
+    (box,) = boxplot_stats(table.spread_ranks(MOST_POINTS)[1])
+    colour = drawing.colour(0)
     ax.hlines([y, y], [box["whislo"], box["q3"]], [box["q1"], box["whishi"]], colour)
     ax.barh(y, box["iqr"], 0.55, box["q1"], facecolor="none", edgecolor=colour)
     ax.vlines(box["med"], y - 0.275, y + 0.275, colour, linewidth=2)
@@ -234,8 +232,6 @@ def _readable_together(spans: Sequence[Any]) -> bool:
 
 
 def _time_label(response: str, shared: bool, layout: Layout) -> str:
-    return (
-        response
-        if shared or layout.overlaid
-        else f"{response} (each panel on its own scale)"
-    )
+    if shared or layout.overlaid:
+        return response
+    return f"{response} (each panel on its own scale)"

@@ -64,10 +64,8 @@ def _percent_failed(hazard: float, _: float) -> str:
 
 def _times_at(group: FittedGroup, hazards: Floats) -> Floats:
     """Return when the fitted law reaches these cumulative hazards."""
-    early, late = (
-        group.distribution.ppf(-np.expm1(-hazards)),
-        group.distribution.isf(np.exp(-hazards)),
-    )
+    early = group.distribution.ppf(-np.expm1(-hazards))
+    late = group.distribution.isf(np.exp(-hazards))
     return np.where(hazards < 1, early, late)
 
 

@@ -99,10 +99,8 @@ def _letter(letter: str) -> str:
     # Accents go on first, while the letter is still a single character to TeX.
     for mark in sorted(marks, key=lambda mark: mark not in _TEXT_ACCENTS):
         template = (_TEXT_ACCENTS if bare else _STACKED_ACCENTS).get(mark)
-        text, bare = (
-            (template or _OTHER_MARKS.get(mark, "%s" + _code(mark))) % text,
-            False,
-        )
+        text = (template or _OTHER_MARKS.get(mark, "%s" + _code(mark))) % text
+        bare = False
     return text
 
 

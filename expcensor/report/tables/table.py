@@ -103,10 +103,8 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
         )
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
-        blocks, title = (
-            [],
-            rf"{latex_text(self.title)}\par\nobreak\smallskip" if self.title else "",
-        )
+        blocks = []
+        title = rf"{latex_text(self.title)}\par\nobreak\smallskip" if self.title else ""
         for setup, aligns, rows in pieces(
             self._typeset(), self._n_header(), self._aligns()
         ):

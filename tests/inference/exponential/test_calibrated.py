@@ -164,10 +164,8 @@ def test_studies_get_the_radius_that_users_get(
 )
 def test_level_in_small_raw_samples(question, alternative, location):
     rng, scale, hits = np.random.default_rng(0), np.array([3, 1, 1, 2]), []
-    values, (i, j) = (
-        true_value(np.full(4, 3), scale, question["parameter"]),
-        np.triu_indices(4, 1),
-    )
+    values = true_value(np.full(4, 3), scale, question["parameter"])
+    (i, j) = np.triu_indices(4, 1)
     truth = values[i] / values[j] if "compare" in question else values[i] - values[j]
     for _ in range(600):
         model = raw_model(

@@ -38,10 +38,8 @@ def test_two_groups_give_the_profile_pvalue(parameter, seed):
 def test_known_locations_agree_with_a_plain_search(seed):
     m = np.array([1, 2, 5, 40, 300])
     fit = raw_model(seed, m, scale=[1e3, 1, 30, 2, 3], known=0).fit()
-    v, scales = (
-        fit.params["scale"].to_numpy() * m,
-        np.geomspace(2, 50, 100_001)[:, None],
-    )
+    v = fit.params["scale"].to_numpy() * m
+    scales = np.geomspace(2, 50, 100_001)[:, None]
     tails = np.minimum(stats.gamma.sf(v / scales, m), stats.gamma.cdf(v / scales, m))
     expected = (stats.norm.isf(tails) ** 2).sum(axis=1).min()
     assert fit.test_equal().statistic == pytest.approx(expected, rel=1e-4)

@@ -120,10 +120,8 @@ def test_own_bounds_are_exact_under_progressive_censoring():
 )
 def test_level_in_small_raw_samples(shape, true_shape, compare, highest):
     rng, scale, hits = np.random.default_rng(0), np.array([3, 1, 1, 2]), []
-    b10, (i, j) = (
-        stats.weibull_min.ppf(0.1, true_shape, scale=scale),
-        np.triu_indices(4, 1),
-    )
+    b10 = stats.weibull_min.ppf(0.1, true_shape, scale=scale)
+    (i, j) = np.triu_indices(4, 1)
     truth = b10[i] / b10[j] if compare == "ratio" else b10[i] - b10[j]
     for _ in range(500):
         model = weibull_model(

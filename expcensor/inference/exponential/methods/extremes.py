@@ -109,11 +109,9 @@ class _BestPairs:
 
     def try_partners(self, sides: Ints, draws: Ints, place: int) -> None:
         """Work out all the pairs that have these sides, one a draw, in that `place`."""
-        errors, own, others = (
-            self._errors,
-            self._reaches[place],
-            self._reaches[1 - place],
-        )
+        errors = self._errors
+        own = self._reaches[place]
+        others = self._reaches[1 - place]
         error = errors[sides, draws]
         if draws is not self.every_draw:
             errors, others = errors.take(draws, 1), others.take(draws, 1)

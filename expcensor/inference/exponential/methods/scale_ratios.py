@@ -25,7 +25,7 @@ class ScaleRatio(Method[ExponentialStatistics]):
         return True
 
     def rule(self, maxima: Floats | None) -> Rule:
-        return BoxRule(0, 1) if self.question.one_sided else BoxRule(1, 0)
+        return BoxRule.of_one(self.question.one_sided)
 
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
         m, v = self.statistics.scheme.m, self.statistics.v
