@@ -111,7 +111,10 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
     def is_unsteady(self, radius: float) -> bool:
         if self.question.operation.relative or self.question.parameter.t is not None:
             return False
-        first, second = self.question.directed(self.pairs)
+        second, first = self.question.directed(self.pairs)
+        # A limit that would need a missing upper bound is open, whatever the seed.
+        closed = ~self.pairs.holding(self.statistics.unbounded)[first]
+        first, second = first[closed], second[closed]
         centres, limits, moved = (
             self.upper_limits(first, second, np.full(len(first), score))
             for score in (0, radius, radius + _SCORE_BETWEEN_SEEDS)

@@ -88,3 +88,22 @@ def test_a_note_marks_the_limits_that_move_with_the_seed(shape, right, asked, un
     first, second = np.log(limits) if "compare" in asked else limits
     assert (abs(first - second) > 0.04 * np.diff(first)).any() == unsteady
     assert any("from seed to seed" in note for note in one.notes) == unsteady
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
+def test_an_open_limit_is_not_called_unsteady(alternative):
+    failures = {"new": [], "old": [310, 420, 480, 560, 640, 700, 790, 880]}
+    model = Weibull.from_samples(failures, n_right={"new": 10, "old": 2}, stop=900)
+    result = ec.PairwiseComparison(model).fit(alternative=alternative, rng=0)
+    assert not any("from seed to seed" in note for note in result.notes)
+
+
+def test_only_the_limit_that_is_asked_for_can_be_unsteady():
+    samples = {"few": [20, 700, 1900], "many": np.linspace(100, 900, 30)}
+    model = Weibull.from_samples(samples, n_right={"few": 7}, shape="separate")
+    noted = {
+        alternative: "from seed to seed"
+        in str(ec.PairwiseComparison(model).fit(alternative=alternative, rng=0).notes)
+        for alternative in ("greater", "less")
+    }
+    assert noted == {"greater": False, "less": True}

@@ -93,12 +93,13 @@ def _digits_needed(cells: list[tuple[str, object]]) -> int:
             if name.endswith(endings) and isinstance(value, float)
         ]
 
-    limits = [limit for limit in sizes("lower", "upper") if math.isfinite(limit)]
-    lengths = [
-        high - low for low, high in zip(sizes("lower"), sizes("upper"), strict=True)
-    ]
+    intervals = list(zip(sizes("lower"), sizes("upper"), strict=True))
+    lengths = [high - low for low, high in intervals]
     spreads = [spread for spread in sizes("se") + lengths if 0 < spread < math.inf]
-    if not (spreads and any(limits)):
+    # Only an interval far from 0 has digits that its two limits share.
+    offsets = [min(abs(low), abs(high)) for low, high in intervals]
+    offsets = [offset for offset in offsets if 0 < offset < math.inf]
+    if not (spreads and offsets):
         return _DIGITS
-    lost = math.log10(max(map(abs, limits))) - math.log10(min(spreads))
+    lost = math.log10(max(offsets)) - math.log10(min(spreads))
     return min(MOST_DIGITS, max(_DIGITS, math.ceil(lost) + _DIGITS_OF_SPREAD))

@@ -49,6 +49,16 @@ def test_printed_limits_keep_their_significant_digits(location, scale):
     assert abs(np.array(row[2:4], float) - limits).max() < 1e-2 * np.ptp(limits)
 
 
+def test_a_long_interval_needs_no_more_digits():
+    samples = {"a": [20, 9000], "b": [3, 700]}
+    model = ec.DoublyCensoredWeibull.from_samples(samples, n_right=500)
+    result = ec.PairwiseComparison(model, compare="ratio").fit()
+    row = re.search(r"a / b(.*)", str(result))[1].split()
+    estimate, upper = result.params.item(), result.conf_int()["upper"].item()
+    assert upper > 1e7
+    assert (row[0], row[3]) == (f"{estimate:#.5g}", f"{upper:#.5g}")
+
+
 def test_html_keeps_labels_as_text():
     page = summary_for(AWKWARD).as_html()
     cells = [html.unescape(cell) for cell in re.findall(r"<td[^>]*>([^<]*)</td>", page)]
