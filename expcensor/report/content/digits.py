@@ -96,8 +96,10 @@ def _digits_needed(cells: list[tuple[str, object]]) -> int:
     intervals = list(zip(sizes("lower"), sizes("upper"), strict=True))
     lengths = [high - low for low, high in intervals]
     spreads = [spread for spread in sizes("se") + lengths if 0 < spread < math.inf]
-    # Only an interval far from 0 has digits that its two limits share.
-    offsets = [min(abs(low), abs(high)) for low, high in intervals]
+    # Only an interval far from 0 has digits that its two limits share. One that reaches
+    # far to both sides of 0 has none, which its estimate shows.
+    estimate = max(map(abs, sizes("estimate")), default=math.inf)
+    offsets = [min(abs(low), abs(high), estimate) for low, high in intervals]
     offsets = [offset for offset in offsets if 0 < offset < math.inf]
     if not (spreads and offsets):
         return _DIGITS

@@ -59,6 +59,16 @@ def test_a_long_interval_needs_no_more_digits():
     assert (row[0], row[3]) == (f"{estimate:#.5g}", f"{upper:#.5g}")
 
 
+@pytest.mark.parametrize("alternative", ["two-sided", "less"])
+def test_limits_far_to_both_sides_need_no_more_digits(alternative):
+    samples = {"a": [20, 700, 1900], "b": [30, 500, 1500]}
+    model = ec.DoublyCensoredWeibull.from_samples(samples, n_right=7, shape="separate")
+    result = ec.PairwiseComparison(model).fit(alternative=alternative, rng=0)
+    row = re.search(r"a - b(.*)", str(result))[1].split()
+    assert (result.conf_int().abs() > 1e10).all(axis=None)
+    assert row[3] == f"{result.conf_int()['upper'].item():#.5g}"
+
+
 def test_html_keeps_labels_as_text():
     page = summary_for(AWKWARD).as_html()
     cells = [html.unescape(cell) for cell in re.findall(r"<td[^>]*>([^<]*)</td>", page)]
