@@ -66,7 +66,7 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
         wanted = n_draws if self.question.operation.relative else 4 * n_draws
         size = min(wanted, max(_VALUES_IN_MEMORY // len(first), _ENOUGH_FOR_MANY_PAIRS))
         size = _affordable(size, self.pairs)
-        sides = drawn_in_batches(self._side_draws, size, len(self.pairs.members), rng)
+        sides = drawn_in_batches(self.side_draws, size, len(self.pairs.members), rng)
         step = max(1, _VALUES_PER_BATCH // sides.shape[1])
         batches = [slice(start, start + step) for start in range(0, len(first), step)]
 
@@ -91,7 +91,7 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
         scorer = Scorer(self.pairs.first, self.pairs.second, self._scores, self._within)
 
         def largest(size: int, rng: np.random.Generator) -> Floats:
-            return scorer.largest(self._side_draws(size, rng))
+            return scorer.largest(self.side_draws(size, rng))
 
         maxima = drawn_in_batches(largest, n_draws, len(self.pairs.members), rng)
         maxima.sort()
@@ -129,7 +129,7 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
         on_log_scale = question.operation.relative and question.parameter.t is None
         return len(pairs.first) > 1 and not (on_log_scale or pairs.has_averages)
 
-    def _side_draws(self, size: int, rng: np.random.Generator) -> Floats:
+    def side_draws(self, size: int, rng: np.random.Generator) -> Floats:
         logs = self.statistics.log_draws(self.question.parameter, size, rng)
         if self.question.operation.relative:
             return _weighted(self.pairs, logs.clip(-1e200, 1e200, out=logs))
@@ -172,8 +172,8 @@ class _OnLogScale(ConfidenceDraws):
     radius too small. On this one the radius is often exact, and otherwise nearer.
     """
 
-    def _side_draws(self, size: int, rng: np.random.Generator) -> Floats:
-        logs = super()._side_draws(size, rng)
+    def side_draws(self, size: int, rng: np.random.Generator) -> Floats:
+        logs = super().side_draws(size, rng)
         if self.question.parameter.t is None:
             return logs
         return -np.log(np.maximum(-logs, np.finfo(float).tiny))
