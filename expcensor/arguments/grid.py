@@ -6,13 +6,13 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
 from expcensor._types import Label
 from expcensor.messages import label_text, listed, quoted
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.labels import level_ranks
 from expcensor.samples.terms import coded_column
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from expcensor.inference.answer import Answer
 from expcensor.inference.law import Law
 from expcensor.inference.pairs import Pairs
 from expcensor.inference.question import Question
+from expcensor.numerics.caching import cached_property
 from expcensor.report.content.comparisons import Described
 from expcensor.report.content.facts import seed_text
 from expcensor.report.content.letters import lettered

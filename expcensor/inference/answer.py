@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from expcensor.inference.multiplicity import Rule
 from expcensor.inference.pairs import Pairs
 from expcensor.inference.question import Question, open_ends
 from expcensor.inference.statistics import Statistics
+from expcensor.numerics.caching import cached_property
 
 ALL = slice(None)
 

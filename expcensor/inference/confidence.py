@@ -12,7 +12,6 @@ only the balance between the limits, and not their joint level.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -30,6 +29,7 @@ from expcensor.inference.quantile_tables import (
 from expcensor.inference.question import open_ends
 from expcensor.inference.statistics import Statistics
 from expcensor.inference.threads import drawn_in_batches, two_at_a_time
+from expcensor.numerics.caching import cached_property
 
 _FEWEST_TABLE_DRAWS, _ENOUGH_FOR_MANY_PAIRS = 2000, 10_000
 _VALUES_IN_MEMORY, _VALUES_PER_BATCH = 2**22, 2**18

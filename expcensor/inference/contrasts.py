@@ -1,7 +1,6 @@
 """The estimates of a family's pairs."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -10,6 +9,7 @@ from expcensor._types import Estimator, Floats, Ints, Variance
 from expcensor.inference.pairs import Pairs
 from expcensor.inference.question import Question
 from expcensor.inference.statistics import Estimates, Statistics
+from expcensor.numerics.caching import cached_property
 
 Own = TypeVar("Own", bound=Statistics)
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 from scipy import special
-from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Bools, Floats
 from expcensor.inference.tails import SCORE_LIMIT, beta_tail
+from expcensor.numerics.searches import rising_roots
 
 _SCORE_TOLERANCE = 1e-8
 # Past these, the odds leave the range of floats.
@@ -35,13 +35,12 @@ def f_quantile(m1: Floats, m2: Floats, score: Floats) -> Floats:
     wrong = ~(abs(f_score(m1, m2, log_odds) - score) < _SCORE_TOLERANCE)
     wrong &= abs(score) < SCORE_LIMIT
     if wrong.any():
-        found = find_root(
-            lambda x, m1, m2, score: f_score(m1, m2, x) - score,
-            (-_LARGEST_LOG, _LARGEST_LOG),
-            args=(m1[wrong], m2[wrong], score[wrong]),
-            tolerances={"xatol": 1e-15},
-        )
-        log_odds[wrong] = np.where(
-            found.success, found.x, np.copysign(np.inf, score[wrong])
+        m1, m2 = m1[wrong], m2[wrong]
+        log_odds[wrong] = rising_roots(
+            lambda x, rows: f_score(m1[rows], m2[rows], x),
+            score[wrong],
+            -_LARGEST_LOG,
+            _LARGEST_LOG,
+            tolerance=1e-15,
         )
     return log_odds

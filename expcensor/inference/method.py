@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.contrasts import Contrasts, Own
 from expcensor.inference.multiplicity import DrawnRule, Rule
 from expcensor.inference.tails import SCORE_LIMIT
+from expcensor.numerics.searches import rising_roots
 
 # Keeps the interval at alpha = p-value clear of the value, despite rounding.
 RADIUS_MARGIN = 1e-9
@@ -74,22 +74,14 @@ class Method(Contrasts[Own], ABC):
         """Return the radius at which each pair's upper limit is its `value`."""
         _, se = self.estimates(first, second)
 
-        def gap(radius: Floats, rows: Ints) -> Floats:
-            rows = rows.astype(int)
+        def excess(radius: Floats, rows: Ints) -> Floats:
+            limits = self.upper_limits(first[rows], second[rows], radius)
             with np.errstate(over="ignore"):
-                over = (
-                    self.upper_limits(first[rows], second[rows], radius) - value[rows]
-                )
-                return np.arcsinh(np.clip(over / se[rows], -1e300, 1e300))
+                return (limits - value[rows]) / se[rows]
 
-        found = find_root(
-            gap,
-            (-self.reach, self.reach),
-            args=(np.arange(len(first)),),
-            tolerances={"xatol": RADIUS_MARGIN / 10},
-        )
-        out_of_reach = np.where(found.f_bracket[1] < 0, self.reach, -self.reach)
-        return np.where(found.success, found.x, out_of_reach) - RADIUS_MARGIN
+        ends = -self.reach, self.reach
+        roots = rising_roots(excess, np.zeros(len(first)), *ends, RADIUS_MARGIN / 10)
+        return roots.clip(*ends) - RADIUS_MARGIN
 
 
 class DrawingMethod(Method[Own]):

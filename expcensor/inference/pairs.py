@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from expcensor._types import Bools, Floats, Ints
 from expcensor.arguments.families import Family
+from expcensor.numerics.caching import cached_property
 
 
 @dataclass(frozen=True, eq=False)

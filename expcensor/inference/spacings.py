@@ -7,13 +7,13 @@ statistics, whatever its location and scale.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special, stats
 
 from expcensor._types import Bools, Floats, Ints
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.tally import Tally
 
 # SciPy's exact laws are slow beyond these sizes, where their limits serve.

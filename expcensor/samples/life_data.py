@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -14,6 +13,7 @@ import pandas as pd
 
 from expcensor._types import Bools, Floats, Ints, Label
 from expcensor.messages import named, quoted, sentences
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.tally import Tally
 
 # What subtracting two clock readings can leave, as a share of the difference.

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 from expcensor._types import Bools, Floats, Ints, Terminated
 from expcensor.checks import check_choice
 from expcensor.messages import DataWarning, label_text, named, warn_each
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.columns import wholly_empty
 from expcensor.samples.counts import read_counts
 from expcensor.samples.doubts import total_row_doubts

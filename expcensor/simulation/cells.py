@@ -1,7 +1,6 @@
 """The designs of a study, each with its pairs and their true values."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from expcensor.design import Design, assumed_law, plan_of
 from expcensor.inference.law import Law, Plan
 from expcensor.inference.pairs import Pairs
 from expcensor.inference.question import Question
+from expcensor.numerics.caching import cached_property
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """What a pickle holds: a public class, a format number and plain state."""
 
 from dataclasses import fields, is_dataclass
-from functools import cached_property
 from typing import Any
 
 from expcensor.arguments.families import Family
@@ -9,6 +8,7 @@ from expcensor.inference.laws import fit_law
 from expcensor.inference.parameter import Parameter
 from expcensor.inference.procedures import Procedure, Settings
 from expcensor.inference.question import Question
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_data import LifeTest
 from expcensor.samples.tally import Tally
 from expcensor.samples.totals import Totals

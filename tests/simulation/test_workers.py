@@ -133,3 +133,32 @@ def test_workers_end_when_their_parent_is_terminated(tmp_path):
         # The workers hold the pipe too, so it closes only when they have all gone.
         parent.communicate(timeout=60)
     assert parent.returncode != 0
+
+
+def test_workers_do_not_wait_for_a_fit_in_another_thread():
+    """The script has no main guard, and its thread stays inside a cached property."""
+    script = """
+import multiprocessing, threading
+import expcensor as ec
+from expcensor.samples.tally import Tally
+
+inside, ends = threading.Event(), Tally.ends
+model = ec.DoublyCensoredWeibull([1, 2, 3, 5])
+
+def stuck(*arguments):
+    if threading.current_thread().name == "fitting":
+        inside.set()
+        threading.Event().wait()
+    return ends(*arguments)
+
+Tally.ends = stuck
+fit = lambda: model.fit().params
+threading.Thread(target=fit, name="fitting", daemon=True).start()
+inside.wait()
+if multiprocessing.get_start_method() == "fork":
+    design = ec.Design(5, 0, [1, 2], shape=2)
+    ec.simulate(design, compare="ratio", n_sim=4, workers=2)
+"""
+    root = Path(ec.__file__).parents[1]
+    command = [sys.executable, "-c", script]
+    assert subprocess.run(command, cwd=root, timeout=60).returncode == 0

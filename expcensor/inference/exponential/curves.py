@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -12,6 +12,7 @@ from expcensor.inference.exponential.pivot import LARGEST_SCORE, PivotAxis, pivo
 from expcensor.inference.exponential.scheme import Scheme
 from expcensor.inference.parameter import Parameter
 from expcensor.inference.tails import SCORE_LIMIT
+from expcensor.numerics.caching import cached_property
 
 SCORE_TOLERANCE = 2e-6
 _FIRST_NODES, _FEW_NODES = 97, 49

@@ -6,8 +6,8 @@ from expcensor._types import Floats
 from expcensor.inference.exponential.curves import BoundCurves
 from expcensor.inference.exponential.pivot import pivot_score
 from expcensor.inference.exponential.statistics import ExponentialStatistics
-from expcensor.inference.least_total import where_least
 from expcensor.inference.parameter import Parameter
+from expcensor.numerics.searches import where_least
 
 _SCORES = np.sinh(np.linspace(-4.25, 4.25, 65))
 _MOST_STARTS = 500

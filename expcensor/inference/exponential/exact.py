@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import special
-from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Alternative, Floats, Ints
 from expcensor.inference.exponential.pivot import PivotAxis, pivot_score
@@ -14,8 +13,7 @@ from expcensor.inference.exponential.statistics import ExponentialStatistics
 from expcensor.inference.multiplicity import normal_score
 from expcensor.inference.parameter import Parameter
 from expcensor.inference.question import open_ends
-
-_ROOTS_PER_BATCH = 4096
+from expcensor.numerics.searches import rising_roots
 
 
 def exact_limits(
@@ -98,19 +96,7 @@ def _solve(
     high: Floats,
 ) -> Floats:
     """Find where each row's increasing `score_at(x, rows)` meets its target."""
-
-    def gap(x: Floats, rows: Ints) -> Floats:
-        rows = rows.astype(int)
-        return np.arcsinh(score_at(x, rows)) - np.arcsinh(target[rows])
-
-    roots = []
-    for start in range(0, len(target), _ROOTS_PER_BATCH):
-        rows = np.arange(len(target))[start : start + _ROOTS_PER_BATCH]
-        tolerances = {"xatol": 1e-12, "fatol": 1e-11}
-        found = find_root(
-            gap, (low[rows], high[rows]), args=(rows,), tolerances=tolerances
-        )
-        if not found.success.all():
-            raise FloatingPointError("An exact bound is beyond floating point's range.")
-        roots.append(found.x)
-    return np.concatenate(roots)
+    roots = rising_roots(score_at, target, low, high)
+    if np.isinf(roots).any():
+        raise FloatingPointError("An exact bound is beyond floating point's range.")
+    return roots

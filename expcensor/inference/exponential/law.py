@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, ClassVar
 
@@ -25,6 +24,7 @@ from expcensor.inference.parameter import LOCATION, MEAN, SCALE, Parameter
 from expcensor.inference.question import Question
 from expcensor.inference.spacings import Spacings
 from expcensor.messages import UnanswerableError, label_text
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_data import LifeTest
 from expcensor.samples.tally import Tally
 from expcensor.samples.totals import Totals

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import stats
 
 from expcensor._types import Bools, Floats
-from expcensor.inference.least_total import where_least
 from expcensor.inference.life_table import LifeTable
 from expcensor.inference.parameter import SCALE, Parameter
 from expcensor.inference.spacings import Spacings
@@ -16,6 +15,7 @@ from expcensor.inference.weibull.mixtures import GammaMixtures
 from expcensor.inference.weibull.powers import Powers
 from expcensor.inference.weibull.shapes import EstimatedShape
 from expcensor.inference.weibull.statistics import WeibullStatistics
+from expcensor.numerics.searches import where_least
 from expcensor.samples.life_data import LifeTest
 
 _STARTS = 33

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -30,6 +29,7 @@ from expcensor.inference.weibull.powers import Powers
 from expcensor.inference.weibull.shapes import EstimatedShape, PointShape, ShapeLaw
 from expcensor.inference.weibull.statistics import WeibullStatistics
 from expcensor.messages import UnanswerableError, label_text
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_data import LifeTest
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
-from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.tails import SCORE_LIMIT, gamma_tail
+from expcensor.numerics.caching import cached_property
+from expcensor.numerics.searches import rising_roots
 
 # Quantiles are sought up to the sinh of this, in conditional standard deviations.
 _WIDEST = 40.0
@@ -55,16 +55,8 @@ class GammaMixtures:
             return np.full(len(self.m), np.copysign(np.inf, score))
         centres, units = self.centres
 
-        def gap(w: Floats, rows: Ints) -> Floats:
-            rows = rows.astype(int)
-            found = self.scores(rows, centres[rows] + units[rows] * np.sinh(w))
-            return np.arcsinh(found) - np.arcsinh(score)
+        def scores(w: Floats, rows: Ints) -> Floats:
+            return self.scores(rows, centres[rows] + units[rows] * np.sinh(w))
 
-        found = find_root(
-            gap,
-            (-_WIDEST, _WIDEST),
-            args=(np.arange(len(self.m)),),
-            tolerances={"xatol": 1e-12},
-        )
-        beyond = np.where(found.f_bracket[1] < 0, np.inf, -np.inf)
-        return np.where(found.success, centres + units * np.sinh(found.x), beyond)
+        roots = rising_roots(scores, np.full(len(self.m), score), -_WIDEST, _WIDEST)
+        return centres + units * np.sinh(roots)

@@ -7,7 +7,6 @@ test V(b). Times count as shares of their group's longest, so that no power over
 from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ import numpy as np
 from expcensor._types import Bools, Floats, Ints
 from expcensor.inference.clock import further_failure
 from expcensor.inference.ranks import harmonic_sum, squared_harmonic_sum
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_data import LifeTest
 
 _VALUES_PER_BATCH = 2**17

@@ -1,10 +1,9 @@
 """One ratio under a shared shape: a mixture of F laws, which needs no draws."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.contrasts import Contrasts
@@ -13,6 +12,8 @@ from expcensor.inference.method import RADIUS_MARGIN, Method
 from expcensor.inference.multiplicity import BoxRule, Rule
 from expcensor.inference.parameter import SCALE
 from expcensor.inference.weibull.statistics import WeibullStatistics
+from expcensor.numerics.caching import cached_property
+from expcensor.numerics.searches import rising_roots
 
 # Limits are sought up to the sinh of this, in conditional standard deviations.
 _WIDEST = 40.0
@@ -68,16 +69,11 @@ class SharedShapeRatio(Method[WeibullStatistics]):
     def _quantile(self, score: float) -> float:
         centre, unit = self._centre
 
-        def gap(w: float) -> float:
-            found = self._score(centre + unit * np.sinh(w))
-            return np.arcsinh(found) - np.arcsinh(score)
+        def scores(w: Floats, _: Ints) -> Floats:
+            return np.array([self._score(x) for x in centre + unit * np.sinh(w)])
 
-        # A near bracket saves steps, and nearly always holds.
-        for width in (3, _WIDEST):
-            if gap(-width) < 0 < gap(width):
-                root = optimize.brentq(gap, -width, width, xtol=1e-13)
-                return centre + unit * np.sinh(root)
-        return np.copysign(np.inf, score)
+        (root,) = rising_roots(scores, np.array([score]), -_WIDEST, _WIDEST)
+        return centre + unit * np.sinh(root)
 
     @cached_property
     def _mixture(self) -> tuple[Floats, Floats, Floats, Floats]:

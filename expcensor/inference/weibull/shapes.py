@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from expcensor._types import Estimator, Floats, Ints
 from expcensor.inference.tails import SCORE_LIMIT
 from expcensor.inference.weibull import likelihood
 from expcensor.inference.weibull.powers import Powers
+from expcensor.numerics.caching import cached_property
 
 # The grid ends where l has fallen this far, which serves scores up to the second.
 _DEPTH, _REACH = 45, 8.0

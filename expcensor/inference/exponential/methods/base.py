@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +13,7 @@ from expcensor.inference.exponential.methods.extremes import CACHE_VALUES
 from expcensor.inference.exponential.statistics import ExponentialStatistics
 from expcensor.inference.method import Method, SharingMethod
 from expcensor.inference.threads import made_ahead
+from expcensor.numerics.caching import cached_property
 
 _VALUES_PER_BATCH = 2**18
 # At this rate, sharing draws adds about 2% to the variance of a coverage.

@@ -7,7 +7,6 @@ and a parametric bootstrap sets the radius at which all of them are taken.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ from expcensor.inference.exponential.methods.scale_ratios import ScaleRatio, Sca
 from expcensor.inference.exponential.statistics import ExponentialStatistics
 from expcensor.inference.method import Method
 from expcensor.inference.multiplicity import least_radius
+from expcensor.numerics.caching import cached_property
 
 # Chosen by simulation. Without the taper, tiny groups under-cover.
 _SHIFT_FACTOR, _SHIFT_TAPER = 0.25, 5

@@ -1,13 +1,13 @@
 """Limits joined from how far each group's exact bounds reach from a centre."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from expcensor._types import Floats, Ints
 from expcensor.inference.exponential.methods.base import BoundMethod
 from expcensor.inference.multiplicity import BoxRule, Rule
+from expcensor.numerics.caching import cached_property
 
 _MEMBERS_PER_BATCH = 2**18
 

@@ -1,7 +1,5 @@
 """The paper's bootstrap and fiducial intervals: estimate +/- q standard errors."""
 
-from functools import cached_property
-
 import numpy as np
 
 from expcensor._types import Floats, Ints
@@ -16,6 +14,7 @@ from expcensor.inference.exponential.methods.extremes import (
 )
 from expcensor.inference.exponential.methods.screening import screened
 from expcensor.inference.multiplicity import tail_count
+from expcensor.numerics.caching import cached_property
 
 
 class Bootstrap(PivotMethod):

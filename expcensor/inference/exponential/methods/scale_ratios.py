@@ -1,7 +1,5 @@
 """Exact intervals for ratios of scales, from the F law of V1 / V2."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy import special
 
@@ -12,6 +10,7 @@ from expcensor.inference.f_law import f_quantile, f_score
 from expcensor.inference.largest_scores import Scorer
 from expcensor.inference.method import RADIUS_MARGIN, Method
 from expcensor.inference.multiplicity import BoxRule, Rule
+from expcensor.numerics.caching import cached_property
 
 # The draws' scores are read from a table, at so many standard deviations of log F.
 _NODES = np.linspace(-16, 16, 513)
