@@ -11,6 +11,7 @@ import numpy as np
 from expcensor._types import (
     Alternative,
     Average,
+    Bools,
     Compare,
     Estimator,
     Floats,
@@ -20,7 +21,7 @@ from expcensor._types import (
 from expcensor.inference.confidence import geometric_limits
 from expcensor.inference.life_table import LifeTable
 from expcensor.inference.pairs import Pairs
-from expcensor.inference.parameter import SCALE, Parameter
+from expcensor.inference.parameter import MEAN, SCALE, Parameter
 from expcensor.inference.question import Question
 from expcensor.inference.spacings import PooledTest, Spacings
 from expcensor.inference.statistics import Estimates, Statistics
@@ -97,6 +98,11 @@ class Law(ABC):
     """The default for differences of single groups."""
     fewest_failures: ClassVar[int] = 1
     """What a group of a design must leave observed."""
+    far_point: ClassVar[str] = (
+        "It assumes that the model holds long after the ages tested, which these data "
+        "cannot show."
+    )
+    far_mean: ClassVar[str] = far_point
     if_not_positive: ClassVar[str] = ""
     """A second way out, where a ratio's side is estimated at or below 0."""
 
@@ -253,13 +259,18 @@ class Law(ABC):
         note = f"The failures are too few to test the fit in {where}."
         return "too few failures", [note] if groups.any() else []
 
+    def doubts(self) -> list[str]:
+        """Say what puts the fit in doubt, though no test can reject it."""
+        return []
+
     def fit_notes(self) -> list[str]:
         """Say what else a reader of the fit's summary must know."""
-        return []
+        return self._far_mean_notes(MEAN, self.groups)
 
     def parameter_notes(self, parameter: Parameter, groups: Ints) -> list[str]:
         """Say what results for this parameter of these groups rest on."""
-        return []
+        far_means = self._far_mean_notes(parameter, groups)
+        return self.extrapolations(parameter, groups) + far_means
 
     def ratio_notes(self, parameter: Parameter) -> list[str]:
         """Say what else a ratio of this parameter tells."""
@@ -267,4 +278,29 @@ class Law(ABC):
 
     def extrapolations(self, parameter: Parameter, groups: Ints) -> list[str]:
         """Say where such results lie so far beyond the data as to need a warning."""
-        return []
+        if parameter.kind not in ("quantile", "survival"):
+            return []
+        what = parameter.name if parameter.t is None else f"time {parameter.t:.10g}"
+        return self._far_notes(what, parameter, groups, self.far_point)
+
+    def _far_mean_notes(self, parameter: Parameter, groups: Ints) -> list[str]:
+        if parameter.kind not in ("mean", "scale"):
+            return []
+        return self._far_notes(parameter.name, parameter, groups, self.far_mean)
+
+    def _far_notes(
+        self, what: str, parameter: Parameter, groups: Ints, caution: str
+    ) -> list[str]:
+        far = self._far(parameter, groups)
+        where = f"past twice the longest time in {self.life_test.named(far)}"
+        return [f"The {what} lies {where}. {caution}"] if far.any() else []
+
+    def _far(self, parameter: Parameter, groups: Ints) -> Bools:
+        values, unbounded = self.estimate(parameter).values, self.statistics.unbounded
+        if parameter.t is not None:
+            values = np.full_like(values, parameter.t)
+        elif unbounded.any():
+            # What is read from such a group is its lower bound.
+            values, unfailed = values.copy(), np.flatnonzero(unbounded)
+            values[unfailed], _ = self.own_limits(unfailed, parameter, 0.05, "greater")
+        return self.life_test.far_beyond(values) & np.isin(self.groups, groups)

@@ -6,7 +6,7 @@ from expcensor._types import Estimator
 from expcensor.checks import check_choice, check_finite, is_real
 from expcensor.inference.laws import fit_law
 from expcensor.inference.weibull.law import WeibullLaw
-from expcensor.messages import label_text, quoted
+from expcensor.messages import FitWarning, label_text, quoted, warn_each
 from expcensor.models.fit import Fit
 from expcensor.models.model import Model
 from expcensor.samples.life_data import LifeTest
@@ -76,6 +76,7 @@ class DoublyCensoredWeibull(Model):
         """
         check_choice("estimator", estimator, WeibullLaw.estimators)
         law = fit_law(self._life_test, estimator, self._shape)
+        warn_each(law.doubts(), FitWarning)
         return DoublyCensoredWeibullResults(self, estimator, law)
 
     @property

@@ -70,6 +70,14 @@ class LifeTest:
         return np.bincount(groups, off, len(self.labels)) + self.n_early > 0
 
     @cached_property
+    def staggered(self) -> Bools:
+        """Mark the groups with a suspension before their last time, at no failure."""
+        groups, times, _ = self.suspensions
+        midway = (times > 0) & (times < self.longest[groups])
+        off = ~self.failures.has(groups[midway], times[midway])
+        return np.bincount(groups[midway], off, len(self.labels)) > 0
+
+    @cached_property
     def failure_ends(self) -> tuple[Floats, Floats]:
         """Each group's first and last observed failure; NaN where there is none."""
         return self.failures.ends(len(self.labels))

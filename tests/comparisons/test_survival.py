@@ -79,7 +79,7 @@ def test_differences_stay_within_one(model, alternative):
     fit = model.from_samples(
         failures, n_right={"b": 9, "c": 7}, stop=1000, **options
     ).fit()
-    with pytest.warns() if model is Model else np.errstate():
+    with pytest.warns(ec.ExtrapolationWarning):
         result = survival(fit, 500).fit(alternative=alternative, value=-0.1, rng=0)
     limits = result.conf_int()
     assert limits.abs().max(axis=None) == 1

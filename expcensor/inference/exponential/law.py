@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special, stats
 
-from expcensor._types import Alternative, Bools, Estimator, Floats, Ints, ParameterName
+from expcensor._types import Alternative, Estimator, Floats, Ints, ParameterName
 from expcensor.inference.clock import further_failure
 from expcensor.inference.exponential import words
 from expcensor.inference.exponential.averages import bootstrap_t_limits
@@ -20,7 +20,7 @@ from expcensor.inference.exponential.scheme import Scheme
 from expcensor.inference.exponential.statistics import ExponentialStatistics
 from expcensor.inference.law import Law, Plan, Rejection
 from expcensor.inference.pairs import Pairs
-from expcensor.inference.parameter import LOCATION, MEAN, SCALE, Parameter
+from expcensor.inference.parameter import LOCATION, SCALE, Parameter
 from expcensor.inference.question import Question
 from expcensor.inference.spacings import Spacings
 from expcensor.messages import UnanswerableError, label_text
@@ -37,6 +37,14 @@ class ExponentialLaw(Law):
     estimators = ("unbiased", "mle")
     averages = ("arithmetic", "geometric")
     joins_bounds = True
+    far_point = (
+        "It assumes that the failure rate stays constant long after the ages tested, "
+        "which these data cannot show; with wear-out, units fail far sooner."
+    )
+    far_mean = (
+        "Read it as a failure rate over the ages tested (one failure in so much time "
+        "on test), and not as a life."
+    )
     lacks: ClassVar[dict[str, str]] = {
         "shape": "An exponential has no shape to estimate. Fit DoublyCensoredWeibull."
     }
@@ -87,38 +95,6 @@ class ExponentialLaw(Law):
 
     def rejections(self) -> list[Rejection]:
         return [words.rejection(self.life_test, self.spacings.pooled)]
-
-    def fit_notes(self) -> list[str]:
-        return self._rate_notes(MEAN, self.groups)
-
-    def parameter_notes(self, parameter: Parameter, groups: Ints) -> list[str]:
-        return self.extrapolations(parameter, groups) + self._rate_notes(
-            parameter, groups
-        )
-
-    def extrapolations(self, parameter: Parameter, groups: Ints) -> list[str]:
-        if parameter.kind not in ("quantile", "survival"):
-            return []
-        far = self._far(parameter, groups)
-        what = parameter.name if parameter.t is None else f"time {parameter.t:.10g}"
-        return words.extrapolation_notes(self.life_test, what, far)
-
-    def _rate_notes(self, parameter: Parameter, groups: Ints) -> list[str]:
-        if parameter.kind not in ("mean", "scale"):
-            return []
-        return words.rate_notes(
-            self.life_test, parameter.name, self._far(parameter, groups)
-        )
-
-    def _far(self, parameter: Parameter, groups: Ints) -> Bools:
-        values, unbounded = self.estimate(parameter).values, self.statistics.unbounded
-        if parameter.t is not None:
-            values = np.full_like(values, parameter.t)
-        elif unbounded.any():
-            # What is read from such a group is its lower bound.
-            lower, _ = self.own_limits(self.groups, parameter, 0.05, "greater")
-            values = np.where(unbounded, lower, values)
-        return self.life_test.far_beyond(values) & np.isin(self.groups, groups)
 
     @cached_property
     def _from_first_failure(self) -> ExponentialStatistics:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from expcensor._types import Bools, Floats, Ints
+from expcensor._types import Floats, Ints
 from expcensor.inference.law import Rejection
 from expcensor.inference.parameter import Parameter
 from expcensor.inference.spacings import PooledTest
@@ -38,26 +38,6 @@ def rejection(life_test: LifeTest, check: PooledTest) -> Rejection:
     positive = (life_test.failures.times > 0).all() and not life_test.logged
     advice += ", and try DoublyCensoredWeibull." if positive else "."
     return Rejection.of_fit("The exponential model", life_test, check, cause, advice)
-
-
-def extrapolation_notes(life_test: LifeTest, what: str, far: Bools) -> list[str]:
-    if not far.any():
-        return []
-    return [
-        f"The {what} lies past twice the longest time in {life_test.named(far)}. It "
-        "assumes that the failure rate stays constant long after the ages tested, "
-        "which these data cannot show; with wear-out, units fail far sooner."
-    ]
-
-
-def rate_notes(life_test: LifeTest, what: str, far: Bools) -> list[str]:
-    if not far.any():
-        return []
-    return [
-        f"The {what} lies past twice the longest time in {life_test.named(far)}. Read "
-        "it as a failure rate over the ages tested (one failure in so much time on "
-        "test), and not as a life."
-    ]
 
 
 def negative_location_notes(life_test: LifeTest, locations: Floats) -> list[str]:

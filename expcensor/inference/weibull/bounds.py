@@ -62,7 +62,7 @@ def log_laws(
     """
     owners = statistics.shape_law.owners[statistics.groups]
     shapes = np.exp(grid.log_shapes[owners])
-    totals = grid.log_totals[statistics.groups]
+    totals = grid.log_totals(statistics.groups)
     if parameter.t is not None:
         offsets = totals - shapes * statistics.log_age(parameter.t)[:, None]
         return GammaMixtures(m, grid.weights[owners], offsets, np.ones_like(shapes))

@@ -1,6 +1,7 @@
 """The Weibull's tests: of its fit, of equal shapes, and of any difference."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -10,7 +11,6 @@ from expcensor.inference.life_table import LifeTable
 from expcensor.inference.parameter import SCALE, Parameter
 from expcensor.inference.spacings import Spacings
 from expcensor.inference.weibull.bounds import log_laws
-from expcensor.inference.weibull.likelihood import marginal_terms
 from expcensor.inference.weibull.mixtures import GammaMixtures
 from expcensor.inference.weibull.powers import Powers
 from expcensor.inference.weibull.shapes import EstimatedShape
@@ -20,6 +20,20 @@ from expcensor.samples.life_data import LifeTest
 
 _STARTS = 33
 _VALUES_PER_BATCH = 2**18
+# Ties are reported once they raise the shape by so many of its standard errors.
+_TIES_PULL = 0.5
+# Groups with few failures are, once their shape is rejected and moves the common one.
+_FEW_PULL_BELOW, _FEW_PULL_FACTOR = 0.001, 1.5
+
+
+class ShapePull(NamedTuple):
+    """Groups that take the common shape from `shape` to `pulled`."""
+
+    groups: Bools
+    tied: bool
+    """Whether their failures are tied, or else just few."""
+    shape: float
+    pulled: float
 
 
 def log_spacings(life_test: LifeTest) -> Spacings:
@@ -51,20 +65,50 @@ def powered_spacings(life_test: LifeTest, shape: float) -> Spacings:
 
 def with_own_shapes(powers: Powers) -> Bools:
     """Mark the groups that take part in the test of equal shapes."""
-    return (powers.n_obs >= 2) & powers.informative
+    enough = powers.n_obs >= np.where(powers.staggered, 3, 2)
+    return enough & powers.informative & ~powers.tied
 
 
 def equal_shapes_statistic(powers: Powers) -> float:
     """Return the marginal likelihood ratio, with Bartlett's correction."""
-    powers = powers.subset(with_own_shapes(powers))
-    k = len(powers.m)
-    separate, common = (
-        EstimatedShape(powers, owners).maxima().sum()
-        for owners in (np.arange(k), np.zeros(k, int))
-    )
-    df = 2 * marginal_terms(powers)[0]
+    common = _common_shape(powers, with_own_shapes(powers))
+    k, df = len(common.owners), 2 * common.powers.shape_power
+    separate = EstimatedShape(common.powers, np.arange(k))
+    gain = separate.maxima().sum() - common.maxima().sum()
     correction = 1 + ((1 / df).sum() - 1 / df.sum()) / (3 * (k - 1))
-    return max(0.0, float(2 * (separate - common) / correction))
+    return max(0.0, float(2 * gain / correction))
+
+
+def unchecked_pull(powers: Powers) -> ShapePull | None:
+    """Find groups that the checks leave out, but that move the common shape."""
+    tied, failed = powers.tied, powers.n_obs > 0
+    if tied.any() and (powers.informative & ~tied).any():
+        with_them, without = (_common_shape(powers, x) for x in (failed, ~tied))
+        (pulled,), _ = with_them.estimate("marginal")
+        (shape,), (se,) = without.estimate("marginal")
+        if np.log(pulled / shape) > _TIES_PULL * se / shape:
+            return ShapePull(tied, True, shape, pulled)
+    checked = with_own_shapes(powers)
+    few = failed & ~checked & ~tied
+    if not (checked.any() and (few & powers.informative).any()):
+        return None
+    # Together, the groups left out may still be enough for a test.
+    both = _common_shape(powers, checked | few)
+    sides = [
+        EstimatedShape(both.powers.take(rows), np.zeros_like(rows))
+        for rows in (np.flatnonzero(x[checked | few]) for x in (checked, few))
+    ]
+    gain = sum(x.maxima().item() for x in sides) - both.maxima().item()
+    correction = 1 + sum(1 / (6 * x.powers.shape_power.sum()) for x in sides)
+    shape, pulled = (x.estimate("marginal")[0].item() for x in (sides[0], both))
+    rejected = stats.chi2.sf(2 * gain / correction, 1) < _FEW_PULL_BELOW
+    moved = max(pulled / shape, shape / pulled) > _FEW_PULL_FACTOR
+    return ShapePull(few, False, shape, pulled) if rejected and moved else None
+
+
+def _common_shape(powers: Powers, kept: Bools) -> EstimatedShape:
+    groups = np.flatnonzero(kept)
+    return EstimatedShape.of(powers.take(groups), np.zeros_like(groups))
 
 
 def any_difference_statistic(

@@ -99,7 +99,8 @@ class WeibullLaw(Law):
         if len(self.tested_groups(SHAPE)) < 2:
             raise ValueError(
                 "A test of equal shapes needs two groups that each have failures at "
-                "two different times. With fewer, a common shape can only be assumed."
+                "two different times, and three failures where exits are staggered. "
+                "With fewer, a common shape can only be assumed."
             )
         return checks.equal_shapes_statistic(self._powers)
 
@@ -160,11 +161,21 @@ class CommonShape(WeibullLaw):
             )
 
     def rejections(self) -> list[Rejection]:
-        too_few = ~self._powers.informative
+        tied = self._powers.tied
         shapes = words.common_shape_rejection(
-            self.life_test, self._shapes_pvalue, too_few
+            self.life_test, self._shapes_pvalue, ~self._powers.informative & ~tied, tied
         )
         return [*super().rejections(), shapes]
+
+    def doubts(self) -> list[str]:
+        return [words.pull_note(self.life_test, self._pull)] if self._pull else []
+
+    def exactness(self, parameter: Parameter = SCALE) -> str:
+        return "approximate" if self._pull else super().exactness(parameter)
+
+    @cached_property
+    def _pull(self) -> checks.ShapePull | None:
+        return checks.unchecked_pull(self._powers)
 
     @cached_property
     def _shapes_pvalue(self) -> float:
@@ -172,7 +183,7 @@ class CommonShape(WeibullLaw):
         return stats.chi2.sf(self.equality_statistic(SHAPE), df) if df > 0 else np.nan
 
     def _shape_law(self) -> ShapeLaw:
-        return EstimatedShape(self._powers, np.zeros_like(self.groups))
+        return EstimatedShape.of(self._powers, np.zeros_like(self.groups))
 
     def _check_shape(self) -> None:
         if not self._powers.informative.any():
@@ -192,7 +203,7 @@ class SeparateShapes(WeibullLaw):
     fewest_failures = 2
 
     def _shape_law(self) -> ShapeLaw:
-        return EstimatedShape(self._powers, self.groups)
+        return EstimatedShape.of(self._powers, self.groups)
 
     def _check_shape(self) -> None:
         if not self._powers.informative.all():

@@ -4,6 +4,7 @@ At a shape b, a group's `log_scale` is that of the exponential times (t / longes
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +31,20 @@ class Profile(NamedTuple):
 
 def marginal_terms(powers: Powers) -> tuple[Floats, Floats]:
     """Return (a, s), for which a group's l(b) is a log(b) + s b - m log V(b)."""
-    a = np.where(powers.n_obs > 0, powers.n_obs - 1 + 2 * powers.further, 0)
-    return a, powers.sum_of_logs + (powers.m - powers.n_obs) * powers.first_log
+    unseen = (powers.m - powers.n_obs) * powers.first_log
+    return powers.shape_power, powers.sum_of_logs + unseen
+
+
+def allowing_for_exits(powers: Powers, owners: Ints) -> Powers:
+    """Give each group with staggered exits the term (r - w) log(b).
+
+    Its scale costs it only w of a failure: the failures' share of V, at the MLE.
+    """
+    if not powers.staggered.any():
+        return powers
+    shares = powers.failures_share(maximise(full, powers, owners)[0][owners])
+    corrected = np.where(powers.staggered, powers.n_obs - shares, powers.shape_power)
+    return replace(powers, shape_power=corrected)
 
 
 def marginal_values(powers: Powers, log_shapes: Floats, log_totals: Floats) -> Floats:

@@ -6,7 +6,7 @@ test V(b). Times count as shares of their group's longest, so that no power over
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,13 @@ from expcensor.inference.clock import further_failure
 from expcensor.inference.ranks import harmonic_sum, squared_harmonic_sum
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_data import LifeTest
+from expcensor.samples.rows import SAME_TIME
 
 _VALUES_PER_BATCH = 2**17
 # Failures this close to their group's longest time, in logs, differ by rounding alone.
 _NOISE = 1e-13
+# Times a billionth apart are tied, up to this spread in all.
+_WIDEST_TIE = 1e-6
 
 
 class Rows(NamedTuple):
@@ -28,6 +31,7 @@ class Rows(NamedTuple):
     groups: Ints
     logs: Floats
     counts: Floats
+    failed: Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,9 @@ class Powers:
     """Over the observed failures."""
     first_weight: Floats
     """What the unseen failures add to the first one's count in V."""
+    staggered: Bools
+    shape_power: Floats
+    """The factor of log(b) in the marginal likelihood of the shape b."""
 
     @classmethod
     def of(cls, life_test: LifeTest) -> Powers:
@@ -65,26 +72,30 @@ class Powers:
         mean, variance = (
             each(n, n_left + 1) for each in (harmonic_sum, squared_harmonic_sum)
         )
+        further = further_failure(life_test)
         return cls(
-            Rows(groups[order], logs[order], counts[order] + 0.0),
+            Rows(groups[order], logs[order], counts[order] + 0.0, order < len(failed)),
             np.log(longest),
             n_obs,
             n_left,
             m=n_obs + np.where(n_left > 0, mean**2 / variance - 1, 0),
-            further=further_failure(life_test),
+            further=further,
             first_log=np.nan_to_num(np.log(life_test.failure_ends[0] / longest)),
             sum_of_logs=np.bincount(failures.groups, failed, len(n)).astype(float),
             first_weight=np.where(n_left > 0, mean / variance - (n - n_left), 0),
+            staggered=life_test.staggered,
+            shape_power=np.where(n_obs > 0, n_obs - 1 + 2 * further, 0),
         )
 
-    def subset(self, kept: Bools) -> Powers:
-        if kept.all():
+    def take(self, groups: Ints) -> Powers:
+        if len(groups) == len(self.m) and (np.diff(groups) > 0).all():
             return self
-        rows = Rows._make(each[kept[self.rows.groups]] for each in self.rows)
-        own = {x.name: getattr(self, x.name)[kept] for x in fields(self)[1:]}
-        return replace(
-            self, rows=rows._replace(groups=(kept.cumsum() - 1)[rows.groups]), **own
-        )
+        sizes = np.diff(self._starts, append=len(self.rows.logs))[groups]
+        owners = np.arange(len(groups)).repeat(sizes)
+        shifts = self._starts[groups] - (sizes.cumsum() - sizes)
+        places = np.arange(len(owners)) + shifts[owners]
+        rows = Rows._make([owners, *(each[places] for each in self.rows[1:])])
+        return Powers(rows, *(getattr(self, x.name)[groups] for x in fields(self)[1:]))
 
     @property
     def informative(self) -> Bools:
@@ -93,6 +104,26 @@ class Powers:
         Only these hold a shape down: the others fit better the steeper it is.
         """
         return self.first_log < -_NOISE
+
+    @cached_property
+    def tied(self) -> Bools:
+        """Mark the groups whose several failures all lie at their last time."""
+        spread = np.minimum(2 * SAME_TIME * self.n_obs, _WIDEST_TIE)
+        close = self.first_log > -spread
+        # Where no group is any wider, that is simply how far the data spread.
+        if close.all():
+            close = ~self.informative
+        return close & (self.n_obs > 1)
+
+    def failures_share(self, shapes: Floats) -> Floats:
+        """Return the share of V that failures, seen or unseen, have at each shape."""
+        terms = self.rows.counts * np.exp(shapes[self.rows.groups] * self.rows.logs)
+        unseen = self.first_weight * np.exp(shapes * self.first_log)
+        failed, every = (
+            np.add.reduceat(x, self._starts) + unseen
+            for x in (terms * self.rows.failed, terms)
+        )
+        return failed / every
 
     def log_totals(self, shapes: Floats) -> Floats:
         """Return log V, a row a group, at one row of `shapes` or at one for each."""

@@ -82,7 +82,7 @@ class SharedShapeRatio(Method[WeibullStatistics]):
         m, log_factors = statistics.widened()
         grid = statistics.shape_law.grid(2 * statistics.sharpness(SCALE))
         shapes = np.exp(grid.log_shapes[0])
-        totals = grid.log_totals[statistics.groups] + log_factors[:, None]
+        totals = grid.log_totals(statistics.groups) + log_factors[:, None]
         offsets = totals[0] - totals[1] + shapes * np.subtract(*statistics.log_longest)
         return m, grid.weights[0], shapes, offsets
 

@@ -7,6 +7,7 @@ mode, so the trapezoid rule on an even grid converges fast.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ _STEP, _WIDEST_STEP = 0.5, 0.3
 _MOST_NODES = 2**13
 # Enough for quantiles of the shape itself, and for draws to look continuous.
 _FINE_NODES = 2**10
+_VALUES_IN_MEMORY = 2**21
 
 
 class Grid(NamedTuple):
@@ -34,8 +36,8 @@ class Grid(NamedTuple):
 
     log_shapes: Floats
     weights: Floats
-    log_totals: Floats
-    """With a row for each group."""
+    log_totals: Callable[[Ints], Floats]
+    """From some groups to a row for each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +49,21 @@ class ShapeLaw(ABC):
     reach = SCORE_LIMIT
     """The largest normal score that its grids can serve."""
 
-    @property
+    @cached_property
     def is_shared(self) -> bool:
         return not self.owners.any()
+
+    def profile(self, estimator: Estimator) -> likelihood.Profile:
+        """Return what follows for each group from the estimate of its shape."""
+        if estimator not in self._profiles:
+            profiled = likelihood.full if estimator == "mle" else likelihood.marginal
+            shapes = self.estimate(estimator)[0][self.owners]
+            self._profiles[estimator] = profiled(self.powers, shapes)
+        return self._profiles[estimator]
+
+    @cached_property
+    def _profiles(self) -> dict[Estimator, likelihood.Profile]:
+        return {}
 
     @abstractmethod
     def estimate(self, estimator: Estimator) -> tuple[Floats, Floats]:
@@ -82,7 +96,7 @@ class PointShape(ShapeLaw):
     def _point(self) -> Grid:
         shapes = self.shapes[:, None]
         totals = self.powers.log_totals(shapes[self.owners])
-        return Grid(np.log(shapes), np.ones_like(shapes), totals)
+        return Grid(np.log(shapes), np.ones_like(shapes), totals.__getitem__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +104,10 @@ class EstimatedShape(ShapeLaw):
     _grids: dict[int, Grid] = field(default_factory=dict)
 
     reach = _REACH
+
+    @classmethod
+    def of(cls, powers: Powers, owners: Ints) -> EstimatedShape:
+        return cls(likelihood.allowing_for_exits(powers, owners), owners)
 
     def estimate(self, estimator: Estimator) -> tuple[Floats, Floats]:
         return self._mle if estimator == "mle" else self._mode
@@ -141,28 +159,41 @@ class EstimatedShape(ShapeLaw):
         # Below this a shape's inverse overflows.
         return np.maximum(low, -600), high
 
-    def _values(self, log_shapes: Floats, log_totals: Floats | None = None) -> Floats:
+    def _values(self, log_shapes: Floats) -> Floats:
         """Return each law's l."""
-        if log_totals is None:
-            log_totals = self.powers.log_totals(np.exp(log_shapes))
+        log_totals = self.powers.log_totals(np.exp(log_shapes))
         values = likelihood.marginal_values(self.powers, log_shapes, log_totals)
         return values.sum(axis=0, keepdims=True) if self.is_shared else values
 
     def _new_grid(self, n_steps: int) -> Grid:
-        low, high = (end[:, None] for end in self._ends)
+        low, high = self._ends
+        log_shapes = np.linspace(low, high, n_steps + 1, axis=1)
 
-        def at(places: Floats) -> Floats:
-            return (low + high) / 2 + places * (high - low) / 2
+        def nodes(groups: Ints) -> Floats:
+            return log_shapes if self.is_shared else log_shapes[self.owners[groups]]
 
-        places = np.linspace(-1, 1, n_steps + 1)
-        # log V is smooth, so with many rows it pays to work out a few and interpolate.
-        degree = 12 + int(10 * (high - low).max())
-        if degree < n_steps / 2 and len(self.powers.rows.logs) > 2 * n_steps:
-            nodes = chebyshev.chebpts1(degree + 1)
-            known = self.powers.log_totals(np.exp(at(nodes)))
-            coefficients = chebyshev.chebfit(nodes, known.T, degree)
-            log_totals: Floats = (chebyshev.chebvander(places, degree) @ coefficients).T
-        else:
-            log_totals = self.powers.log_totals(np.exp(at(places)))
-        weights = special.softmax(self._values(at(places), log_totals), axis=1)
-        return Grid(at(places), weights, log_totals)
+        def log_totals(groups: Ints) -> Floats:
+            return _log_totals_on_grid(self.powers.take(groups), nodes(groups))
+
+        every, values = np.arange(len(self.owners)), np.zeros_like(log_shapes)
+        batches = np.array_split(every, 1 + len(every) * n_steps // _VALUES_IN_MEMORY)
+        for groups in batches:
+            totals, powers = log_totals(groups), self.powers.take(groups)
+            own = likelihood.marginal_values(powers, nodes(groups), totals)
+            owners, starts = np.unique(self.owners[groups], return_index=True)
+            values[owners] += np.add.reduceat(own, starts)
+        # Many groups' totals are too large to keep, and are worked out when asked for.
+        kept = totals.__getitem__ if len(batches) == 1 else log_totals
+        return Grid(log_shapes, special.softmax(values, axis=1), kept)
+
+
+def _log_totals_on_grid(powers: Powers, log_shapes: Floats) -> Floats:
+    """log V is smooth, so with many rows it pays to work out a few and interpolate."""
+    low, high, n_nodes = log_shapes[:, :1], log_shapes[:, -1:], log_shapes.shape[1]
+    degree = 12 + int(10 * (high - low).max())
+    if 2 * degree >= n_nodes or len(powers.rows.logs) < 2 * n_nodes:
+        return powers.log_totals(np.exp(log_shapes))
+    nodes = chebyshev.chebpts1(degree + 1)
+    known = powers.log_totals(np.exp((low + high) / 2 + nodes * (high - low) / 2))
+    coefficients = chebyshev.chebfit(nodes, known.T, degree)
+    return (chebyshev.chebvander(np.linspace(-1, 1, n_nodes), degree) @ coefficients).T

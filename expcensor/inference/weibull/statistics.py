@@ -13,6 +13,7 @@ from expcensor.inference.parameter import Parameter
 from expcensor.inference.statistics import Estimates, Statistics
 from expcensor.inference.weibull import likelihood
 from expcensor.inference.weibull.shapes import EstimatedShape, PointShape, ShapeLaw
+from expcensor.numerics.caching import cached_property
 
 _LARGEST_LOG = 400
 
@@ -30,9 +31,8 @@ class WeibullStatistics(Statistics):
         if takes_all or law.is_shared or isinstance(law, PointShape):
             return replace(self, groups=groups)
         # Shapes of their own owe nothing to the other groups, whose grids are saved.
-        kept = np.isin(law.owners, groups)
-        own = EstimatedShape(law.powers.subset(kept), np.arange(kept.sum()))
-        return WeibullStatistics(own, (kept.cumsum() - 1)[groups])
+        own = np.arange(len(groups))
+        return WeibullStatistics(EstimatedShape(law.powers.take(groups), own), own)
 
     @property
     def unbounded(self) -> Bools:
@@ -57,11 +57,9 @@ class WeibullStatistics(Statistics):
     ) -> tuple[Floats, Floats, likelihood.Profile]:
         """Return each group's shape, its standard error, and what follows from it."""
         law = self.shape_law
-        shapes, se = (each[law.owners] for each in law.estimate(estimator))
-        profiled = likelihood.full if estimator == "mle" else likelihood.marginal
-        own = profiled(law.powers, shapes)
-        own = likelihood.Profile._make(each[self.groups] for each in own)
-        return shapes[self.groups], se[self.groups], own
+        shapes, se = (each[law.owners[self.groups]] for each in law.estimate(estimator))
+        own = (each[self.groups] for each in law.profile(estimator))
+        return shapes, se, likelihood.Profile._make(own)
 
     def estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
         """Standard errors are the delta method's."""
@@ -99,7 +97,7 @@ class WeibullStatistics(Statistics):
         grid, draws = law.grid(), np.empty((len(m), size))
         nodes: dict[int, Ints] = {}
         for i in self._drawing_order():
-            group, owner = self.groups[i], law.owners[self.groups[i]]
+            owner = law.owners[self.groups[i]]
             if owner not in nodes:
                 nodes = {owner: _drawn_nodes(grid.weights[owner], size, rng)}
             node, shapes = nodes[owner], np.exp(grid.log_shapes[owner])
@@ -107,7 +105,7 @@ class WeibullStatistics(Statistics):
                 draws[i] = grid.log_shapes[owner, node]
                 continue
             log_gammas = np.log(rng.standard_gamma(m[i], size))
-            log_totals = grid.log_totals[group] + log_factors[i]
+            log_totals = self._fine_totals[i] + log_factors[i]
             if parameter.t is not None:
                 log_hazards = shapes * self.log_age(parameter.t)[i] - log_totals
                 logs = np.minimum(log_hazards[node] + log_gammas, _LARGEST_LOG)
@@ -123,6 +121,10 @@ class WeibullStatistics(Statistics):
         return parameter.kind == "shape" or (
             self.shape_law.is_shared and parameter.t is None
         )
+
+    @cached_property
+    def _fine_totals(self) -> Floats:
+        return self.shape_law.grid().log_totals(self.groups)
 
     def _drawing_order(self) -> Ints:
         """Order the groups so that rows, labels and units cannot change the draws."""

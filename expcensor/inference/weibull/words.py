@@ -3,6 +3,7 @@
 from expcensor._types import Bools
 from expcensor.inference.law import Rejection
 from expcensor.inference.spacings import PooledTest
+from expcensor.inference.weibull.checks import ShapePull
 from expcensor.messages import label_text
 from expcensor.samples.life_data import LifeTest
 
@@ -48,7 +49,7 @@ def known_shape_rejection(
 
 
 def common_shape_rejection(
-    life_test: LifeTest, pvalue: float, too_few: Bools
+    life_test: LifeTest, pvalue: float, too_few: Bools, tied: Bools
 ) -> Rejection:
     advice = (
         "A ratio then differs from quantile to quantile, and every interval is in "
@@ -59,6 +60,20 @@ def common_shape_rejection(
             f" The failures in {life_test.named(too_few)} are too few for that, so "
             "bound those lives in a fit of their own, with a shape that you assume."
         )
+    if tied.any():
+        advice += (
+            f" The failures in {life_test.named(tied)} are tied, so leave them out."
+        )
     return Rejection(
         pvalue, "A common shape", "the groups age at different rates", advice
+    )
+
+
+def pull_note(life_test: LifeTest, pull: ShapePull) -> str:
+    cause = "are all tied" if pull.tied else "are too few to check"
+    fix = "Give their times unrounded" if pull.tied else "Check their times"
+    return (
+        f"The failures in {life_test.named(pull.groups)} {cause}, yet they move the "
+        f"common shape from {pull.shape:.3g} to {pull.pulled:.3g}, and so change every "
+        f"group's interval. {fix}, or leave them out of the fit."
     )

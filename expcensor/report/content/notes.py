@@ -56,14 +56,18 @@ def misfit_line(law: Law) -> str:
     return next(map(_verdict, _rejected(law, _NOTED_BELOW)), "")
 
 
-def misfit_notes(law: Law, below: float = _NOTED_BELOW) -> list[str]:
-    return [f"{_verdict(each)}. {each.advice}" for each in _rejected(law, below)]
+def misfit_notes(law: Law) -> list[str]:
+    return law.doubts() + _rejection_notes(law, _NOTED_BELOW)
 
 
 def warn_of_doubts(law: Law, parameter: Parameter, groups: Ints) -> None:
     """Warn of all that puts a comparison of these groups in serious doubt."""
-    warn_each(misfit_notes(law, _WARNED_BELOW), FitWarning)
+    warn_each(_rejection_notes(law, _WARNED_BELOW), FitWarning)
     warn_each(law.extrapolations(parameter, groups), ExtrapolationWarning)
+
+
+def _rejection_notes(law: Law, below: float) -> list[str]:
+    return [f"{_verdict(each)}. {each.advice}" for each in _rejected(law, below)]
 
 
 def _rejected(law: Law, below: float) -> list[Rejection]:
