@@ -263,7 +263,7 @@ class PairwiseComparisonResults(Stored, Summarised):
             draw_facts=draws if self.n_draws else {},
             frame=self._frame(pick(len(self._family.first)), pvalues),
             outdated=self._outdated,
-            every_limit=self._limits if self._family.across else None,
+            every_limit=self._joint_limits() if self._family.across else None,
         )
 
     def _frame(self, rows: Ints, pvalues: bool = True) -> pd.DataFrame:
@@ -313,6 +313,14 @@ class PairwiseComparisonResults(Stored, Summarised):
     @cached_property
     def _limits(self) -> tuple[Floats, Floats]:
         return self._answer.limits(self._radii(None))
+
+    def _joint_limits(self) -> tuple[Floats, Floats]:
+        """Return limits that hold together, as two one-sided tests' do not."""
+        rules = self._answer.rules(self._maxima)
+        alpha = self.alpha / len(rules)
+        if self.n_draws and alpha < self._answer.least_pvalue(self._maxima):
+            return self._answer.limits([np.inf])
+        return self._answer.limits([rule.radius(alpha) for rule in rules])
 
     @cached_property
     def _pvalues(self) -> Floats:

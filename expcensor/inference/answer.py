@@ -93,8 +93,8 @@ class Answer:
         operation = self.question.operation
         lower = operation.mirror(self.parts[0].upper_limits(second, first, low))
         upper = self.parts[-1].upper_limits(first, second, high)
-        lower = np.where(self.unbounded[second], operation.lowest, lower)
-        upper = np.where(self.unbounded[first], np.inf, upper)
+        lower = np.where(self._is_open(second, first), operation.lowest, lower)
+        upper = np.where(self._is_open(first, second), np.inf, upper)
         lower, upper = open_ends(lower, upper, self.question.alternative)
         return lower.clip(*self.question.ends), upper.clip(*self.question.ends)
 
@@ -118,5 +118,8 @@ class Answer:
             lesser, greater = np.where(above, [second, first], [first, second])
             values = np.where(above, self.question.operation.mirror(values), values)
             alpha = rules[end].alpha(self.parts[end].touching(lesser, greater, values))
-            pvalues.append(np.where(self.unbounded[lesser], 1, alpha))
+            pvalues.append(np.where(self._is_open(lesser, greater), 1, alpha))
         return np.max(pvalues, axis=0)
+
+    def _is_open(self, first: Ints, second: Ints) -> Bools:
+        return self.method.is_open(first, second, self.unbounded)

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from expcensor._types import Floats, Ints
+from expcensor._types import Bools, Floats, Ints
 from expcensor.inference.largest_scores import Scorer
 from expcensor.inference.method import RADIUS_MARGIN, DrawingMethod
 from expcensor.inference.pairs import Pairs
@@ -34,7 +34,7 @@ from expcensor.numerics.caching import cached_property
 _FEWEST_TABLE_DRAWS, _ENOUGH_FOR_MANY_PAIRS = 2000, 10_000
 _VALUES_IN_MEMORY, _VALUES_PER_BATCH = 2**22, 2**18
 _DRAWS_FOR_OWN_LIMITS = 200_000
-# Draws are capped at the first, and so a limit past the second is open.
+# Draws are squeezed past the first, and so a limit past the second is open.
 _LARGEST_LOG, _OPEN_BEYOND = 600, 1e250
 # At the default draws, the score of a limit differs by about this between two seeds.
 _SCORE_BETWEEN_SEEDS = 0.03
@@ -43,7 +43,7 @@ _SCORE_BETWEEN_SEEDS = 0.03
 @dataclass(frozen=True, eq=False)
 class ConfidenceDraws(DrawingMethod[Statistics]):
     table: Floats | None = None
-    """Each pair's quantiles at the nodes' scores."""
+    """Each pair's quantiles at the nodes' scores, and then those of `_capped`."""
 
     general = universal = True
 
@@ -73,7 +73,11 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
         def rows(pairs: slice) -> Floats:
             return tabulated(sides[first[pairs]] - sides[second[pairs]])
 
-        return np.vstack(two_at_a_time(rows, batches))
+        table = two_at_a_time(rows, batches)
+        _, others = self._capped
+        return np.vstack(
+            [*table, *(tabulated(self._certainty - sides[[x]]) for x in others)]
+        )
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
         maxima = self.own_maxima(n_draws, rng)
@@ -99,9 +103,17 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
 
     def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
         limits = limits_at(self._directed, self._rows(first, second), radius)
-        limits[abs(limits) > _OPEN_BEYOND] *= np.inf
-        with np.errstate(over="ignore"):
-            return np.exp(limits) if self.question.operation.relative else limits
+        if self.question.operation.relative:
+            return _ratios(limits)
+        return np.where(
+            limits > _OPEN_BEYOND, np.inf, np.maximum(limits, -_OPEN_BEYOND)
+        )
+
+    def is_open(self, first: Ints, second: Ints, unbounded: Bools) -> Bools:
+        if self.question.parameter.t is None:
+            return unbounded[first]
+        assert self.table is not None
+        return unbounded[first] & (len(self.table) == len(self.pairs.first))
 
     def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
         gaps = np.log(value) if self.question.operation.relative else value
@@ -133,7 +145,36 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
         logs = self.statistics.log_draws(self.question.parameter, size, rng)
         if self.question.operation.relative:
             return _weighted(self.pairs, logs.clip(-1e200, 1e200, out=logs))
-        return _weighted(self.pairs, np.exp(np.minimum(logs, _LARGEST_LOG)))
+        if self._near_certain:
+            return _weighted(self.pairs, np.expm1(logs))
+        return _weighted(self.pairs, _exp_in_order(logs))
+
+    @cached_property
+    def _near_certain(self) -> bool:
+        """Whether survivals are drawn less 1, lest they all round to it."""
+        survival = self.question.parameter.t is not None
+        return survival and self.group_estimates.values.min() > 1 - 1e-6
+
+    @property
+    def _certainty(self) -> float:
+        """A survival of 1, as `side_draws` has it."""
+        return 0.0 if self.question.operation.relative or self._near_certain else 1.0
+
+    @cached_property
+    def _capped(self) -> tuple[Ints, Ints]:
+        """The pairs, either way round, whose first side's survival is taken as 1.
+
+        With no failure its life has no upper bound, but its survival has.
+        """
+        first, second = self._both_ways
+        unfailed = self.pairs.holding(self.statistics.unbounded)[first]
+        capped = unfailed & (self.question.parameter.t is not None)
+        return first[capped], second[capped]
+
+    @property
+    def _both_ways(self) -> tuple[Ints, Ints]:
+        first, second = self.pairs.first, self.pairs.second
+        return np.append(first, second), np.append(second, first)
 
     def _scores(self, pairs: Ints, gaps: Floats) -> Floats:
         """Return the radius at which each gap is within the limits asked for."""
@@ -146,22 +187,26 @@ class ConfidenceDraws(DrawingMethod[Statistics]):
         return least_scores(self._directed, rows, gaps * (1 - 2 * low)) + RADIUS_MARGIN
 
     def _within(self, score: float) -> tuple[Floats, Floats]:
-        rows = np.arange(len(self._directed)).reshape(2, -1)
+        rows = np.arange(2 * len(self.pairs.first)).reshape(2, -1)
         high, mirrored = limits_at(self._directed, rows, np.full(rows.shape, score))
         return open_ends(-mirrored, high, self.question.alternative)
 
     @cached_property
     def _directed(self) -> Floats:
-        """The table, followed by that of each pair with its sides swapped."""
+        """The rows of the pairs, of the same swapped, and of `_capped`."""
         assert self.table is not None
-        return np.vstack([self.table, -self.table[:, ::-1]])
+        pairs, capped = np.split(self.table, [len(self.pairs.first)])
+        return np.vstack([pairs, -pairs[:, ::-1], capped])
 
     def _rows(self, first: Ints, second: Ints) -> Ints:
         """Return where each of these pairs stands in `_directed`."""
-        one, other, n_sides = self.pairs.first, self.pairs.second, len(self.pairs.sizes)
-        keys = np.append(one, other) * n_sides + np.append(other, one)
+        ones, others = map(np.append, self._both_ways, self._capped)
+        n_sides = len(self.pairs.sizes)
+        keys = (ones * n_sides + others)[: len(self._directed)]
         order = np.argsort(keys, kind="stable")
-        return order[np.searchsorted(keys, first * n_sides + second, sorter=order)]
+        # A capped pair stands twice, and its later row is the one that counts.
+        wanted = first * n_sides + second
+        return order[np.searchsorted(keys, wanted, "right", sorter=order) - 1]
 
 
 class _OnLogScale(ConfidenceDraws):
@@ -177,6 +222,21 @@ class _OnLogScale(ConfidenceDraws):
         if self.question.parameter.t is None:
             return logs
         return -np.log(np.maximum(-logs, np.finfo(float).tiny))
+
+
+def _ratios(logs: Floats) -> Floats:
+    """Exponentiate, keeping off 1 all that is off it, as the p-values do."""
+    with np.errstate(over="ignore"):
+        ratios = np.exp(logs)
+    return np.where(ratios == 1, 1 + np.sign(logs) * np.finfo(float).eps, ratios)
+
+
+def _exp_in_order(logs: Floats) -> Floats:
+    """Exponentiate, squeezing what would overflow so that its order is kept."""
+    values = np.exp(np.minimum(logs, _LARGEST_LOG))
+    if logs.max() > _LARGEST_LOG:
+        values *= 1 + np.log1p((logs - _LARGEST_LOG).clip(0, 1e300))
+    return values
 
 
 def geometric_limits(

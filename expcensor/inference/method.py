@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from expcensor._types import Floats, Ints
+from expcensor._types import Bools, Floats, Ints
 from expcensor.inference.contrasts import Contrasts, Own
 from expcensor.inference.multiplicity import DrawnRule, Rule
 from expcensor.inference.tails import SCORE_LIMIT
@@ -40,6 +40,10 @@ class Method(Contrasts[Own], ABC):
     @abstractmethod
     def rule(self, maxima: Floats | None) -> Rule:
         """Return what ties the radius to the family's level."""
+
+    def is_open(self, first: Ints, second: Ints, unbounded: Bools) -> Bools:
+        """Mark the upper limits that rest on a bound which `unbounded` sides lack."""
+        return unbounded[first]
 
     def is_unsteady(self, radius: float) -> bool:
         """Whether another seed could well move a limit by a tenth of its reach."""

@@ -10,6 +10,8 @@ from expcensor.inference.pairs import Pairs
 from expcensor.inference.question import Question
 from expcensor.messages import UnanswerableError
 
+_FAR = 1e250
+
 
 def checked_answer(
     law: Law, method: str, pairs: Pairs, question: Question, variance: Variance
@@ -18,6 +20,7 @@ def checked_answer(
     _check_failures(law, pairs, question, method)
     statistics = law.statistics.take(pairs.groups)
     answer = Answer.of(method, statistics, pairs, question, law.estimator, variance)
+    _check_range(law, answer)
     _check_positive(law, answer)
     return answer
 
@@ -39,6 +42,31 @@ def _check_failures(law: Law, pairs: Pairs, question: Question, method: str) -> 
         raise UnanswerableError(
             f"method={method!r} needs a failure in every group, and there is none in "
             f"{_named(law, pairs, unfailed)}. Use method={RECOMMENDED!r}."
+        )
+
+
+def _check_range(law: Law, answer: Answer) -> None:
+    """Refuse sides whose estimates floating point cannot hold."""
+    question, pairs = answer.question, answer.pairs
+    sizes = abs(answer.contrasts.side_estimates.values)
+    survival, relative = question.parameter.t is not None, question.operation.relative
+    if relative:
+        lost = (sizes == 0) & (survival or not law.joins_bounds)
+    elif survival or law.joins_bounds:
+        return
+    else:
+        beyond = ~answer.unbounded & ((sizes > _FAR) | (sizes < 1 / _FAR))
+        both = beyond[pairs.first] & beyond[pairs.second]
+        lost = np.isin(range(len(sizes)), [pairs.first[both], pairs.second[both]])
+    if lost.any():
+        fix = (
+            "Choose an earlier t" if survival else "Check the shape, or compare scales"
+        )
+        raise UnanswerableError(
+            f"The {question.parameter.name} of "
+            f"{_named(law, pairs, pairs.members_of(lost))} is too "
+            f"{'small' if sizes[lost].min() < 1 else 'large'} for floating point, so "
+            f"no {question.operation.name} can be given. {fix}."
         )
 
 

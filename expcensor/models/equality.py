@@ -1,6 +1,6 @@
 """The result of a test of whether any groups differ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 from scipy import stats
@@ -62,4 +62,6 @@ class EqualityTestResults(Stored, Summarised):
     def _report(self, pick: Pick) -> Report:
         title = f"Test that all groups have the same {self._parameter.name}"
         known = data_facts(self._law)
-        return Report.balanced(title, known, [self.summary_frame()], self.notes)
+        report = Report.balanced(title, known, [self.summary_frame()], self.notes)
+        tested = f"all groups have the same {self._parameter.name}"
+        return replace(report, title_facts={"Null hypothesis": tested})

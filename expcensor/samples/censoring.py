@@ -87,6 +87,7 @@ def _with_removals_as_rows(rows: Rows, labels: list[Label]) -> Rows:
         np.append(rows.status, np.full(len(withdrawing), RIGHT)),
         np.append(rows.units, rows.removed[withdrawing]),
         None,
+        rows.in_words,
     )
 
 
@@ -230,6 +231,8 @@ def _check_type_ii(
 
 def _reversed_hint(rows: Rows) -> str:
     """Hint where the failures stand just where suspensions would."""
+    if rows.in_words:
+        return ""
     table = pd.DataFrame({"group": rows.groups, "time": rows.times})
     failures, suspensions = table[rows.status == FAILED], table[rows.status == RIGHT]
     exits = suspensions.drop_duplicates().groupby("group")["time"].agg(["max", "size"])

@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from expcensor._types import Bools
-from expcensor.messages import listed, quoted
+from expcensor.messages import DataWarning, listed, quoted, warn
 from expcensor.samples.columns import as_series, column, is_blank
 from expcensor.samples.conditions import undecided_rows
 from expcensor.samples.durations import holds_durations
@@ -39,7 +39,11 @@ def read_formula(
 ) -> Variables:
     response, terms = split_formula(formula, data.columns)
     values, inputs = _evaluate(response, data, scope, as_numbers=True)
-    factors = [_evaluate(term, data, scope, as_numbers=False)[0] for term in terms]
+    factors = []
+    for term in terms:
+        labels, columns = _evaluate(term, data, scope, as_numbers=False)
+        _warn_of_relabelling(labels, columns)
+        factors.append(labels)
     if not inputs or values.dtype.kind not in "iufm":
         return Variables(values, factors, transformed=bool(inputs))
     given = np.logical_and.reduce([_is_finite(each) for each in inputs])
@@ -51,6 +55,24 @@ def read_formula(
                 "would swap the censored ends. Use an increasing transformation."
             )
     return Variables(values, factors, given & ~_is_finite(values), transformed=True)
+
+
+def _warn_of_relabelling(labels: pd.Series, inputs: list[pd.Series]) -> None:
+    """A term such as np.log(volts) looks like a regression, and only renames groups."""
+    # C() and a floor division say that groups are meant.
+    if len(inputs) != 1 or re.search(r"^C\(|//", str(labels.name)):
+        return
+    (given,) = inputs
+    name = quoted(given.name)
+    numeric = {labels.dtype.kind, given.dtype.kind} <= set("iuf")
+    if numeric and labels.nunique() == given.nunique():
+        warn(
+            f"formula: {labels.name!r} only relabels the groups of {name}. "
+            "There is no regression: each value is a group with a life of its own. "
+            f"Group by {name} itself, or for a trend in it use a "
+            "regression such as lifelines' WeibullAFTFitter.",
+            DataWarning,
+        )
 
 
 def _is_finite(values: pd.Series) -> Bools:

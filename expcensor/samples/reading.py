@@ -24,7 +24,12 @@ from expcensor.samples.labels import (
 )
 from expcensor.samples.life_data import LifeTest
 from expcensor.samples.rows import Rows
-from expcensor.samples.stops import has_durations, read_stops, stop_doubts
+from expcensor.samples.stops import (
+    check_after_start,
+    has_durations,
+    read_stops,
+    stop_doubts,
+)
 
 
 def read_life_test(
@@ -92,6 +97,8 @@ def read_life_test(
             read_unseen(n_right, labels, "n_right"),
         )
         stops = read_stops(stop, labels, unit)
+        if location is not None:
+            check_after_start(stops, labels, location)
         accepted = approximate or stop is not None
         units = tally_rows(rows, labels, *unseen, stops, accepted, location)
     except ValueError as error:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,14 @@ from expcensor.samples.hints import (
     LABEL_READ_AS_BLANK,
     REVERSED_STATUS,
 )
-from expcensor.samples.status import BLANK, FAILED, LEFT, RIGHT, read_status
+from expcensor.samples.status import (
+    BLANK,
+    FAILED,
+    LEFT,
+    RIGHT,
+    is_in_words,
+    read_status,
+)
 
 # Times this close, as a share of their size and spread, differ by rounding alone.
 SAME_TIME = 1e-9
@@ -32,6 +39,8 @@ class Rows:
     status: Ints
     counts: Floats | None
     removed: Floats | None
+    in_words: bool = False
+    """Whether the status spells its meaning out, and so cannot be reversed."""
 
     @classmethod
     def read(cls, columns: dict[str, pd.Series], times: Floats, groups: Ints) -> Rows:
@@ -46,12 +55,15 @@ class Rows:
             times = np.where(beyond, np.nan, times)
         else:
             status = np.full(len(times), FAILED, dtype=np.int8)
-        return cls(columns["endog"].index, times, groups, status, counts, removed)
+        in_words = "status" in columns and is_in_words(columns["status"])
+        index = columns["endog"].index
+        return cls(index, times, groups, status, counts, removed, in_words)
 
     def take(self, rows: Bools) -> Rows:
         if rows.all():
             return self
-        return Rows(*(x if x is None else x[rows] for x in vars(self).values()))  # type: ignore[arg-type]
+        columns = {name: x for name, x in vars(self).items() if hasattr(x, "ndim")}
+        return replace(self, **{name: x[rows] for name, x in columns.items()})
 
     @property
     def units(self) -> Floats:
@@ -71,6 +83,7 @@ class Rows:
             untimed |= undefined
         # Only censored rows may lack a time.
         swapped = RIGHT in self.status and np.isnan(self.times[failed]).all()
+        swapped = swapped and not self.in_words
         faults = [
             (
                 "The group label is missing",

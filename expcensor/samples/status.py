@@ -8,6 +8,7 @@ import pandas as pd
 
 from expcensor._types import Ints
 from expcensor.messages import listed, named
+from expcensor.samples.cues import few_values
 from expcensor.samples.hints import INSPECTIONS
 
 FAILED, RIGHT, LEFT, BLANK, UNKNOWN = range(5)
@@ -40,6 +41,11 @@ def read_status(values: pd.Series) -> Ints:
             "earlier) with Series.map, or use 1 for a failure and 0 for a suspension."
         )
     return np.array([*codes, BLANK], dtype=np.int8)[position]
+
+
+def is_in_words(values: pd.Series) -> bool:
+    """Tell "failed" and "right" from 1 and 0, and from True and False."""
+    return values.dtype.kind not in "biuf" and not few_values(values) & {"0", "1"}
 
 
 def status_code(value: Any) -> int:

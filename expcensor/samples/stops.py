@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from expcensor._types import Floats, Ints, Label
-from expcensor.messages import quoted
+from expcensor.messages import named, quoted
 from expcensor.samples.durations import is_duration, read_time
 from expcensor.samples.labels import by_group
 from expcensor.samples.life_data import LifeTest
@@ -28,6 +29,15 @@ def read_stops(stop: Any, labels: Sequence[Label], unit: str | None) -> Floats:
             for label, x in stops
         ]
     )
+
+
+def check_after_start(stops: Floats, labels: Sequence[Label], start: float) -> None:
+    if early := list(compress(labels, stops <= start)):
+        raise ValueError(
+            f"The test of {named('group', early)} stops at {quoted(stops.min())}, but "
+            f"lives start at {quoted(start)}, so no unit was ever at risk. Give the "
+            "stop on the same clock as the lifetimes and any location."
+        )
 
 
 def has_durations(stop: Any) -> bool:

@@ -22,6 +22,8 @@ class Sums(NamedTuple):
     power_all: float
     power_any: float
     log_volume: float
+    median_length: float
+    """No sum, but the block's median. A test that cannot be analysed is open."""
 
     @classmethod
     def of(
@@ -45,6 +47,7 @@ class Sums(NamedTuple):
             lengths.mean(axis=1).sum(),
             *powers,
             np.logaddexp.reduce(log_volumes),
+            np.median(np.append(lengths.mean(axis=1), [np.inf] * (size - len(lower)))),
         ]
         return cls._make(sums)
 
@@ -60,6 +63,7 @@ def measured(blocks: Floats) -> dict[str, Floats]:
         "unanalysed": (size - sums["analysed"]).astype(int),
         "coverage": sums["coverage"] / size,
         "length": sums["length"] / analysed,
+        "median_length": np.median(fields["median_length"], axis=0),
         **{name: sums[name] / size for name in POWERS.values()},
         "log_volume": np.logaddexp.reduce(fields["log_volume"]) - np.log(analysed),
     }

@@ -88,7 +88,8 @@ def sample_size(
         valid assumption.
     length : float, optional
         The wanted mean length of an interval, or of its logarithm for a ratio.
-        Give this or `power`.
+        Give this or `power`. Where open intervals make that mean infinite, as after a
+        test with no failure, the target is the median length, and the plan says so.
     detect : {"average", "all", "any"}
         What `power` counts: the share of the false null hypotheses that are rejected,
         or the chance of rejecting all of them, or at least one.
@@ -170,10 +171,11 @@ def sample_size(
             target,
             settings.draws,
         )
-        n = search.smallest(least, max_n)
+        n, goal = search.smallest(least, max_n), search.goal
     if n is None:
         raise ValueError(
-            f"Even {max_n:,} units in the smallest group give a {goal} of only "
+            f"Even {max_n:,} units in the smallest group give a "
+            f"{goal.replace('median_', 'median ')} of only "
             f"{search.measures(max_n)[goal]:.4g}. Relax the target, or raise max_n."
         )
     return SampleSizeResults(

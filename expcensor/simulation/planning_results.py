@@ -60,7 +60,7 @@ class SampleSizeResults(Stored, Summarised):
         """Tabulate ``power``, ``length`` and ``coverage`` at each size tried.
 
         ``power_all`` and ``power_any`` are the chances of rejecting every false null
-        hypothesis, and at least one.
+        hypothesis, and at least one. A plan for the ``median_length`` has that too.
 
         A method that draws is simulated in full only near the answer, and a column
         ``n_sim`` gives each size's replicates. Sizes near a fully simulated one are
@@ -81,7 +81,7 @@ class SampleSizeResults(Stored, Summarised):
 
     @property
     def _measure(self) -> str:
-        return self._goal.partition("_")[0]
+        return "power" if self._goal in POWER_MEANINGS else self._goal.replace("_", " ")
 
     @property
     def _equal(self) -> bool:
@@ -98,6 +98,11 @@ class SampleSizeResults(Stored, Summarised):
                 f"At this size the intervals cover only {coverage:.1%}. Plan with "
                 f'method="{RECOMMENDED}", which came closer to its level in our study.'
             )
+        if self._goal == "median_length":
+            notes.append(
+                "Some tests of this design leave an interval open, so the mean length "
+                "is infinite. The plan is for the median: half of all tests reach it."
+            )
         notes += column_notes(curve)
         sizes = f"{self.n:,} units a group"
         if not self._equal:
@@ -105,7 +110,7 @@ class SampleSizeResults(Stored, Summarised):
         left, right = study_facts(
             settings, (self.design,), self._family_name, self.seed
         )
-        if self._goal != "length":
+        if self._goal in POWER_MEANINGS:
             left = left | {"Power counts": POWER_MEANINGS[self._goal]}
         return Report(
             f"{sizes} reach a {self._measure} of {self._target:g}",
@@ -113,4 +118,8 @@ class SampleSizeResults(Stored, Summarised):
             {"Method": procedure.name, **right},
             [design_table((self.design,), every_row(1)), curve],
             notes,
+            title_facts={
+                "Plan": sizes.lower(),
+                "Target": f"{self._measure} {self._target:g}",
+            },
         )

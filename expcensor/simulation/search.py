@@ -12,10 +12,12 @@ from expcensor.simulation.replicates import Block
 _MEASURES = {
     "power": 1,
     "length": np.inf,
+    "median_length": np.inf,
     "coverage": 1,
     "power_all": 1,
     "power_any": 1,
 }
+_LENGTHS = ("length", "median_length")
 _COLUMNS = (
     "power",
     "length",
@@ -50,13 +52,27 @@ class SizeSearch:
         target: float,
         frugal: bool,
     ) -> None:
-        self._blocks, self._run, self._goal, self._target = blocks, run, goal, target
+        self._blocks, self._run, self.goal, self._target = blocks, run, goal, target
         self._frugal = frugal
         self._totals: dict[int, list[Floats]] = {}
         self._complete: list[int] = []
 
     def smallest(self, least: int, most: int) -> int | None:
-        """Return the size found to reach the target, simulated in full."""
+        """Return the size found to reach the target, simulated in full.
+
+        One open interval makes a mean length infinite. Where that, and not the target,
+        rules out the size below, the `goal` becomes the median length.
+        """
+        found = self._search(least, most)
+        short = [n for n in self._totals if found is None or n < found]
+        if self.goal == "length" and short:
+            mean, median = (self.measures(max(short))[x] for x in _LENGTHS)
+            if not np.isfinite(mean) and (found or np.isfinite(median)):
+                self.goal = "median_length"
+                return self._search(least, most)
+        return found
+
+    def _search(self, least: int, most: int) -> int | None:
         while True:
             found = self._bisect(least, most)
             n = found or most
@@ -68,7 +84,8 @@ class SizeSearch:
         sizes = sorted(self._totals)
         rows = [self.measures(n) for n in sizes]
         curve = {"n": np.array(sizes)}
-        curve |= {x: np.array([row[x] for row in rows]) for x in _COLUMNS}
+        names = dict.fromkeys([*_COLUMNS, self.goal])
+        curve |= {x: np.array([row[x] for row in rows]) for x in names}
         if len(self._complete) == len(sizes):
             del curve["n_sim"]
         if not curve["unanalysed"].any():
@@ -91,11 +108,11 @@ class SizeSearch:
     def _reaches(self, n: int) -> bool:
         if n not in self._totals:
             self._simulate(n, 1 if self._frugal else None)
-            if abs(self.measures(n)[self._goal] / self._target - 1) < _NEAR:
+            if abs(self.measures(n)[self.goal] / self._target - 1) < _NEAR:
                 self._simulate(n, _BLOCKS_WHEN_NEAR)
-        found = self.measures(n)[self._goal]
+        found = self.measures(n)[self.goal]
         return bool(
-            found <= self._target if self._goal == "length" else found >= self._target
+            found <= self._target if self.goal in _LENGTHS else found >= self._target
         )
 
     def _simulate(self, n: int, n_blocks: int | None) -> None:

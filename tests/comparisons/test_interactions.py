@@ -216,3 +216,16 @@ def test_scales_have_geometric_averages_under_an_estimated_location():
         n_draws=99
     )
     assert result.params.item() == pytest.approx(12.8 ** (1 / 3))
+
+
+def test_two_one_sided_tests_claim_no_interaction():
+    lives = np.outer([1, 1, 1, 3.2], stats.expon.ppf(np.arange(1, 11) / 11))
+    cells = pd.DataFrame(
+        {"a": np.repeat([0, 0, 1, 1], 10), "b": np.repeat([0, 1] * 2, 10)}
+    )
+    model = Model(lives.ravel(), cells, location=0)
+    comparison = ec.PairwiseComparison(model, compare="ratio", by="a", interaction=True)
+    assert 0.05 < comparison.fit(rng=0).pvalues.item() < 0.1
+    result = comparison.fit(alternative="equivalence", value=(0.1, 10), rng=0)
+    assert result.conf_int().iloc[0, 0] > 1
+    assert "An interaction is shown" not in " ".join(result.notes)

@@ -82,8 +82,9 @@ def test_differences_stay_within_one(model, alternative):
     with pytest.warns(ec.ExtrapolationWarning):
         result = survival(fit, 500).fit(alternative=alternative, value=-0.1, rng=0)
     limits = result.conf_int()
-    assert limits.abs().max(axis=None) == 1
-    assert limits.loc[("b", "c"), "upper"] == 1
+    assert limits.abs().max(axis=None) <= 1
+    upper = limits.loc[("b", "c"), "upper"]
+    assert upper == 1 if alternative == "greater" else 0.1 < upper < 0.7
     assert result.reject.equals((result.pvalues <= 0.05).rename("reject"))
     assert np.isfinite(result.plot().axes[0].get_xlim()).all()
 
@@ -139,3 +140,49 @@ def test_studies_of_survival():
 def test_refusals_name_the_next_step(call, message):
     with pytest.raises(ValueError, match=message):
         call(MODELS["known"](1).fit())
+
+
+def beside_no_failure(model, new, n=10_000, t=1000, **question):
+    options = {"location": 0} if model is Model else {"shape": 1}
+    samples = {"new": new, "old": []}
+    survivors = {"new": n - len(new), "old": n}
+    fit = model.from_samples(samples, n_right=survivors, stop=1000, **options).fit()
+    return survival(fit, t, **question)
+
+
+@pytest.mark.parametrize("model", [Model, Weibull])
+@pytest.mark.parametrize(("compare", "none"), [("difference", 0), ("ratio", 1)])
+def test_survival_beside_no_failure_is_bounded_by_certainty(model, compare, none):
+    comparison = beside_no_failure(model, [400], compare=compare)
+    result = comparison.fit(alternative="greater", value=none - 0.05, rng=0)
+    # One failure and half a further one, widened: 6/7 of Gamma(9/7)'s rate.
+    hazard = stats.gamma.ppf(0.95, 9 / 7) * 7 / 6 / 10_000
+    assert result.conf_int().iloc[0, 0] - none == pytest.approx(-hazard, rel=0.03)
+    assert result.reject.item()
+    assert result.pvalues.item() < 1e-4
+    assert "survival as 1" in " ".join(result.notes)
+    margins = (none - 0.01, none + 0.01)
+    neither = beside_no_failure(model, [], 1000, compare=compare)
+    hazard = stats.gamma.ppf(0.975, 1 / 3) * 1.5 / 1000
+    assert_allclose(
+        neither.fit(rng=0).conf_int() - none, [[-hazard, hazard]], rtol=0.05
+    )
+    assert neither.fit(alternative="equivalence", value=margins, rng=0).reject.item()
+    at_the_start = beside_no_failure(model, [400], t=0, compare=compare).fit(rng=0)
+    assert at_the_start.conf_int().iloc[0].tolist() == [none, none]
+    assert (at_the_start.pvalues.item(), at_the_start.reject.item()) == (1, False)
+
+
+@pytest.mark.parametrize("compare", ["difference", "ratio"])
+def test_survivals_that_round_to_one_are_still_told_apart(compare):
+    model = Weibull.from_samples({"a": [100, 101, 102, 103], "b": [200, 201, 202, 204]})
+    result = survival(model, 50, compare=compare).fit(rng=0)
+    assert result.pvalues.item() < 0.01
+    assert result.reject.item()
+
+
+@pytest.mark.filterwarnings("ignore::expcensor.ExtrapolationWarning")
+@pytest.mark.parametrize("name", MODELS)
+def test_a_ratio_that_underflows_is_refused_for_that(name):
+    with pytest.raises(ValueError, match="too small for floating point.*earlier t"):
+        survival(MODELS[name](0), 1e6, compare="ratio").fit()

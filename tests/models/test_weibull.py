@@ -229,3 +229,30 @@ def test_refusals_name_the_next_step(call, message):
 def test_a_suspension_at_the_start_changes_nothing():
     with_it = Weibull([0, 3, 5, 9], status=[0, 1, 1, 1], approximate=True).fit("mle")
     assert_allclose(with_it.params, Weibull([3, 5, 9]).fit("mle").params)
+
+
+@many_samples
+@pytest.mark.parametrize(
+    ("question", "size"),
+    [({}, "large"), ({"parameter": "quantile", "q": 0.1}, "small")],
+)
+def test_differences_past_floating_point_are_refused(question, size):
+    model = Weibull.from_samples({"a": [1, 2, 3, 5], "b": [2, 4, 7, 9]}, shape=0.001)
+    with pytest.raises(ValueError, match=f"'a', 'b' is too {size}.*compare scales"):
+        ec.PairwiseComparison(model, **question).fit()
+    limits = ec.PairwiseComparison(model, "scale").fit(rng=0).conf_int()
+    assert limits.iloc[0].tolist() == [-np.inf, np.inf]
+
+
+def test_a_status_in_words_is_never_called_reversed():
+    times, status = [640, 910, 1380, 1420, 1500], ["right"] * 4 + ["failed"]
+    model = Weibull(times, status=status, approximate=True, shape=3)
+    assert model.sizes["n_obs"].item() == 1
+    with pytest.warns(ec.DataWarning, match="looks reversed"):
+        Weibull(times, status=[0, 0, 0, 0, 1], approximate=True, shape=3)
+
+
+@pytest.mark.parametrize(("model", "option"), [(Model, "location"), (Weibull, "shape")])
+def test_a_stop_before_lives_start_is_refused_for_that(model, option):
+    with pytest.raises(ValueError, match="group 'all' stops at -3, but lives start at"):
+        model([], n_right=5, stop=-3, **{option: 5})

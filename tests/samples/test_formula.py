@@ -188,6 +188,7 @@ OVEN = pd.DataFrame(
         ("a / b + temp - 273", ["a", "b", OVEN.temp - 273]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*only relabels")
 def test_a_term_with_no_meaning_as_a_formula_is_an_expression(terms, keys):
     means = Model.from_formula(f"h ~ {terms}", OVEN).fit().params["mean"]
     expected = OVEN.groupby(keys, sort=False).h.mean()
@@ -255,3 +256,12 @@ def test_a_coded_factor_answers_to_its_columns_name(term):
     result = ec.PairwiseComparison(model, factor="Lot no").fit("sidak")
     means = OVEN.groupby("lot").h.mean()
     assert result.params.item() == pytest.approx(means["p"] - means["q"])
+
+
+@pytest.mark.parametrize("term", ["np.log(volts)", "I(1 / volts)", "volts - 100"])
+def test_a_numeric_term_is_no_regression(term):
+    data = {"hours": [9, 7, 5, 4, 2, 1], "volts": [200, 200, 300, 300, 400, 400]}
+    with pytest.warns(ec.DataWarning, match="only relabels.*no regression"):
+        Model.from_formula(f"hours ~ {term}", data)
+    for quiet in ("volts", "C(volts)", "volts > 250", "volts // 300"):
+        assert len(Model.from_formula(f"hours ~ {quiet}", data).sizes) in (2, 3)

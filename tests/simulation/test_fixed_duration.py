@@ -103,3 +103,17 @@ def test_a_plan_agrees_with_the_conditional_binomial_test():
 def test_impossible_stops_are_explained(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_plan_for_length_takes_the_median_where_the_mean_is_infinite():
+    options = {"stop": 1, "known_location": True, "compare": "ratio", "n_sim": 400}
+    short, long = (
+        ec.sample_size(0, [2, 4], length=length, rng=0, **options)
+        for length in (3, 100)
+    )
+    # Half of all tests have a failure in both groups from 4 units on.
+    assert (1 - stats.expon.sf(4, scale=[2, 4])).prod() > 0.5
+    assert 3 <= long.n <= 5 < short.n
+    assert "median length of 3" in str(short)
+    assert short.summary_frame()["median_length"][short.n] <= 3
+    assert "median" not in str(ec.sample_size(0, [2, 4], length=1, rng=0, **options))

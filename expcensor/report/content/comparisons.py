@@ -38,7 +38,7 @@ class Described:
     """The rows to show, with their p-values only where a table prints them."""
     outdated: bool
     every_limit: tuple[Floats, Floats] | None
-    """Those of all the rows, where a conclusion needs them."""
+    """Those of all the rows, held together at the level, for an interaction."""
 
     @property
     def method(self) -> Method[Any]:
@@ -113,7 +113,7 @@ class Described:
         found += family.remarks
         found += notes.outdated_notes(self.outdated)
         found += notes.no_failure_notes(
-            self.law, self.method.pairs.groups, compared=True
+            self.law, self.method.pairs.groups, question.parameter
         )
         found += notes.unsteady_notes(self.method.is_unsteady(self.radius))
         found += hypotheses.family_notes(family, question, facts.percent(self.alpha))
@@ -130,14 +130,16 @@ class Described:
         return tuple(found)
 
     def report(self, least_pvalue: float) -> Report:
+        compared = hypotheses.compared_text(self.question)
         return Report(
-            f"{self.level.capitalize()} for {hypotheses.compared_text(self.question)}",
+            f"{self.level.capitalize()} for {compared}",
             self.data_facts,
             self.method_facts,
             [self.printed(self.frame)],
             self.notes,
             [len(self.family.first)],
             least_pvalue,
+            {"Compared": compared, "Level": self.level},
         )
 
     def printed(self, frame: pd.DataFrame) -> pd.DataFrame:

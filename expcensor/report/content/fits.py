@@ -20,7 +20,7 @@ def fit_report(law: Law, pick: Pick, alpha: float, alternative: Alternative) -> 
         fit_frame(law, pick(len(life_test.labels)), alpha, alternative)
     )
     known = facts.data_facts(law)
-    title = f"{known.pop('Model')} fit".capitalize()
+    model = known.pop("Model")
     found = {
         "Estimator": law.estimator,
         "Log-likelihood": law.log_likelihood(),
@@ -36,7 +36,15 @@ def fit_report(law: Law, pick: Pick, alpha: float, alternative: Alternative) -> 
     for i, name in enumerate(law.printed, 1):
         if name in law.shared and len(life_test.labels) > 1:
             tables[i], lengths[i] = tables[i][:1].rename(lambda _: "all groups"), 1
-    return Report(title, known, found, tables, fit_notes(law), lengths)
+    return Report(
+        f"{model} fit".capitalize(),
+        known,
+        found,
+        tables,
+        fit_notes(law),
+        lengths,
+        title_facts={"Model": model},
+    )
 
 
 def _level_facts(law: Law, alpha: float, alternative: Alternative) -> dict[str, str]:

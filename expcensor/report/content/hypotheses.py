@@ -85,8 +85,10 @@ def interaction_note(
     factors, across = (listed(x, label_text) for x in (family.factors, family.across))
     n_shown = ((lower > operation.neutral) | (upper < operation.neutral)).sum()
     if n_shown == 0:
+        two_tests = len(question.parts(len(lower))) > 1
+        holder = "the two-sided interval" if two_tests else "every interval"
         return (
-            f"No interaction of {factors} with {across} is shown: every interval holds "
+            f"No interaction of {factors} with {across} is shown: {holder} holds "
             f"{operation.neutral:g}. That does not show that there is none."
         )
     return (

@@ -89,7 +89,9 @@ def logged_ratio_notes(life_test: LifeTest) -> list[str]:
     ]
 
 
-def no_failure_notes(law: Law, groups: Ints, *, compared: bool = False) -> list[str]:
+def no_failure_notes(
+    law: Law, groups: Ints, compared: Parameter | None = None
+) -> list[str]:
     unfailed = groups[law.statistics.unbounded[groups]]
     if len(unfailed) == 0:
         return []
@@ -97,7 +99,9 @@ def no_failure_notes(law: Law, groups: Ints, *, compared: bool = False) -> list[
         f"No unit failed in {law.life_test.named(unfailed)}, so only a lower bound on "
         "its life is known, and the estimated life is infinite."
     )
-    if compared:
+    if compared and compared.kind == "survival":
+        note += " A limit that would need its upper bound takes its survival as 1."
+    elif compared:
         note += " A limit that would need its upper bound is open."
     return [note]
 

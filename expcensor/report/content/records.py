@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -23,6 +23,8 @@ class Report:
     """How many rows each frame has when it is not cut short."""
     least_pvalue: float = 0
     """The floor of the method's p-values, below which they may truly lie."""
+    title_facts: Mapping[str, object] = field(default_factory=dict)
+    """What only the title says, to be shown where a caller gives another."""
 
     @classmethod
     def balanced(

@@ -51,7 +51,7 @@ def planning_plot(
     (answer,) = ax.plot(n, curve[n], "D", color=drawing.colour(1))
     ax.set_xscale("log")
     drawing.plain_log_ticks(ax.xaxis)
-    if curve.name == "length":
+    if str(curve.name).endswith("length"):
         ax.set_yscale("log")
         drawing.plain_log_ticks(ax.yaxis)
     drawing.label_axes(ax, size_name, measure)

@@ -101,11 +101,12 @@ class Summary(stock.Summary):  # type: ignore[misc]
 
 def build_summary(report: Report, title: str | None, digits: int | None) -> Summary:
     """Lay out a report, with its notes numbered."""
+    left = report.left if title is None else {**report.title_facts, **report.left}
     title = report.title if title is None else label_text(title)
     if digits is not None:
         digits = check_whole("digits", digits, 1, MOST_DIGITS)
     summary = Summary()
-    summary.tables = [_facts_table(title, report.left, report.right, digits)]
+    summary.tables = [_facts_table(title, left, report.right, digits)]
     lines = [f"[{i}] {note}" for i, note in enumerate(report.notes, 1)]
     for frame, whole in zip(
         report.frames, chain(report.lengths, repeat(0)), strict=False

@@ -330,3 +330,16 @@ def test_captioned_tables_compile_short_or_long(tmp_path):
     assert re.findall(
         r"newlabel\{tab:.\}\{\{(.)", (tmp_path / "t.aux").read_text()
     ) in (["1", "2"], ["2", "1"])
+
+
+@pytest.mark.parametrize("form", ["as_text", "as_html", "as_latex", "as_csv"])
+def test_another_title_loses_nothing(jute, form):
+    result = ec.PairwiseComparison(jute, "median", compare="ratio").fit(n_draws=99)
+    expected = [
+        (result, ["ratios of medians", "95", "simultaneous intervals"]),
+        (jute.fit(), ["two-parameter exponential"]),
+        (jute.fit().test_equal(), ["the same mean"]),
+    ]
+    for thing, parts in expected:
+        text = getattr(thing.summary(title="B10"), form)()
+        assert all(part in text for part in parts)
