@@ -19,7 +19,7 @@ from expcensor.models.exponential import (
     DoublyCensoredExponential,
     DoublyCensoredExponentialResults,
 )
-from expcensor.models.weibull import DoublyCensoredWeibull, DoublyCensoredWeibullResults
+from expcensor.models.shaped import DoublyCensoredWeibull, DoublyCensoredWeibullResults
 from expcensor.simulation.planning import sample_size
 from expcensor.simulation.planning_results import SampleSizeResults
 from expcensor.simulation.results import SimulationResults

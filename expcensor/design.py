@@ -1,31 +1,34 @@
 """The design of a life test, with its true parameters."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from expcensor._types import FittedShape, Label, OneAGroup, Seed
+from expcensor._types import FittedShape, Floats, Ints, Label, OneAGroup, Seed
 from expcensor.arguments.options import check_rng
 from expcensor.arguments.plans import (
+    hidden_counts,
     read_design_shapes,
     read_design_stops,
     spread_over_groups,
 )
-from expcensor.arguments.shares import hidden_counts
 from expcensor.checks import check_choice, check_finite, check_flag, check_whole
-from expcensor.inference.law import Law, Plan
-from expcensor.inference.laws import law_class
+from expcensor.distributions import EXPONENTIAL, WEIBULL, Distribution, Lifetimes
+from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.fitted_model import FittedModel
 from expcensor.messages import quoted
-from expcensor.samples.counts import MAX_TOTAL_UNITS
-from expcensor.samples.life_data import LifeTest
+from expcensor.samples.reading.cells import MAX_TOTAL_UNITS
 from expcensor.storage import Stored
 
 _BY_GROUP = ("n", "location", "scale", "left", "right")
 _MOST_SAMPLED_UNITS = 100_000_000
 _MOST_UNITS_AS_TEXT = 5_000_000
+_UNITS_PER_BATCH = 2**18
 
 
 @dataclass(frozen=True, init=False)
@@ -109,7 +112,7 @@ class Design(Stored):
         )
         stops, shapes = spread.pop("stop"), spread.pop("shape")
         groups = []
-        fewest = read_law(known_location, shape, fitted_shape).fewest_failures
+        fewest = read_assumptions(known_location, shape, fitted_shape).fewest_failures
         for label, size, mu, sigma, low, high in zip(
             labels, *spread.values(), strict=True
         ):
@@ -152,12 +155,13 @@ class Design(Stored):
             "The number of units to sample", sum(self.n), 1, _MOST_SAMPLED_UNITS
         )
         generator, _ = check_rng(rng)
-        n, left, right, location, scale, stop, shape = plan_of(self)
+        plan = Plan.of(self)
+        n, left, right, stop = plan.n, plan.left, plan.right, plan.stop
         times = generator.standard_exponential(n.sum())
         for i, lives in enumerate(np.split(times, n.cumsum()[:-1])):
-            lives **= 1 / shape[i]
-            lives *= scale[i]
-            lives += location[i]
+            for start in range(0, len(lives), _UNITS_PER_BATCH):
+                some = lives[start : start + _UNITS_PER_BATCH]
+                some[:] = plan.lifetimes(i).time_at(some)
             lives.sort()
             last = min(stop[i], lives[-1 - right[i]])
             right[i] = max(right[i], n[i] - np.searchsorted(lives, stop[i], "right"))
@@ -174,30 +178,56 @@ class Design(Stored):
         return pd.DataFrame(columns, copy=False)
 
 
-def assumed_law(design: Design) -> type[Law]:
-    """Return the law by which a design's tests are analysed."""
-    return read_law(design.known_location, design.shape, design.fitted_shape)
+class Plan(NamedTuple):
+    """A design as arrays, with a value for each group."""
+
+    n: Ints
+    left: Ints
+    right: Ints
+    stop: Floats
+    """Infinite where the test stops at a failure."""
+    location: Floats
+    scale: Floats
+    shape: Floats
+    """1 for an exponential."""
+    distribution: Distribution
+
+    @classmethod
+    def of(cls, design: Design) -> Plan:
+        stop = design.stop or [np.inf] * len(design.n)
+        shape = design.shape or [1.0] * len(design.n)
+        columns = design.n, design.left, design.right, stop, design.location
+        arrays = map(np.array, (*columns, design.scale, shape))
+        return cls._make([*arrays, assumptions_of(design).distribution])
+
+    def take(self, groups: Ints) -> Plan:
+        return Plan._make([*(each[groups] for each in self[:-1]), self.distribution])
+
+    def lifetimes(self, groups: Any = slice(None)) -> Lifetimes:
+        truth = (each[groups] for each in (self.location, self.scale, self.shape))
+        return Lifetimes(self.distribution, *truth)
 
 
-def read_law(known_location: Any, shape: Any, fitted_shape: Any) -> type[Law]:
+def assumptions_of(design: Design) -> Assumptions:
+    """Return those under which a design's tests are analysed."""
+    return read_assumptions(design.known_location, design.shape, design.fitted_shape)
+
+
+def read_assumptions(known_location: Any, shape: Any, fitted_shape: Any) -> Assumptions:
     check_choice("fitted_shape", fitted_shape, FittedShape)
-    if shape is None and fitted_shape != "common":
+    known = check_flag("known_location", known_location)
+    if shape is not None:
+        return Assumptions(WEIBULL, fitted_shape)
+    if fitted_shape != "common":
         raise ValueError(
             "fitted_shape is for a Weibull. Give the true shape too, as in shape=2."
         )
-    known = check_flag("known_location", known_location)
-    return law_class(known, None if shape is None else fitted_shape)
+    return Assumptions(EXPONENTIAL, known_location=known)
 
 
-def plan_of(design: Design) -> Plan:
-    counts = design.n, design.left, design.right
-    stop = design.stop or [np.inf] * len(design.n)
-    shape = design.shape or [1.0] * len(design.n)
-    return Plan(*map(np.array, (*counts, design.location, design.scale, stop, shape)))
-
-
-def design_like(life_test: LifeTest, **truth: Any) -> Design:
+def design_like(fitted: FittedModel) -> Design:
     """Return the design of a test, which stands in for any censoring that it lacks."""
+    life_test, assumptions = fitted.life_test, fitted.assumptions
     groups, times, _ = life_test.suspensions
     stops = life_test.stops
     if stops is None:
@@ -206,12 +236,18 @@ def design_like(life_test: LifeTest, **truth: Any) -> Design:
     left_early = (
         np.bincount(groups, times < stops[groups], len(stops)) + life_test.n_early > 0
     )
+    truth = fitted.lifetimes(fitted.groups)
+    analysis: dict[str, Any] = {"known_location": assumptions.known_location}
+    if assumptions.shape:
+        analysis = {"shape": truth.shape.tolist(), "fitted_shape": assumptions.shape}
     return Design(
         life_test.sizes["n"].tolist(),
+        np.asarray(truth.location).tolist(),
+        truth.scale.tolist(),
         left=life_test.n_left.tolist(),
         right=np.where(clocked, 0, life_test.sizes["n_right"]).tolist(),
         labels=life_test.labels,
         approximate=bool(np.where(clocked, left_early, life_test.inexact).any()),
         stop=stops.tolist(),
-        **truth,
+        **analysis,
     )

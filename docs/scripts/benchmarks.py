@@ -14,11 +14,10 @@ import pandas as pd
 from statsmodels.stats.multicomp import pairwise_tukeyhsd
 
 import expcensor as ec
-from expcensor.inference import multiplicity
 from expcensor.inference.exponential import curves
-from expcensor.inference.method import DrawingMethod
 from expcensor.inference.methods import METHODS
-from expcensor.inference.pairs import Pairs
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.simultaneous import multiplicity
 
 RNG = np.random.default_rng(0)
 
@@ -28,7 +27,7 @@ def seconds(work, repeats=5):
     times = []
     for _ in range(repeats):
         curves._curve.cache_clear()
-        multiplicity.radius_for.cache_clear()
+        multiplicity.critical_value_for.cache_clear()
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
@@ -145,7 +144,7 @@ def scaling():
     print("\n| method | 20 groups | 200 groups | 20 groups, a million draws |")
     print("| --- | --- | --- | --- |")
     for method in METHODS:
-        cells, draws = [], issubclass(METHODS[method], DrawingMethod)
+        cells, draws = [], METHODS[method].draws
         for k, n_draws in ((20, 10**5), (200, 10**5), (20, 10**6))[: 3 if draws else 2]:
             work = partial(compare, unequal_groups(k), method, n_draws=n_draws)
             took = seconds(work, 2)

@@ -10,9 +10,10 @@ from printing import print_table, span
 from scipy import stats
 
 import expcensor as ec
-from expcensor.inference.contrasts import Contrasts
+from expcensor.inference.questions.contrasts import Contrasts
 from expcensor.messages import UnanswerableError
 from expcensor.simulation.lifetimes import simulated_tests
+from expcensor.simulation.replicates import fit_simulated
 
 SIZES = [(8, 8), (8, 8, 8), (8, 8, 8, 8), (8, 40), (10, 20, 30, 50), (8, 12, 20) * 2]
 B10 = {"parameter": "quantile", "q": 0.1}
@@ -64,16 +65,18 @@ STUDIES = {
 def wald_hits(block):
     """Count the block's own samples that Wald intervals at Tukey's value cover."""
     cell, question, hits = block.cell, block.settings.question, 0
-    radius = stats.studentized_range.isf(0.05, len(cell.design.n), np.inf) / np.sqrt(2)
+    critical = stats.studentized_range.isf(0.05, len(cell.design.n), np.inf) / np.sqrt(
+        2
+    )
     truth = cell.truth(question)
     for test in filter(
         None, simulated_tests(cell.plan, cell.design.labels, block.size, block.seed)
     ):
         try:
-            law = cell.law.of_simulated(test, cell.plan, "mle")
+            fitted = fit_simulated(cell, test, "mle")
         except UnanswerableError:
             continue
-        contrasts = Contrasts(law.statistics, cell.pairs, question, "mle", "sum")
+        contrasts = Contrasts(fitted.statistics, cell.pairs, question, "mle", "sum")
         estimate, se = contrasts.estimates(cell.pairs.first, cell.pairs.second)
         with np.errstate(all="ignore"):
             # A regression's ratios are Wald intervals of their logarithms.
@@ -81,7 +84,7 @@ def wald_hits(block):
             error = (
                 estimate * np.log(estimate / truth) if relative else estimate - truth
             )
-        hits += (abs(error) <= radius * se).all()
+        hits += (abs(error) <= critical * se).all()
     return hits
 
 

@@ -1,7 +1,10 @@
 """A family of comparisons: its pairs, within and across the grouping columns."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -15,7 +18,7 @@ from expcensor.arguments.pairs import (
     read_pairs,
     warn_of_disorder,
 )
-from expcensor.messages import DataWarning, label_text, warn_each
+from expcensor.messages import DataWarning, label_text, listed, quoted, warn_each
 from expcensor.samples.labels import select_groups
 
 _Key = tuple[Label, ...]
@@ -113,10 +116,10 @@ def _controls_by_stratum(grid: Grid, control: Any) -> tuple[dict[_Key, Any], lis
     controls, partial = {}, []
     for stratum in grid.cells:
         names = set(grid.names(stratum))
-        own = [label for label in wanted if label in names]
-        if 0 < len(own) < len(names):
-            controls[stratum] = own
-            partial += [stratum] * (len(own) < len(wanted))
+        tested = [label for label in wanted if label in names]
+        if 0 < len(tested) < len(names):
+            controls[stratum] = tested
+            partial += [stratum] * (len(tested) < len(wanted))
     if not controls:
         raise ValueError(
             "No level of by has both a control and another group. Choose another "
@@ -143,3 +146,57 @@ def _side_label(labels: list[Label], average: Average) -> Label:
     )
     kind = "geometric " if average == "geometric" else ""
     return f"{kind}average({', '.join(texts)})"
+
+
+def interactions(family: Family, n_groups: int) -> Family:
+    """Set each pair (A, B) at one level against the same pair at every later level.
+
+    (A1 - B1) - (A2 - B2) has the sides A1 + B2 and B1 + A2.
+    """
+    if not family.by:
+        raise ValueError(
+            "interaction=True asks whether a pair's difference changes with another "
+            "column. Name that column as by=."
+        )
+    levels: dict[tuple[Label, ...], dict[tuple[Label, Label], tuple[int, int]]] = (
+        defaultdict(dict)
+    )
+    for a, b in zip(family.first.tolist(), family.second.tolist(), strict=True):
+        levels[family.strata[a]][family.labels[a], family.labels[b]] = a, b
+    repeats = Counter(pair for these in levels.values() for pair in these)
+    n_rows = sum(comb(count, 2) for count in repeats.values())
+    if n_rows == 0:
+        raise ValueError(
+            f"No pair occurs at two levels of {listed(family.by, label_text)}, so "
+            "there is no interaction to test. Leave interaction out."
+        )
+    check_pair_count(n_rows, n_groups)
+    sides, strata = [], []
+    labels: list[Label] = []
+    for (one, these), (other, theirs) in combinations(levels.items(), 2):
+        between = tuple(x[0] if len(x) == 1 else x for x in (one, other))
+        for pair in filter(theirs.__contains__, these):
+            a1, b1, a2, b2 = (
+                family.sides[side] for side in (*these[pair], *theirs[pair])
+            )
+            if len({len(a1), len(b1), len(a2), len(b2)}) > 1:
+                raise ValueError(
+                    f"The pair {quoted(pair)} does not average equally many groups on "
+                    "both sides and at every level, as an interaction must. Add the "
+                    "averaged columns to by, or even out the sides."
+                )
+            sides += [a1 + b2, b1 + a2]
+            labels += pair
+            strata += [between, between]
+    first = np.arange(0, len(sides), 2)
+    return replace(
+        family,
+        name=f"interactions, {family.name}",
+        first=first,
+        second=first + 1,
+        sides=tuple(sides),
+        labels=tuple(labels),
+        strata=tuple(strata),
+        by=("by1", "by2"),
+        across=family.by,
+    )

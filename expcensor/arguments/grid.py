@@ -14,7 +14,7 @@ from expcensor._types import Label
 from expcensor.messages import label_text, listed, quoted
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.labels import level_ranks
-from expcensor.samples.terms import coded_column
+from expcensor.samples.reading.terms import coded_column
 
 _Key = tuple[Label, ...]
 
@@ -75,29 +75,29 @@ class Grid:
         self, stratum: _Key, sides: Iterable[tuple[int, ...]]
     ) -> Iterator[tuple[int, ...]]:
         """Yield the groups that each side averages, given its levels' positions."""
-        own, needed = self.cells[stratum], self._averaged_levels(stratum)
-        levels = list(own)
+        cells, needed = self.cells[stratum], self._averaged_levels(stratum)
+        levels = list(cells)
         for side in sides:
             wanted = [(levels[i], rest) for i in side for rest in needed]
-            if lacking := [x + rest for x, rest in wanted if rest not in own[x]]:
+            if lacking := [x + rest for x, rest in wanted if rest not in cells[x]]:
                 role = self.compared + self.averaged
                 raise ValueError(
                     f"An average needs {self.listed(lacking, role)}"
                     f"{self.where(stratum)}, which the data lack. Compare within "
                     "levels with by=, or leave the incomplete levels out."
                 )
-            yield tuple(own[level][rest] for level, rest in wanted)
+            yield tuple(cells[level][rest] for level, rest in wanted)
 
     def in_agreed_order(self, appearance: Sequence[int]) -> tuple[Grid, list[str]]:
         """Order the compared levels as each stratum does, or say that they clash."""
         keys = [self._keys[group] for group in appearance] or self._keys
         orders, remarks = list(self.orders), []
         for i in (i for i in self.compared if self.within and not orders[i]):
-            own: dict[_Key, dict[Label, None]] = defaultdict(dict)
+            sequences: dict[_Key, dict[Label, None]] = defaultdict(dict)
             for key in keys:
-                own[tuple(key[j] for j in self.within)][key[i]] = None
+                sequences[tuple(key[j] for j in self.within)][key[i]] = None
             first_seen = list(dict.fromkeys(key[i] for key in keys))
-            orders[i] = _merged(first_seen, own.values())
+            orders[i] = _merged(first_seen, sequences.values())
             if not orders[i]:
                 remarks.append(
                     f"The levels of by list {label_text(self.columns[i])} in different "
@@ -108,12 +108,14 @@ class Grid:
 
     def uneven_averages(self, strata: Sequence[_Key]) -> list[str]:
         """Say where strata do not average over the same levels."""
-        own = {stratum: self._averaged_levels(stratum) for stratum in strata}
-        every = dict.fromkeys(rest for levels in own.values() for rest in levels)
-        short = [stratum for stratum in strata if len(own[stratum]) < len(every)]
+        averaged = {stratum: self._averaged_levels(stratum) for stratum in strata}
+        every = dict.fromkeys(rest for levels in averaged.values() for rest in levels)
+        short = [stratum for stratum in strata if len(averaged[stratum]) < len(every)]
         if not short:
             return []
-        lacking = [x for x in every if any(x not in own[stratum] for stratum in short)]
+        lacking = [
+            x for x in every if any(x not in averaged[stratum] for stratum in short)
+        ]
         return [
             f"The averages at {self.listed(short)} are over fewer cells, for want of "
             f"{self.listed(lacking, self.averaged)}, so they do not compare with the "
@@ -138,7 +140,7 @@ class Grid:
         return list(self.labels if len(self.columns) > 1 else zip(self.labels))
 
     def _averaged_levels(self, stratum: _Key) -> dict[_Key, None]:
-        return dict.fromkeys(x for own in self.cells[stratum].values() for x in own)
+        return dict.fromkeys(x for cells in self.cells[stratum].values() for x in cells)
 
     def _place(self, role: list[int], key: _Key) -> str:
         values = zip(role, key, strict=True)

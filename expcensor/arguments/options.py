@@ -5,11 +5,12 @@ import secrets
 from typing import Any
 
 import numpy as np
+from pandas.api.types import is_list_like
 
-from expcensor._types import Alternative, Compare, ParameterName, Seed
-from expcensor.checks import check_choice, check_whole, is_real
+from expcensor._types import Alternative, Compare, Hypothesis, ParameterName, Seed
+from expcensor.checks import check_choice, check_finite, check_whole, is_real
 from expcensor.messages import LevelWarning, quoted, warn
-from expcensor.samples.durations import read_time
+from expcensor.samples.reading.cells import read_time
 
 MAX_DRAWS = 10_000_000
 MAX_PAIR_DRAWS = 10_000_000_000
@@ -118,3 +119,35 @@ def check_rng(rng: Seed) -> tuple[np.random.Generator, int | None]:
             f"got {quoted(rng)}."
         ) from None
     return generator, int(rng) if isinstance(rng, int | np.integer) else None
+
+
+def read_hypothesis(
+    alternative: Any, value: Any, compare: Compare, neutral: float, unit: str | None
+) -> tuple[Hypothesis, tuple[float, ...]]:
+    """Return the alternative, with its null value or its two margins."""
+    alternative = check_alternative(alternative, Hypothesis)
+    given = list(value) if is_list_like(value) else [value]
+    if alternative == "equivalence" and len(given) != 2:
+        example = "(0.8, 1.25)" if compare == "ratio" else "(-50, 50)"
+        raise ValueError(
+            f"alternative='equivalence' needs two margins, such as value={example}."
+        )
+    if alternative != "equivalence" and is_list_like(value):
+        raise ValueError(
+            "value must be one number. For a pair of margins, pass "
+            "alternative='equivalence' too."
+        )
+    if value is None:
+        return alternative, (neutral,)
+    values = tuple(
+        check_finite("A ratio's value (0.8 allows 20% less)", each, positive=True)
+        if compare == "ratio"
+        else read_time(each, "value", unit)
+        for each in given
+    )
+    if len(values) == 2 and values[0] >= values[1]:
+        raise ValueError(
+            "value must be (low, upp), with the lower margin first; got "
+            f"({values[0]:g}, {values[1]:g})."
+        )
+    return alternative, values

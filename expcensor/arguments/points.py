@@ -9,9 +9,9 @@ from pandas.api.types import is_list_like
 
 from expcensor._types import Ints, Label, PlotKind
 from expcensor.arguments.options import check_q
-from expcensor.samples.columns import as_series
-from expcensor.samples.durations import in_unit
 from expcensor.samples.labels import select_groups
+from expcensor.samples.reading.cells import in_unit
+from expcensor.samples.reading.tables import as_series
 
 _MOST_PANELS = 64
 

@@ -12,8 +12,7 @@ from expcensor._types import (
     Time,
     Variance,
 )
-from expcensor.arguments.families import read_family
-from expcensor.arguments.interactions import interactions
+from expcensor.arguments.families import interactions, read_family
 from expcensor.arguments.options import (
     check_alpha,
     check_compare,
@@ -23,14 +22,17 @@ from expcensor.arguments.options import (
 )
 from expcensor.checks import check_choice, check_flag
 from expcensor.comparisons.results import PairwiseComparisonResults
-from expcensor.inference.averaging import choose_average, is_geometric
-from expcensor.inference.method import DrawingMethod
+from expcensor.inference.answer import checked_answer, contrasts_of
 from expcensor.inference.methods import choose_method
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.question import Question
-from expcensor.inference.refusals import checked_answer
+from expcensor.inference.questions.averaging import (
+    check_logs,
+    choose_average,
+    is_geometric,
+)
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.questions.question import Question
 from expcensor.messages import DataWarning, warn_each
-from expcensor.models.fit import Fit, fitted_law
+from expcensor.models.fit import Fit, fitted_model
 from expcensor.models.model import Model
 from expcensor.report.content.notes import logged_ratio_notes, warn_of_doubts
 from expcensor.storage import Stored
@@ -117,22 +119,23 @@ class PairwiseComparison(Stored):
                 f"its fit; got {type(fit_or_model).__name__}. Build the model from "
                 "your data first."
             )
-        self._law = fitted_law(fit_or_model)
-        data = self._law.life_test
-        self._parameter = self._law.parameter(
+        self._fitted = fitted_model(fit_or_model)
+        data, assumptions = self._fitted.life_test, self._fitted.assumptions
+        self._parameter = assumptions.parameter(
             *check_parameter(parameter, q, t, data.unit)
         )
         self._compare = check_compare(compare)
-        law = type(self._law)
         average = choose_average(
-            law, average, self._compare, check_flag("interaction", interaction)
+            assumptions, average, self._compare, check_flag("interaction", interaction)
         )
         columns = data.factors, data.orders, data.appearance
         family = read_family(data.labels, control, pairs, *columns, factor, by, average)
         self._family = interactions(family, len(data.labels)) if interaction else family
         self._geometric = is_geometric(
-            law, self._law.origin, self._family, average, self._parameter, self._compare
+            assumptions, self._family, average, self._parameter, self._compare
         )
+        if self._geometric:
+            check_logs(self._family, self._parameter, data.location)
 
     def fit(
         self,
@@ -182,7 +185,7 @@ class PairwiseComparison(Stored):
         """
         check_choice("variance", variance, Variance)
         alpha, (generator, seed) = check_alpha(alpha), check_rng(rng)
-        life_test, family = self._law.life_test, self._family
+        life_test, family = self._fitted.life_test, self._family
         question = Question.read(
             self._parameter,
             self._compare,
@@ -193,21 +196,34 @@ class PairwiseComparison(Stored):
             bool(family.across),
         )
         pairs = Pairs.of_family(family)
-        method = choose_method(method, [type(self._law)], question, pairs.has_averages)
+        fitted = self._fitted
+        method = choose_method(
+            method, [fitted.assumptions], question, pairs.has_averages
+        )
         if question.operation.relative:
             warn_each(logged_ratio_notes(life_test), DataWarning)
-        answer = checked_answer(self._law, method, pairs, question, variance)
-        warn_of_doubts(self._law, self._parameter, pairs.groups)
-        asked = self._law, family, question, variance
-        if not isinstance(answer.method, DrawingMethod):
-            return PairwiseComparisonResults(method, alpha, None, None, *asked, None)
-        n_draws = check_draws(n_draws, alpha, len(family.first))
-        drawn = answer.draw(n_draws, generator)
-        return PairwiseComparisonResults(method, alpha, n_draws, seed, *asked, *drawn)
+        contrasts = contrasts_of(fitted, pairs, question, variance)
+        intervals = checked_answer(fitted, method, contrasts).intervals
+        warn_of_doubts(fitted, self._parameter, pairs.groups)
+        if intervals.draws:
+            n_draws = check_draws(n_draws, alpha, len(family.first))
+        maxima, table = intervals.draw(n_draws, generator)
+        return PairwiseComparisonResults(
+            method,
+            alpha,
+            n_draws if intervals.draws else None,
+            seed if intervals.draws else None,
+            _fitted=fitted,
+            _family=family,
+            _question=question,
+            _variance=variance,
+            _maxima=maxima,
+            _table=table,
+        )
 
     def __repr__(self) -> str:
         return (
             f"{type(self).__name__}: {self._parameter.name} of "
-            f"{self._law.life_test.response}, {self._family.name} "
+            f"{self._fitted.life_test.response}, {self._family.name} "
             f"({len(self._family.first):,})"
         )

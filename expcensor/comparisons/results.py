@@ -12,19 +12,19 @@ from expcensor._types import Bools, ComparisonPlot, Floats, Hypothesis, Ints, Va
 from expcensor.arguments.families import Family
 from expcensor.arguments.options import check_alpha, check_draws
 from expcensor.checks import check_choice
-from expcensor.inference.answer import Answer
-from expcensor.inference.law import Law
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.question import Question
+from expcensor.inference.answer import Answer, contrasts_of, side_limits
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.questions.question import Question
 from expcensor.numerics.caching import cached_property
 from expcensor.report.content.comparisons import Described
 from expcensor.report.content.facts import seed_text
 from expcensor.report.content.letters import lettered
-from expcensor.report.content.records import Report
+from expcensor.report.content.records import Pick, Report, every_row
 from expcensor.report.content.row_labels import pair_index
-from expcensor.report.content.shown_rows import Pick, every_row
 from expcensor.report.summarised import Summarised
 from expcensor.storage import Stored
+from expcensor.storage.corrections import as_stored, correction_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,14 +58,13 @@ class PairwiseComparisonResults(Stored, Summarised):
     alpha: float
     n_draws: int | None
     seed: int | None
-    _law: Law
+    _fitted: FittedModel
     _family: Family
     _question: Question
     _variance: Variance
     _maxima: Floats | None
     _table: Floats | None = None
-    _uncorrected: bool = False
-    """Whether it was stored by a release that took a clock's stop for a failure."""
+    _corrections: tuple[str, ...] = ()
 
     @property
     def alternative(self) -> Hypothesis:
@@ -118,7 +117,7 @@ class PairwiseComparisonResults(Stored, Summarised):
             normal score to which the exact bounds are taken. Of two one-sided tests,
             the larger.
         """
-        return max(self._radii(alpha))
+        return max(self._critical_values(alpha))
 
     def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
         """Return the simultaneous intervals at any level, without drawing again.
@@ -135,7 +134,9 @@ class PairwiseComparisonResults(Stored, Summarised):
             ratio, and -1 or 1 for a difference in survival.
         """
         lower, upper = (
-            self._limits if alpha is None else self._answer.limits(self._radii(alpha))
+            self._limits
+            if alpha is None
+            else self._answer.limits(self._critical_values(alpha))
         )
         return pd.DataFrame({"lower": lower, "upper": upper}, pair_index(self._family))
 
@@ -190,7 +191,7 @@ class PairwiseComparisonResults(Stored, Summarised):
             differ.
         """
         return lettered(
-            self._law.life_test,
+            self._fitted.life_test,
             self._family,
             self._question,
             self.reject.to_numpy(),
@@ -253,16 +254,16 @@ class PairwiseComparisonResults(Stored, Summarised):
     def _described(self, pick: Pick, *, pvalues: bool = False) -> Described:
         draws = {"Draws": self.n_draws, "Seed": seed_text(self.seed)}
         return Described(
-            self._law,
+            self._fitted,
             self._family,
             self._question,
             self.method,
             self._answer,
             self.alpha,
-            radius=self.critical_value(),
+            critical=self.critical_value(),
             draw_facts=draws if self.n_draws else {},
             frame=self._frame(pick(len(self._family.first)), pvalues),
-            outdated=self._outdated,
+            stored_notes=correction_notes(self._corrections),
             every_limit=self._joint_limits() if self._family.across else None,
         )
 
@@ -270,7 +271,9 @@ class PairwiseComparisonResults(Stored, Summarised):
         """Work out these rows alone, unless they are all, which are then kept."""
         answer, whole = self._answer, len(rows) == len(self._family.first)
         estimate, se = answer.estimates(rows)
-        lower, upper = self._limits if whole else answer.limits(self._radii(None), rows)
+        lower, upper = (
+            self._limits if whole else answer.limits(self._critical_values(None), rows)
+        )
         columns: dict[str, Any] = {
             "estimate": estimate,
             "se": se,
@@ -286,41 +289,27 @@ class PairwiseComparisonResults(Stored, Summarised):
 
     @cached_property
     def _answer(self) -> Answer:
-        return self._answer_from(self._uncorrected)
+        pairs = Pairs.of_family(self._family)
+        contrasts = contrasts_of(self._fitted, pairs, self._question, self._variance)
+        answer = Answer.of(self.method, as_stored(contrasts, self._corrections))
+        return answer.with_table(self._table)
 
-    def _answer_from(self, as_type_ii: bool) -> Answer:
-        family, law = self._family, self._law
-        pairs = Pairs.of_family(family)
-        statistics = law.statistics.take(pairs.groups)
-        statistics = statistics.as_type_ii() if as_type_ii else statistics
-        asked = self._question, law.estimator, self._variance
-        return Answer.of(self.method, statistics, pairs, *asked).with_table(self._table)
-
-    @property
-    def _outdated(self) -> bool:
-        """Whether today's method would give other limits."""
-        if not (self._uncorrected and self._law.life_test.approximate):
-            return False
-        today = self._answer_from(as_type_ii=False).limits(self._radii(None))
-        return not np.array_equal(today, self._limits)
-
-    def _radii(self, alpha: float | None) -> list[float]:
+    def _critical_values(self, alpha: float | None) -> list[float]:
         alpha = self.alpha if alpha is None else check_alpha(alpha)
         if self.n_draws:
             check_draws(self.n_draws, alpha, len(self._family.first))
-        return [rule.radius(alpha) for rule in self._answer.rules(self._maxima)]
+        return self._answer.critical_values(self._maxima, alpha)
 
     @cached_property
     def _limits(self) -> tuple[Floats, Floats]:
-        return self._answer.limits(self._radii(None))
+        return self._answer.limits(self._critical_values(None))
 
     def _joint_limits(self) -> tuple[Floats, Floats]:
         """Return limits that hold together, as two one-sided tests' do not."""
-        rules = self._answer.rules(self._maxima)
-        alpha = self.alpha / len(rules)
+        alpha = self.alpha / len(self._answer.parts)
         if self.n_draws and alpha < self._answer.least_pvalue(self._maxima):
             return self._answer.limits([np.inf])
-        return self._answer.limits([rule.radius(alpha) for rule in rules])
+        return self._answer.limits(self._answer.critical_values(self._maxima, alpha))
 
     @cached_property
     def _pvalues(self) -> Floats:
@@ -332,23 +321,12 @@ class PairwiseComparisonResults(Stored, Summarised):
         answer, sides = self._answer, self._side_positions
         estimates = answer.contrasts.side_estimates.values[sides]
         bounds = np.zeros(len(sides))
-        if answer.unbounded.any():
+        if answer.contrasts.open_sides[1].any():
             bounds += self._side_limits()[0][sides]
         return len(sides) - np.lexsort((-bounds, -estimates)).argsort()
 
     def _side_limits(self) -> tuple[Floats, Floats]:
-        """Return each side's own limits, which for a single group are the fit's."""
-        law, pairs, parameter = self._law, self._answer.pairs, self._question.parameter
-        own = law.own_limits(pairs.groups, parameter, self.alpha, "two-sided")
-        lower, upper = map(pairs.total, own)
-        if not pairs.has_averages:
-            return lower, upper
-        # One fixed seed, so that a result always gives the same ranking.
-        drawn = law.average_limits(
-            pairs, self._question, self.alpha, np.random.default_rng(0)
-        )
-        single = pairs.sizes == 1
-        return np.where(single, lower, drawn[0]), np.where(single, upper, drawn[1])
+        return side_limits(self._fitted, self._answer.contrasts, self.alpha)
 
     @property
     def _side_positions(self) -> Ints:

@@ -11,8 +11,7 @@ import pandas as pd
 from expcensor.comparisons.results import PairwiseComparisonResults, describe
 from expcensor.messages import label_text, listed, quoted
 from expcensor.report.content.comparisons import Described
-from expcensor.report.content.records import Report
-from expcensor.report.content.shown_rows import Pick, displayed_rows, every_row
+from expcensor.report.content.records import Pick, Report, displayed_rows, every_row
 from expcensor.report.content.side_by_side import joint_report, numbered, telling_names
 from expcensor.report.summarised import Summarised
 from expcensor.storage import Stored
@@ -100,8 +99,8 @@ class SideBySide(Stored, Summarised):
     def _report(self, pick: Pick) -> Report:
         results = self._described(pick)
         lengths = [
-            own.question.operation.lengths(*result.conf_int().to_numpy().T)
-            for own, result in zip(
+            these.question.operation.lengths(*result.conf_int().to_numpy().T)
+            for these, result in zip(
                 results.values(), self._results.values(), strict=True
             )
         ]
@@ -120,10 +119,10 @@ def _check_factors(results: Mapping[str, Described]) -> None:
     named = {
         name: x.compared_columns for name, x in results.items() if x.compared_columns
     }
-    for (one, own), (other, theirs) in pairwise(named.items()):
-        if own != theirs:
+    for (one, these), (other, theirs) in pairwise(named.items()):
+        if these != theirs:
             raise ValueError(
-                f"Result {quoted(one)} compares levels of {listed(own)}, and "
+                f"Result {quoted(one)} compares levels of {listed(these)}, and "
                 f"{quoted(other)} levels of {listed(theirs)}. Use the same factor and "
                 "by for all; if two columns mean the same, give them one name."
             )

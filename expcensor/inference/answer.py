@@ -1,75 +1,56 @@
-"""A question answered by a method: limits and p-values for any of its pairs."""
+"""A question answered by a method, or refused where these data cannot answer it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from expcensor._types import Bools, Estimator, Floats, Ints, Variance
-from expcensor.inference.contrasts import Contrasts
-from expcensor.inference.method import RADIUS_MARGIN, DrawingMethod, Method
-from expcensor.inference.methods import METHODS
-from expcensor.inference.multiplicity import Rule
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.question import Question, open_ends
-from expcensor.inference.statistics import Statistics
-from expcensor.numerics.caching import cached_property
+from expcensor._types import Bools, Floats, Ints, Variance
+from expcensor.inference.exponential.bounds import bootstrap_t_limits
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.methods import METHODS, RECOMMENDED
+from expcensor.inference.questions.contrasts import Contrasts
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.questions.question import Question
+from expcensor.inference.simultaneous.confidence_draws import drawn_side_limits
+from expcensor.inference.simultaneous.intervals import INVERSION_MARGIN, Intervals
+from expcensor.inference.simultaneous.multiplicity import Rule
+from expcensor.messages import UnanswerableError
 
 ALL = slice(None)
+# Draws past this, or under its inverse, no longer have a difference.
+_FAR = 1e250
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    """Limits and p-values for any of a family's pairs."""
+
     contrasts: Contrasts[Any]
-    parts: Sequence[Method[Any]]
+    parts: Sequence[Intervals[Any]]
     """One for both limits, or one for the lower and one for the upper."""
 
     @classmethod
-    def of(
-        cls,
-        method: str,
-        statistics: Statistics,
-        pairs: Pairs,
-        question: Question,
-        estimator: Estimator,
-        variance: Variance,
-    ) -> Answer:
-        """`statistics` are those of the groups in `pairs`."""
-        parts = [
-            METHODS[method](statistics, pairs, part, estimator, variance).specialised()
-            for part in question.parts(len(pairs.first))
-        ]
-        return cls(Contrasts(statistics, pairs, question, estimator, variance), parts)
+    def of(cls, method: str, contrasts: Contrasts[Any]) -> Answer:
+        questions = contrasts.question.parts(len(contrasts.pairs.first))
+        compute = METHODS[method].compute
+        parts = [compute(replace(contrasts, question=each)) for each in questions]
+        return cls(contrasts, parts)
 
     @property
     def question(self) -> Question:
         return self.contrasts.question
 
-    @cached_property
-    def unbounded(self) -> Bools:
-        """Mark the sides with no upper bound. A limit that needs one is open."""
-        return self.pairs.holding(self.contrasts.statistics.unbounded)
-
-    @property
-    def method(self) -> Method[Any]:
-        return self.parts[0]
-
     @property
     def pairs(self) -> Pairs:
-        return self.method.pairs
+        return self.contrasts.pairs
 
-    def draw(
-        self, n_draws: int, rng: np.random.Generator
-    ) -> tuple[Floats | None, Floats | None]:
-        """Return the draws of T and the table of limits, where the method has them."""
-        if not isinstance(self.method, DrawingMethod):
-            return None, None
-        table = self.method.tabulate(n_draws, rng)
-        tabulated: Any = self.method.with_table(table)
-        return tabulated.draw(n_draws, rng), table
+    @property
+    def intervals(self) -> Intervals[Any]:
+        return self.parts[0]
 
     def with_table(self, table: Floats | None) -> Answer:
         return Answer(self.contrasts, [part.with_table(table) for part in self.parts])
@@ -77,49 +58,163 @@ class Answer:
     def rules(self, maxima: Floats | None) -> list[Rule]:
         """Take the first part's draws. A second is the same pair the other way."""
         mirrored = None if maxima is None or len(self.parts) == 1 else -maxima[::-1]
-        return [
-            x.rule(own) for x, own in zip(self.parts, (maxima, mirrored), strict=False)
-        ]
+        drawn = zip(self.parts, (maxima, mirrored), strict=False)
+        return [part.rule(values) for part, values in drawn]
+
+    def critical_values(self, maxima: Floats | None, alpha: float) -> list[float]:
+        return [rule.critical_value(alpha) for rule in self.rules(maxima)]
 
     def estimates(self, rows: Ints | slice = ALL) -> tuple[Floats, Floats]:
         return self.contrasts.estimates(self.pairs.first[rows], self.pairs.second[rows])
 
     def limits(
-        self, radii: Sequence[float | Floats], rows: Ints | slice = ALL
+        self, criticals: Sequence[float | Floats], rows: Ints | slice = ALL
     ) -> tuple[Floats, Floats]:
-        """Take each part's radius: a number, or one for each replicate."""
+        """Take each part's critical value: a number, or one for each replicate."""
         first, second = self.pairs.first[rows], self.pairs.second[rows]
-        low, high = (np.add.outer(radii[i], np.zeros(len(first))) for i in (0, -1))
-        operation = self.question.operation
-        lower = operation.mirror(self.parts[0].upper_limits(second, first, low))
-        upper = self.parts[-1].upper_limits(first, second, high)
-        lower = np.where(self._is_open(second, first), operation.lowest, lower)
-        upper = np.where(self._is_open(first, second), np.inf, upper)
-        lower, upper = open_ends(lower, upper, self.question.alternative)
+        low, high = (np.add.outer(criticals[i], np.zeros(len(first))) for i in (0, -1))
+        operation, alternative = self.question.operation, self.question.alternative
+        lower, upper = np.full_like(low, -np.inf), np.full_like(high, np.inf)
+        if alternative != "less":
+            # A lower limit is the mirror of the swapped pair's upper one.
+            mirrored = self.parts[0].upper_limits(second, first, low)
+            is_open = self._is_open(second, first)
+            lower = np.where(is_open, -np.inf, operation.mirror(mirrored))
+        if alternative != "greater":
+            upper = self.parts[-1].upper_limits(first, second, high)
+            upper = np.where(self._is_open(first, second), np.inf, upper)
+        lower, upper = np.broadcast_arrays(lower, upper)
         return lower.clip(*self.question.ends), upper.clip(*self.question.ends)
 
     def least_pvalue(self, maxima: Floats | None) -> float:
-        """Return the floor that the number of draws, or the method's reach, sets."""
+        """Return the floor that the number of draws, or the largest score, sets."""
         if maxima is not None:
             return 1 / (len(maxima) + 1)
-        radius = np.array([self.method.largest_radius - 2 * RADIUS_MARGIN])
-        return float(self.method.rule(None).alpha(radius)[0])
+        critical = np.array([self.intervals.largest_score - 2 * INVERSION_MARGIN])
+        return float(self.intervals.rule(None).alpha(critical)[0])
 
     def pvalues(self, maxima: Floats | None, rows: Ints | slice = ALL) -> Floats:
         """Return the least alpha at which each pair is rejected."""
         first, second = self.pairs.first[rows], self.pairs.second[rows]
-        centres = self.method.upper_limits(first, second, np.zeros(len(first)))
+        centres = self.intervals.upper_limits(first, second, np.zeros(len(first)))
         rules, pvalues = self.rules(maxima), []
         for end, (value, above) in zip(
             (0, -1), self.question.claims(centres), strict=False
         ):
-            # A lower limit is the mirror of the swapped pair's upper one.
             values = np.full(len(first), value)
             lesser, greater = np.where(above, [second, first], [first, second])
             values = np.where(above, self.question.operation.mirror(values), values)
-            alpha = rules[end].alpha(self.parts[end].touching(lesser, greater, values))
-            pvalues.append(np.where(self._is_open(lesser, greater), 1, alpha))
+            critical = self.parts[end].invert_test(lesser, greater, values)
+            is_open = self._is_open(lesser, greater)
+            pvalues.append(np.where(is_open, 1, rules[end].alpha(critical)))
         return np.max(pvalues, axis=0)
 
     def _is_open(self, first: Ints, second: Ints) -> Bools:
-        return self.method.is_open(first, second, self.unbounded)
+        needed = self.contrasts.needs_open_side(first, second)
+        return (
+            needed & ~self.intervals.closes(first, second) if needed.any() else needed
+        )
+
+
+def contrasts_of(
+    fitted: FittedModel, pairs: Pairs, question: Question, variance: Variance
+) -> Contrasts[Any]:
+    statistics = fitted.statistics.take(pairs.groups)
+    return Contrasts(statistics, pairs, question, fitted.estimator, variance)
+
+
+def checked_answer(
+    fitted: FittedModel, method: str, contrasts: Contrasts[Any]
+) -> Answer:
+    """Set a method to work on a fitted model, as comparisons and studies both do."""
+    _check_open_groups(fitted, method, contrasts)
+    _check_range(fitted, contrasts)
+    answer = Answer.of(method, contrasts)
+    _check_positive(fitted, answer)
+    return answer
+
+
+def side_limits(
+    fitted: FittedModel, contrasts: Contrasts[Any], alpha: float
+) -> tuple[Floats, Floats]:
+    """Return each side's own limits, which for a single group are the fit's."""
+    pairs, question = contrasts.pairs, contrasts.question
+    limits = fitted.group_limits(pairs.groups, question.parameter, alpha, "two-sided")
+    lower, upper = map(pairs.total, limits)
+    if not pairs.has_averages:
+        return lower, upper
+    linear = fitted.assumptions.has_pivots and not question.needs_draws
+    # One fixed seed, so that a result always gives the same ranking.
+    drawn = (bootstrap_t_limits if linear else drawn_side_limits)(
+        contrasts, alpha, np.random.default_rng(0)
+    )
+    single = pairs.sizes == 1
+    return np.where(single, lower, drawn[0]), np.where(single, upper, drawn[1])
+
+
+def _check_open_groups(
+    fitted: FittedModel, method: str, contrasts: Contrasts[Any]
+) -> None:
+    """Refuse what needs both bounds of groups that have only one."""
+    pairs, unfailed = contrasts.pairs, contrasts.statistics.unbounded
+    if not unfailed.any():
+        return
+    averaged = np.isin(range(len(unfailed)), pairs.members_of(pairs.sizes > 1))
+    if (unfailed & averaged).any():
+        what = "An interaction" if contrasts.question.interaction else "An average"
+        raise UnanswerableError(
+            f"{what} needs a failure in every cell, and there is none in "
+            f"{_named(fitted, pairs, unfailed & averaged)}. Compare single groups "
+            "instead, within levels with by=."
+        )
+    if METHODS[method].serves == "differences":
+        raise UnanswerableError(
+            f"method={method!r} needs a failure in every group, and there is none in "
+            f"{_named(fitted, pairs, unfailed)}. Use method={RECOMMENDED!r}."
+        )
+
+
+def _check_range(fitted: FittedModel, contrasts: Contrasts[Any]) -> None:
+    """Refuse sides whose estimates floating point cannot hold."""
+    question, pairs = contrasts.question, contrasts.pairs
+    survival = question.parameter.t is not None
+    if not (question.operation.relative if survival else fitted.assumptions.shape):
+        return
+    sizes = contrasts.side_estimates.values
+    bounded = ~np.logical_or(*contrasts.open_sides)
+    if question.operation.relative:
+        lost = bounded & (sizes == 0)
+    else:
+        beyond = bounded & ((sizes > _FAR) | (sizes < 1 / _FAR))
+        both = beyond[pairs.first] & beyond[pairs.second]
+        lost = np.isin(range(len(sizes)), [pairs.first[both], pairs.second[both]])
+    if lost.any():
+        fix = (
+            "Choose an earlier t" if survival else "Check the shape, or compare scales"
+        )
+        raise UnanswerableError(
+            f"The {question.parameter.name} of "
+            f"{_named(fitted, pairs, pairs.members_of(lost))} is too "
+            f"{'small' if sizes[lost].min() < 1 else 'large'} for floating point, so "
+            f"no {question.operation.name} can be given. {fix}."
+        )
+
+
+def _check_positive(fitted: FittedModel, answer: Answer) -> None:
+    """Refuse a ratio whose sides are not estimated above 0."""
+    if not answer.question.operation.relative:
+        return
+    contrasts, pairs = answer.contrasts, answer.pairs
+    least = np.minimum(contrasts.side_estimates.values, answer.intervals.centres)
+    sides = (least <= 0) & ~contrasts.open_sides[0]
+    if sides.any():
+        fix = "" if fitted.assumptions.known_location else ", or fit with location=0"
+        raise UnanswerableError(
+            f"A ratio needs positive values, but the {answer.question.parameter.name} "
+            f"of {_named(fitted, pairs, pairs.members_of(sides))} is estimated at or "
+            f"below 0. Use compare='difference'{fix}."
+        )
+
+
+def _named(fitted: FittedModel, pairs: Pairs, members: Bools | Ints) -> str:
+    return fitted.life_test.named(pairs.groups[members])

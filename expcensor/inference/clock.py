@@ -2,14 +2,14 @@
 
 A test stopped at a failure has V / scale ~ Gamma(m). One stopped by the clock ends
 somewhere before its next failure, so it is read as Gamma(m) or, with a chance d, as
-Gamma(m + 1).
+Gamma(m + 1). This allowance is our own, and docs/study.md measures its level.
 """
 
 import numpy as np
 from scipy import special
 
 from expcensor._types import Floats
-from expcensor.samples.life_data import LifeTest
+from expcensor.samples.life_test import LifeTest
 
 
 def further_failure(life_test: LifeTest, n_spent: int = 0) -> Floats:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.ranks import harmonic_sum, squared_harmonic_sum
-from expcensor.samples.life_data import LifeTest
+from expcensor.numerics.special import harmonic_sum, squared_harmonic_sum
+from expcensor.samples.life_test import LifeTest
 
 
 @dataclass(frozen=True, eq=False)

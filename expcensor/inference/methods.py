@@ -1,58 +1,94 @@
-"""The table of methods. Comparisons, studies and summaries all read it."""
+"""The methods that users name, and the one function that picks `calibrated`'s code."""
 
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Callable, Collection
+from typing import Any, Literal, NamedTuple
 
 from expcensor.checks import check_choice
-from expcensor.inference.confidence import ConfidenceDraws
+from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.conditional.ratio import SharedShapeRatio
+from expcensor.inference.conditional.shape_statistics import ShapeStatistics
 from expcensor.inference.exponential.methods.joined import JoinedBounds
-from expcensor.inference.exponential.methods.profile import Profile
-from expcensor.inference.exponential.methods.reaches import Sidak
+from expcensor.inference.exponential.methods.regions import Profile, Sidak
 from expcensor.inference.exponential.methods.resampling import Bootstrap, Fiducial
-from expcensor.inference.law import Law
-from expcensor.inference.method import Method
-from expcensor.inference.question import Question
-from expcensor.inference.weibull.ratio import SharedShapeRatio
+from expcensor.inference.exponential.methods.scale_ratios import ScaleRatios
+from expcensor.inference.exponential.sufficient import ExponentialStatistics
+from expcensor.inference.questions.contrasts import Contrasts
+from expcensor.inference.questions.question import Question
+from expcensor.inference.simultaneous.confidence_draws import ConfidenceDraws
+from expcensor.inference.simultaneous.intervals import Intervals
+
+Computation = Callable[[Contrasts[Any]], Intervals[Any]]
 
 
-class Calibrated(ConfidenceDraws):
-    """Confidence draws, unless a model has a sharper way for this question."""
+def calibrated(contrasts: Contrasts[Any]) -> Intervals[Any]:
+    """Return the first computation that applies. docs/methods.md shows this table."""
+    statistics, pairs = contrasts.statistics, contrasts.pairs
+    question = contrasts.question
+    pivots = isinstance(statistics, ExponentialStatistics)
+    shaped = (
+        isinstance(statistics, ShapeStatistics) and question.parameter.kind != "shape"
+    )
+    exact_ratios = (
+        question.operation.relative
+        and not pairs.has_averages
+        and statistics.has_pivotal_ratios(question.parameter)
+    )
+    table: list[tuple[bool, Computation]] = [
+        (question.needs_draws, ConfidenceDraws),
+        (pivots and exact_ratios, ScaleRatios.of),
+        (pivots, JoinedBounds.of),
+        (shaped and exact_ratios and len(pairs.first) == 1, SharedShapeRatio),
+        (True, ConfidenceDraws),
+    ]
+    return next(compute for applies, compute in table if applies)(contrasts)
 
-    def specialised(self) -> Method[Any]:
-        for kind in (JoinedBounds, SharedShapeRatio):
-            if kind.serves(self):
-                statistics: Any = self.statistics
-                asked = self.pairs, self.question, self.estimator, self.variance
-                return kind(statistics, *asked).specialised()
-        return self
+
+class Method(NamedTuple):
+    compute: Computation
+    serves: Literal["differences", "bounds", "everything"] = "differences"
+    """Differences of single groups that each have a failure; whatever else the
+    exponential's exact bounds can be joined for; or every question, for every model."""
+    draws: bool = False
+    """Whether it may need random numbers."""
+    asymptotic: bool = False
+    """Whether its level needs large samples."""
+    options: tuple[str, ...] = ()
+    """Those of "estimator" and "variance" on which its limits depend."""
 
 
-METHODS: dict[str, type[Method[Any]]] = {
-    "bootstrap": Bootstrap,
-    "fiducial": Fiducial,
-    "profile": Profile,
-    "sidak": Sidak,
-    "calibrated": Calibrated,
+_PAPER: dict[str, Any] = {
+    "draws": True,
+    "asymptotic": True,
+    "options": ("estimator", "variance"),
 }
-RECOMMENDED = "calibrated"
+METHODS = {
+    "bootstrap": Method(Bootstrap, **_PAPER),
+    "fiducial": Method(Fiducial, **_PAPER),
+    "profile": Method(Profile),
+    "sidak": Method(Sidak.of, "bounds"),
+    "calibrated": Method(calibrated, "everything", draws=True),
+}
+RECOMMENDED, _PAPERS_OWN = "calibrated", "bootstrap"
 
 
 def choose_method(
-    name: str | None, laws: Collection[type[Law]], question: Question, averages: bool
+    name: str | None,
+    models: Collection[Assumptions],
+    question: Question,
+    averages: bool,
 ) -> str:
     """Check that a method answers the question, or pick the default for it."""
-    unjoined = [f"the {law.name}" for law in laws if not law.joins_bounds]
-    beyond = question.needs_draws or "".join(unjoined[:1])
+    beyond = _beyond_bounds(models, question)
     plain = not (question.operation.relative or averages or beyond)
     if name is None:
-        defaults = {law.default_method for law in laws}
-        return defaults.pop() if plain and len(defaults) == 1 else RECOMMENDED
-    method = METHODS[check_choice("method", name, METHODS)]
-    if beyond and not method.universal:
+        papers_model = not any(model.known_location for model in models)
+        return _PAPERS_OWN if plain and papers_model else RECOMMENDED
+    serves = METHODS[check_choice("method", name, METHODS)].serves
+    if beyond and serves != "everything":
         raise ValueError(
             f"method={name!r} does not serve {beyond}. Use method={RECOMMENDED!r}."
         )
-    if not plain and not method.general:
+    if not plain and serves == "differences":
         kind = "averages" if averages else "ratios"
         kind = "interactions" if question.interaction else kind
         raise ValueError(
@@ -60,3 +96,12 @@ def choose_method(
             f"{kind}, use method={RECOMMENDED!r}."
         )
     return name
+
+
+def _beyond_bounds(models: Collection[Assumptions], question: Question) -> str:
+    """Name what the exponential's exact bounds cannot be joined for, or nothing."""
+    if question.parameter.kind == "survival":
+        return "survival at a time"
+    if question.geometric:
+        return "geometric averages or ratios of ratios"
+    return next((f"the {x.name}" for x in models if not x.has_pivots), "")

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from expcensor._types import Estimator, Variance
-from expcensor.inference.method import DrawingMethod
 from expcensor.inference.methods import METHODS
-from expcensor.inference.question import Question
+from expcensor.inference.questions.question import Question
 
 
 class Procedure(NamedTuple):
@@ -39,6 +38,4 @@ class Settings:
 
     @property
     def draws(self) -> bool:
-        return any(
-            issubclass(METHODS[each.method], DrawingMethod) for each in self.procedures
-        )
+        return any(METHODS[each.method].draws for each in self.procedures)

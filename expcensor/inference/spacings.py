@@ -1,18 +1,19 @@
 """Tests of fit, from the gaps between failures.
 
 In every group, the inner failures' shares of the time on test are uniform order
-statistics, whatever its location and scale.
+statistics, whatever its location and scale. So a Kolmogorov-Smirnov test of them is
+exact, and so is a test of their trend.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special, stats
 
 from expcensor._types import Bools, Floats, Ints
+from expcensor.inference.fitted_model import FitTest
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.tally import Tally
 
@@ -21,18 +22,6 @@ _LARGEST_EXACT_TEST = 20_000
 _LARGEST_EXACT_TREND = 1000
 # The trend finds most departures, so it gets most of the pooled test's size.
 _TREND_SHARE = 0.8
-
-
-class PooledTest(NamedTuple):
-    """The test across groups, and the departure that it found."""
-
-    statistic: float
-    pvalue: float
-    group: int | None = None
-    """The group that sets the p-value; None where the trend does."""
-    trend: float = np.nan
-    """The trend's z in that group, or else in all."""
-    tied: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +78,9 @@ class Spacings:
         largest = np.maximum.reduceat(distances, self.starts)
         return np.where(self.sizes > 0, largest, np.nan)
 
+    def group_tests(self, groups: Ints) -> tuple[Floats, Floats]:
+        return self.distances[groups], self.pvalues(groups)
+
     def pvalues(self, groups: Ints) -> Floats:
         distance, size = self.distances[groups], self.sizes[groups]
         root = np.sqrt(np.maximum(size, 1))
@@ -99,11 +91,11 @@ class Spacings:
         return pvalues
 
     @cached_property
-    def pooled(self) -> PooledTest:
-        """Join the trend in all shares with the worst group's own test."""
+    def pooled(self) -> FitTest:
+        """Join the trend in all shares with the worst group's in_group test."""
         tested = np.flatnonzero(self.sizes)
         if len(tested) == 0:
-            return PooledTest(np.nan, np.nan)
+            return FitTest(np.nan, np.nan)
         excess = np.add.reduceat(self.inner * (self.shares - 0.5), self.starts)
         z, trend = _trend_test(float(excess.sum()), int(self.sizes.sum()))
         # Among groups of one size, only the most distant can be the worst.
@@ -113,10 +105,10 @@ class Spacings:
         worst = -np.expm1(len(tested) * special.log1p(-pvalues.min()))
         trend, worst = trend / _TREND_SHARE, worst / (1 - _TREND_SHARE)
         if trend <= worst:
-            return PooledTest(z, min(1.0, trend), None, z)
+            return FitTest(z, min(1.0, trend), None, z)
         group = int(candidates[pvalues.argmin()])
-        own = excess[group] * np.sqrt(12 / self.sizes[group])
-        return PooledTest(z, min(1.0, worst), group, own, bool(self.tied[group]))
+        in_group = excess[group] * np.sqrt(12 / self.sizes[group])
+        return FitTest(z, min(1.0, worst), group, in_group, bool(self.tied[group]))
 
 
 def _trend_test(excess: float, size: int) -> tuple[float, float]:

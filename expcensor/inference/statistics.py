@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from expcensor._types import Bools, Estimator, Floats, Ints
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.questions.parameter import Parameter
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
     values: Floats
-    own: Floats
+    separate: Floats
     """The part of the standard error that is independent between groups."""
     shared: Floats
     """The part, with its sign, that an estimate common to all groups adds."""
@@ -25,7 +25,7 @@ class Estimates:
 
     @property
     def se(self) -> Floats:
-        return np.hypot(self.own, self.shared)
+        return np.hypot(self.separate, self.shared)
 
 
 class Statistics(ABC):
@@ -44,6 +44,17 @@ class Statistics(ABC):
     def unbounded(self) -> Bools:
         """Mark the groups with no failure, whose lives have no upper bound."""
 
+    @property
+    def unbounded_below(self) -> Bools:
+        """Mark the groups wholly below their limits, which have no lower bound."""
+        return np.zeros_like(self.unbounded)
+
+    def open_ends(self, parameter: Parameter) -> tuple[Bools, Bools]:
+        """Mark the groups whose parameter lacks a lower bound, and an upper one."""
+        if parameter.kind == "shape":
+            return np.zeros_like(self.unbounded), np.zeros_like(self.unbounded)
+        return self.unbounded_below, self.unbounded
+
     @abstractmethod
     def log_draws(
         self, parameter: Parameter, size: int, rng: np.random.Generator
@@ -53,7 +64,3 @@ class Statistics(ABC):
     @abstractmethod
     def has_pivotal_ratios(self, parameter: Parameter) -> bool:
         """Whether ratios of those draws are exact, under Type-II censoring."""
-
-    def as_type_ii(self) -> Statistics:
-        """Ignore any stop by the clock, as results in formats 1 and 2 did."""
-        return self

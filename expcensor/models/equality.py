@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from scipy import stats
 
-from expcensor.inference.law import Law
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.questions.parameter import Parameter
 from expcensor.report.content import notes
 from expcensor.report.content.facts import data_facts
-from expcensor.report.content.records import Report
-from expcensor.report.content.shown_rows import Pick
+from expcensor.report.content.misfit import misfit_notes
+from expcensor.report.content.records import Pick, Report
 from expcensor.report.summarised import Summarised
 from expcensor.storage import Stored
+from expcensor.storage.corrections import correction_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,15 +28,14 @@ class EqualityTestResults(Stored, Summarised):
     """
 
     statistic: float
-    _law: Law
+    _fitted: FittedModel
     _parameter: Parameter
-    _uncorrected: bool = False
-    """Whether it was stored by a release that took a clock's stop for a failure."""
+    _corrections: tuple[str, ...] = ()
 
     @property
     def df(self) -> int:
         """The degrees of freedom: one less than the number of groups tested."""
-        return len(self._law.tested_groups(self._parameter)) - 1
+        return len(self._fitted.tested_groups(self._parameter)) - 1
 
     @property
     def pvalue(self) -> float:
@@ -45,13 +45,13 @@ class EqualityTestResults(Stored, Summarised):
     @property
     def notes(self) -> tuple[str, ...]:
         """The summary's notes: what a reader must know before trusting it."""
-        law = self._law
+        fitted = self._fitted
         return (
-            *notes.misfit_notes(law),
-            *notes.outdated_notes(self._uncorrected and law.life_test.approximate),
-            *notes.no_failure_notes(law, law.groups),
-            *notes.data_notes(law),
-            *law.parameter_notes(self._parameter, law.groups),
+            *misfit_notes(fitted),
+            *correction_notes(self._corrections),
+            *notes.no_failure_notes(fitted, fitted.groups),
+            *notes.data_notes(fitted),
+            *notes.parameter_notes(fitted, self._parameter, fitted.groups),
         )
 
     def summary_frame(self) -> pd.DataFrame:
@@ -61,7 +61,7 @@ class EqualityTestResults(Stored, Summarised):
 
     def _report(self, pick: Pick) -> Report:
         title = f"Test that all groups have the same {self._parameter.name}"
-        known = data_facts(self._law)
+        known = data_facts(self._fitted)
         report = Report.balanced(title, known, [self.summary_frame()], self.notes)
         tested = f"all groups have the same {self._parameter.name}"
         return replace(report, title_facts={"Null hypothesis": tested})

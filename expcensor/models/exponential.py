@@ -5,14 +5,13 @@ from typing import Any
 
 from expcensor._types import Estimator, Table, Terminated
 from expcensor.checks import check_choice
-from expcensor.inference.exponential.law import ExponentialLaw
-from expcensor.inference.laws import fit_law
+from expcensor.distributions import EXPONENTIAL
+from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.catalogue import fit_model
 from expcensor.messages import label_text
 from expcensor.models.fit import Fit
-from expcensor.models.model import Model, Own
-from expcensor.samples.columns import as_frame, column, group_columns
-from expcensor.samples.life_data import LifeTest
-from expcensor.samples.reading import read_life_test
+from expcensor.models.model import AnyModel, Model
+from expcensor.samples.reading.tables import as_frame, column, group_columns
 from expcensor.samples.totals import read_totals
 
 
@@ -58,11 +57,12 @@ class DoublyCensoredExponential(Model):
     all      102.56  51.75  154.31
     """
 
-    _own_option = "location", None
+    _distribution = EXPONENTIAL
+    _keyword = "location", None
 
     @classmethod
     def from_totals(
-        cls: type[Own],
+        cls: type[AnyModel],
         data: Table,
         time: Hashable,
         failures: Hashable,
@@ -70,7 +70,7 @@ class DoublyCensoredExponential(Model):
         *,
         terminated: Terminated = "time",
         unit: str | None = None,
-    ) -> Own:
+    ) -> AnyModel:
         """Build the model, with location 0, from total times and counts of failures.
 
         Totals cannot show whether the failure rate is constant, which is assumed.
@@ -127,9 +127,9 @@ class DoublyCensoredExponential(Model):
         -------
         DoublyCensoredExponentialResults
         """
-        check_choice("estimator", estimator, ExponentialLaw.estimators)
+        check_choice("estimator", estimator, Assumptions(EXPONENTIAL).estimators)
         return DoublyCensoredExponentialResults(
-            self, estimator, fit_law(self._life_test, estimator)
+            self, estimator, fit_model(EXPONENTIAL.key, self._life_test, estimator)
         )
 
     @property
@@ -137,5 +137,5 @@ class DoublyCensoredExponential(Model):
         location = self._life_test.location
         return "" if location is None else f", location {label_text(location)}"
 
-    def _read(self, own: Any, *columns: Any, **options: Any) -> LifeTest:
-        return read_life_test(*columns, location=own, **options)
+    def _location_for(self, keyword: Any) -> Any:
+        return keyword

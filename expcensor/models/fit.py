@@ -30,18 +30,18 @@ from expcensor.arguments.pairs import check_several
 from expcensor.arguments.points import read_probabilities, read_shown_groups, read_times
 from expcensor.checks import check_choice, check_flag
 from expcensor.design import Design, design_like
-from expcensor.inference.law import Law
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.statistics import Estimates
 from expcensor.messages import ExtrapolationWarning, warn_each
 from expcensor.models.equality import EqualityTestResults
 from expcensor.report.content.fits import fit_frame, fit_notes, fit_report
-from expcensor.report.content.notes import warn_of_doubts
-from expcensor.report.content.records import Report
+from expcensor.report.content.notes import extrapolation_notes, warn_of_doubts
+from expcensor.report.content.records import Pick, Report, every_row
 from expcensor.report.content.row_labels import by_group_and_point
-from expcensor.report.content.shown_rows import Pick, every_row
 from expcensor.report.summarised import Summarised, summary_of
 from expcensor.storage import Stored
+from expcensor.storage.corrections import correction_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,11 +52,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Stored, Summarised):
-    """The members of every model's fit. Each asks the fitted law."""
+    """The members of every model's fit. Each asks the fitted model."""
 
     model: Any  # Its class imports this one.
     estimator: Estimator
-    _law: Law
+    _fitted: FittedModel
+    _corrections: tuple[str, ...] = ()
 
     @property
     def params(self) -> pd.DataFrame:
@@ -65,7 +66,10 @@ class Fit(Stored, Summarised):
         A fixed parameter stands as it was given, with a standard error of 0.
         """
         return self._by_group(
-            {name: self._estimate(name).values for name in self._law.reported}
+            {
+                name: self._estimate(name).values
+                for name in self._fitted.assumptions.reported
+            }
         )
 
     @property
@@ -76,13 +80,16 @@ class Fit(Stored, Summarised):
         the delta method's.
         """
         return self._by_group(
-            {name: self._estimate(name).se for name in self._law.reported}
+            {
+                name: self._estimate(name).se
+                for name in self._fitted.assumptions.reported
+            }
         )
 
     @property
     def llf(self) -> float:
         """The log-likelihood at `params`, less the constant that counts orderings."""
-        return self._law.log_likelihood()
+        return self._fitted.log_likelihood()
 
     @property
     def design(self) -> Design:
@@ -91,7 +98,7 @@ class Fit(Stored, Summarised):
         A progressive test becomes the doubly censored one with as many failures,
         for which an exponential's methods behave alike. A `stop` is kept.
         """
-        life_test, unfailed = self._law.life_test, self._law.statistics.unbounded
+        life_test, unfailed = self._fitted.life_test, self._fitted.statistics.unbounded
         life_test.check_lifetimes("A design")
         if unfailed.any():
             raise ValueError(
@@ -99,12 +106,13 @@ class Fit(Stored, Summarised):
                 "estimate to take as its truth. Build a Design with a scale that you "
                 "assume for it."
             )
-        return design_like(life_test, **self._law.design_arguments())
+        return design_like(self._fitted)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The summary's notes: what a reader must know before trusting it."""
-        return fit_notes(self._law)
+        stored = correction_notes(self._corrections, refitted=True)
+        return (*stored, *fit_notes(self._fitted))
 
     def conf_int(
         self,
@@ -150,8 +158,8 @@ class Fit(Stored, Summarised):
         all     98.8    inf
         """
         target = self._parameter(parameter, q, t)
-        lower, upper = self._law.own_limits(
-            self._law.groups,
+        lower, upper = self._fitted.group_limits(
+            self._fitted.groups,
             target,
             check_alpha(alpha),
             check_alternative(alternative),
@@ -186,12 +194,12 @@ class Fit(Stored, Summarised):
         """
         points = read_probabilities(q)
         parameters = [Parameter.named("quantile", each) for each in points]
-        estimates = [self._law.estimate(each).values for each in parameters]
+        estimates = [self._fitted.estimate(each).values for each in parameters]
         level = check_optional_level(alpha, alternative)
-        limits = level and self._law.limits(self._law.groups, parameters, *level)
+        limits = level and self._fitted.limits(self._fitted.groups, parameters, *level)
         self._warn_if_far(parameters[points.argmax()])
         return by_group_and_point(
-            self._law.life_test.index,
+            self._fitted.life_test.index,
             points,
             not is_list_like(q),
             np.transpose(estimates),
@@ -221,15 +229,15 @@ class Fit(Stored, Summarised):
         Series or DataFrame
             Laid out as by `quantile`. The estimate is the fitted law's.
         """
-        points = read_times(t, self._law.life_test.unit)
+        points = read_times(t, self._fitted.life_test.unit)
         times = points.to_numpy()
         level = check_optional_level(alpha, alternative)
-        limits = level and self._law.survival_limits(self._law.groups, times, *level)
-        self._warn_if_far(Parameter.survival(times.max()))
-        with np.errstate(over="ignore"):
-            estimates = self._law.distribution(self._law.groups[:, None]).sf(times)
+        parameters = [Parameter.named("survival", each) for each in times]
+        limits = level and self._fitted.limits(self._fitted.groups, parameters, *level)
+        self._warn_if_far(parameters[times.argmax()])
+        estimates = self._fitted.lifetimes(self._fitted.groups[:, None]).sf(times)
         return by_group_and_point(
-            self._law.life_test.index,
+            self._fitted.life_test.index,
             points,
             not is_list_like(t),
             estimates,
@@ -257,13 +265,12 @@ class Fit(Stored, Summarised):
             the gaps. For an exponential it is positive under wear-out and negative
             under early failures. For a Weibull, a negative one suggests a threshold.
         """
-        spacings = self._law.spacings
         if check_flag("pooled", pooled):
-            test = spacings.pooled
+            test = self._fitted.fit_test
             columns = {"statistic": test.statistic, "pvalue": test.pvalue}
             return pd.DataFrame(columns, index=["pooled"])
-        pvalues = spacings.pvalues(np.arange(len(spacings.sizes)))
-        return self._by_group({"statistic": spacings.distances, "pvalue": pvalues})
+        statistics, pvalues = self._fitted.group_fit_tests(self._fitted.groups)
+        return self._by_group({"statistic": statistics, "pvalue": pvalues})
 
     def test_equal(
         self, parameter: ParameterName = "mean", *, q: float | None = None
@@ -289,10 +296,10 @@ class Fit(Stored, Summarised):
                 "test_equal does not take survival. Use PairwiseComparison(fit, "
                 "'survival', t=...), whose least p-value tests for any difference."
             )
-        law, target = self._law, self._parameter(parameter, q)
-        check_several(len(self._law.groups))
-        warn_of_doubts(law, target, law.groups)
-        return EqualityTestResults(law.equality_statistic(target), law, target)
+        fitted, target = self._fitted, self._parameter(parameter, q)
+        check_several(len(self._fitted.groups))
+        warn_of_doubts(fitted, target, fitted.groups)
+        return EqualityTestResults(fitted.equality_statistic(target), fitted, target)
 
     def summary_frame(
         self, alpha: float = 0.05, *, alternative: Alternative = "two-sided"
@@ -314,8 +321,8 @@ class Fit(Stored, Summarised):
             parameter has no columns.
         """
         return fit_frame(
-            self._law,
-            self._law.groups,
+            self._fitted,
+            self._fitted.groups,
             check_alpha(alpha),
             check_alternative(alternative),
         )
@@ -347,7 +354,9 @@ class Fit(Stored, Summarised):
             Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
         """
         level = check_alpha(alpha), check_alternative(alternative)
-        return summary_of(fit_report(self._law, every_row, *level), title, digits)
+        return summary_of(
+            fit_report(self._fitted, every_row, *level, self.notes), title, digits
+        )
 
     def plot(
         self,
@@ -389,14 +398,14 @@ class Fit(Stored, Summarised):
 
         check_choice("kind", kind, PlotKind)
         if kind != "estimates":
-            self._law.life_test.check_lifetimes(f"A {kind} plot")
-        shown = read_shown_groups(groups, self._law.life_test.labels, kind)
+            self._fitted.life_test.check_lifetimes(f"A {kind} plot")
+        shown = read_shown_groups(groups, self._fitted.life_test.labels, kind)
         if kind == "estimates":
             limits = self.conf_int(alpha, parameter=parameter, q=q, t=t).iloc[shown]
             target = self._parameter(parameter, q, t)
-            return plot_estimates(self._law, shown, target, limits, alpha, ax)
+            return plot_estimates(self._fitted, shown, target, limits, alpha, ax)
         return plot_data(
-            self._law,
+            self._fitted,
             shown,
             kind,
             check_alpha(alpha),
@@ -405,27 +414,28 @@ class Fit(Stored, Summarised):
         )
 
     def _report(self, pick: Pick) -> Report:
-        return fit_report(self._law, pick, 0.05, "two-sided")
+        return fit_report(self._fitted, pick, 0.05, "two-sided", self.notes)
 
     def _parameter(
         self, name: ParameterName, q: float | None, t: Time | None = None
     ) -> Parameter:
-        return self._law.parameter(
-            *check_parameter(name, q, t, self._law.life_test.unit)
+        return self._fitted.assumptions.parameter(
+            *check_parameter(name, q, t, self._fitted.life_test.unit)
         )
 
     def _estimate(self, name: ParameterName) -> Estimates:
-        return self._law.estimate(Parameter.named(name))
+        return self._fitted.estimate(Parameter.named(name))
 
     def _warn_if_far(self, parameter: Parameter) -> None:
         warn_each(
-            self._law.extrapolations(parameter, self._law.groups), ExtrapolationWarning
+            extrapolation_notes(self._fitted, parameter, self._fitted.groups),
+            ExtrapolationWarning,
         )
 
     def _by_group(self, columns: dict[str, Floats]) -> pd.DataFrame:
-        return pd.DataFrame(columns, index=self._law.life_test.index)
+        return pd.DataFrame(columns, index=self._fitted.life_test.index)
 
 
-def fitted_law(fit: Fit) -> Law:
-    """Hand a fit's law to the rest of the package, without making it public."""
-    return fit._law
+def fitted_model(fit: Fit) -> FittedModel:
+    """Hand a fit's numbers to the rest of the package, without making it public."""
+    return fit._fitted

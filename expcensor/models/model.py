@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable
+from dataclasses import fields, replace
 from itertools import repeat
 from typing import Any, ClassVar, TypeVar
 
@@ -14,39 +15,81 @@ from numpy.typing import ArrayLike
 from pandas.api.types import is_hashable
 
 from expcensor._types import Missing, PerGroup, Stop, Table
-from expcensor.arguments.shares import hidden_counts
+from expcensor.arguments.plans import hidden_counts
 from expcensor.checks import check_keywords
-from expcensor.models.docstrings import filled
+from expcensor.distributions import Distribution
 from expcensor.models.fit import Fit
-from expcensor.samples.columns import as_frame, column, group_columns, is_table
-from expcensor.samples.formula import Variables, read_formula
 from expcensor.samples.labels import by_group
-from expcensor.samples.life_data import LifeTest
-from expcensor.samples.wide import stack_samples
+from expcensor.samples.reading.formula import read_formula
+from expcensor.samples.reading.lifetimes import (
+    ROW_OPTIONS,
+    Columns,
+    Options,
+    read_life_test,
+)
+from expcensor.samples.reading.tables import (
+    as_frame,
+    column,
+    group_columns,
+    is_table,
+    stack_samples,
+)
 from expcensor.storage import Stored
 
-_GROUP_OPTIONS = ("n_left", "n_right", "missing", "approximate", "unit", "stop")
-_ROW_OPTIONS = ("status", "counts", "removed")
+_GROUP_OPTIONS = tuple(each.name for each in fields(Options))
 
-
-Own = TypeVar("Own", bound="Model")
+AnyModel = TypeVar("AnyModel", bound="Model")
+_PARAMETERS = """\
+endog : array_like
+    The lifetimes, in any order.
+groups : array_like or DataFrame, optional
+    Each row's group; with a DataFrame, each combination present is a group.
+    Groups keep a Categorical's order, otherwise that of first appearance.
+n_left, n_right : int or mapping
+    Units not in `endog` that fell below or above it: one number for every
+    group, or a mapping by group in which an absent group has none.
+status : array_like, optional
+    1, True or a word such as "failed" for an observed failure; 0, False,
+    "suspended" or "right" for a unit still working; "left" for one that failed
+    unseen. A censored row carries the time of the failure at which it left, or
+    a blank or an infinity, meaning beyond that end.
+counts : array_like, optional
+    The number of units that each row stands for.
+removed : array_like, optional
+    The units withdrawn at each row's failure (progressive censoring).
+missing : {"raise", "drop"}
+    Whether to refuse rows with a missing or infinite entry, or to leave them
+    out and say so in the summaries. Never drop units that had not failed: count
+    them with `status` or `n_right`.
+approximate : bool
+    Accept suspensions at times other than failures, as in a test stopped by the
+    clock. No interval is then exact, and every summary says so.
+unit : str, optional
+    For timedeltas, the unit of the results, from "microseconds" to "weeks".
+    The default is "hours".
+stop : float, timedelta or mapping, optional
+    The time at which a test of fixed duration ended: one for all groups, or a
+    mapping by group. Units in `n_right`, and those still working with no time, ran
+    until then. It implies ``approximate=True``."""
 
 
 class Model(Stored, ABC):
     """The constructors and members that every model shares."""
 
-    _own_option: ClassVar[tuple[str, Any]]
+    _distribution: ClassVar[Distribution]
+    _keyword: ClassVar[tuple[str, Any]]
     """The one keyword that a model adds, and its default."""
 
     def __init_subclass__(cls) -> None:
         """Show the shared text and the model's own keyword in help()."""
-        if "_own_option" not in vars(cls):
+        super().__init_subclass__()
+        if "_distribution" not in vars(cls):
             return
         cls.__doc__ = filled(cls.__doc__)
         _, *shared, _ = inspect.signature(Model.__init__).parameters.values()
-        name, default = cls._own_option
-        own = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
-        cls.__signature__ = inspect.Signature([*shared, own])  # type: ignore[attr-defined]
+        name, default = cls._keyword
+        added = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
+        cls.__signature__ = inspect.Signature([*shared, added])  # type: ignore[attr-defined]
 
     def __init__(
         self,
@@ -62,36 +105,32 @@ class Model(Stored, ABC):
         approximate: bool = False,
         unit: str | None = None,
         stop: Stop = None,
-        **own: Any,
+        **keyword: Any,
     ) -> None:
-        self._check_options(own, _GROUP_OPTIONS + _ROW_OPTIONS)
+        self._check_options(keyword, _GROUP_OPTIONS + ROW_OPTIONS)
         if is_table(groups):
             factors = [values for _, values in as_frame(groups).items()]
         else:
             factors = [] if groups is None else [groups]
         self._load(
-            endog,
-            factors,
+            Columns(endog, factors, status, counts, removed),
             n_left=n_left,
             n_right=n_right,
-            status=status,
-            counts=counts,
-            removed=removed,
             missing=missing,
             approximate=approximate,
             unit=unit,
             stop=stop,
-            **own,
+            **keyword,
         )
 
     @classmethod
     def from_frame(
-        cls: type[Own],
+        cls: type[AnyModel],
         data: Table,
         value: Hashable,
         group: Hashable | list[Hashable] | None = None,
         **options: Any,
-    ) -> Own:
+    ) -> AnyModel:
         """Build the model from the columns of a long table.
 
         Parameters
@@ -112,11 +151,13 @@ class Model(Stored, ABC):
         model
         """
         data = as_frame(data)
-        variables = Variables(column(data, value, "value"), group_columns(data, group))
-        return cls._from_columns(data, variables, options)
+        columns = Columns(column(data, value, "value"), group_columns(data, group))
+        return cls._from_columns(data, columns, options)
 
     @classmethod
-    def from_formula(cls: type[Own], formula: str, data: Table, **options: Any) -> Own:
+    def from_formula(
+        cls: type[AnyModel], formula: str, data: Table, **options: Any
+    ) -> AnyModel:
         """Build the model from a formula such as ``"time ~ temp + volt"``.
 
         Parameters
@@ -138,11 +179,11 @@ class Model(Stored, ABC):
         scope = {**caller.f_globals, **caller.f_locals} if caller else {}
         censored = any(options.get(name) is not None for name in ("status", "removed"))
         data = as_frame(data)
-        variables = read_formula(formula, data, scope, censored)
-        return cls._from_columns(data, variables, options)
+        columns = read_formula(formula, data, scope, censored)
+        return cls._from_columns(data, columns, options)
 
     @classmethod
-    def from_samples(cls: type[Own], samples: Table, **options: Any) -> Own:
+    def from_samples(cls: type[AnyModel], samples: Table, **options: Any) -> AnyModel:
         """Build the model from one sample for each group.
 
         Parameters
@@ -160,7 +201,7 @@ class Model(Stored, ABC):
         """
         cls._check_options(options, _GROUP_OPTIONS)
         values, factors, every_label = stack_samples(samples)
-        return cls._loaded(values, factors, every_label=every_label, **options)
+        return cls._loaded(Columns(values, factors, every_label=every_label), **options)
 
     @property
     def sizes(self) -> pd.DataFrame:
@@ -170,7 +211,7 @@ class Model(Stored, ABC):
         """
         return pd.DataFrame(self._life_test.sizes, index=self._life_test.index)
 
-    def censor(self: Own, left: PerGroup = 0, right: PerGroup = 0) -> Own:
+    def censor(self: AnyModel, left: PerGroup = 0, right: PerGroup = 0) -> AnyModel:
         """Hide the smallest and largest values of complete samples.
 
         Parameters
@@ -209,38 +250,49 @@ class Model(Stored, ABC):
         """The model's own option, as its repr ends."""
 
     @abstractmethod
-    def _read(self, own: Any, *columns: Any, **options: Any) -> LifeTest:
-        """Check and keep the `own` option, and call `read_life_test` with the rest."""
+    def _location_for(self, keyword: Any) -> Any:
+        """Check and keep the model's keyword, and return where lives start."""
 
-    def _load(self, *columns: Any, **options: Any) -> None:
-        own = options.pop(*self._own_option)
-        self._life_test = self._read(own, *columns, **options)
+    def _load(self, columns: Columns, **options: Any) -> None:
+        location = self._location_for(options.pop(*self._keyword))
+        self._life_test = read_life_test(
+            columns, Options(**options), self._distribution, location
+        )
 
     @classmethod
     def _check_options(cls, options: Collection[str], shared: tuple[str, ...]) -> None:
-        check_keywords(options, (*shared, cls._own_option[0]))
+        check_keywords(options, (*shared, cls._keyword[0]))
 
     @classmethod
     def _from_columns(
-        cls: type[Own],
+        cls: type[AnyModel],
         data: pd.DataFrame,
-        variables: Variables,
+        columns: Columns,
         options: dict[str, Any],
-    ) -> Own:
-        cls._check_options(options, _GROUP_OPTIONS + _ROW_OPTIONS)
-        for name in _ROW_OPTIONS:
-            if options.get(name) is not None and is_hashable(options[name]):
-                options[name] = column(data, options[name], name)
-        return cls._loaded(*variables, source=data, **options)
+    ) -> AnyModel:
+        cls._check_options(options, _GROUP_OPTIONS + ROW_OPTIONS)
+        by_row = {name: options.pop(name, None) for name in ROW_OPTIONS}
+        for name, given in by_row.items():
+            if given is not None and is_hashable(given):
+                by_row[name] = column(data, given, name)
+        return cls._loaded(replace(columns, source=data, **by_row), **options)
 
     @classmethod
-    def _loaded(cls: type[Own], *columns: Any, **options: Any) -> Own:
+    def _loaded(cls: type[AnyModel], columns: Columns, **options: Any) -> AnyModel:
         model = cls._holding({})
-        model._load(*columns, **options)
+        model._load(columns, **options)
         return model
 
     @classmethod
-    def _holding(cls: type[Own], attributes: dict[str, Any]) -> Own:
+    def _holding(cls: type[AnyModel], attributes: dict[str, Any]) -> AnyModel:
         model = cls.__new__(cls)
         vars(model).update(attributes)
         return model
+
+
+def filled(docstring: str | None) -> str | None:
+    """Put the shared parameters in place of {parameters}."""
+    # Under python -OO there are no docstrings.
+    return docstring and inspect.cleandoc(docstring).replace(
+        "{parameters}", _PARAMETERS
+    )

@@ -5,8 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
-from expcensor.report.content.records import Report
-from expcensor.report.content.shown_rows import Pick, displayed_rows, every_row
+from expcensor.report.content.records import Pick, Report, displayed_rows, every_row
 
 if TYPE_CHECKING:
     from expcensor.report.tables.summary import Summary

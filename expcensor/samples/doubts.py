@@ -1,17 +1,18 @@
-"""Signs in a table's columns that it is not being read as it was meant."""
+"""Signs, in a table's columns or in its groups, that it is not read as it was meant."""
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Floats
+from expcensor._types import Bools, Floats, Label
 from expcensor.messages import quoted
-from expcensor.samples.cues import ROWS_PEEKED, few_values, words_of
-from expcensor.samples.hints import TOTAL, TOTAL_ROW
-from expcensor.samples.status import BLANK, FAILED, RIGHT, UNKNOWN, status_code
+from expcensor.samples.hints import FAILURE_MODES, REVERSED_STATUS, TOTAL, TOTAL_ROW
+from expcensor.samples.reading.rows import Rows
+from expcensor.samples.reading.status import BLANK, FAILED, RIGHT, UNKNOWN, status_code
 
 _MARKS_CENSORING = re.compile(
     r"(?!.*\b(not?|non)\b)(.* )?"
@@ -33,6 +34,15 @@ _IF_UNUSED = {
 }
 _YES_OR_NO = ({"1", "2"}, {"yes", "no"}, {"y", "n"})
 _FOOTER_ROWS = 5
+_FAILURE_COUNTS = re.compile(
+    r"((n|no|num|number|total)( of)? )?(fail(s|ed|ures?)|events|deaths)( count)?"
+)
+_MODE = re.compile(r"(.* )?(modes?|cause|reason|mechanism|status|outcome|event)( .*)?")
+_NO_MODE = re.compile(
+    r"|none|no|n a|na|nil|ok|pass(ed)?|cens(or)?|susp|survivors|intact"
+)
+_TOTAL_TIME = re.compile(r"(.* )?(total|cumulative|accumulated|exposure|fleet)( .*)?")
+ROWS_PEEKED = 100
 
 
 def table_doubts(
@@ -146,3 +156,109 @@ def _total_row(values: pd.Series) -> Any:
         if says_total and (values == cell).sum() == 1:
             return row
     return None
+
+
+def group_doubts(
+    rows: Rows,
+    labels: list[Label],
+    columns: Mapping[str, pd.Series],
+    source: pd.DataFrame | None,
+) -> Iterator[str]:
+    """Yield a message, with its fix, for each sign."""
+    if rows.only_survivors_lack_labels or _are_modes(rows, labels, columns):
+        yield FAILURE_MODES
+    if "status" in columns and _none_failed_by_mistake(rows, columns["status"]):
+        yield REVERSED_STATUS
+    if _holds_totals(rows, len(labels), columns, source):
+        yield (
+            "These rows look like totals, but each time is read as the lifetime of "
+            "every unit in its row. For total times and counts of failures, use "
+            "DoublyCensoredExponential.from_totals."
+        )
+
+
+def survivors_apart(rows: Rows, n_groups: int) -> Bools:
+    """Mark the groups without a failure, if they hold every unit still working."""
+    failed, working = (
+        rows.take(rows.status == x).totals(n_groups) > 0 for x in (FAILED, RIGHT)
+    )
+    return working & (failed.any() and not (failed & working).any())
+
+
+def _none_failed_by_mistake(rows: Rows, status: pd.Series) -> bool:
+    """A test that all units survive ends for them at one time, or at a few."""
+    if (rows.status != RIGHT).any() or few_values(status) != {"0"}:
+        return False
+    return pd.Series(rows.times).nunique() > max(1, np.nansum(rows.units) / 2)
+
+
+def _are_modes(
+    rows: Rows, labels: list[Label], columns: Mapping[str, pd.Series]
+) -> bool:
+    """Tell a group of survivors from a part so good that none of its units failed."""
+    if RIGHT not in rows.status:
+        return False
+    rows = rows.take(rows.groups >= 0)
+    apart = survivors_apart(rows, len(labels))
+    if not apart.any():
+        return False
+    names = [x.name for key, x in columns.items() if key.startswith("groups")]
+    parts = [
+        x
+        for label in compress(labels, apart)
+        for x in (label if isinstance(label, tuple) else [label])
+    ]
+    exits = rows.times[rows.status == RIGHT]
+    last = np.nanmax(rows.times[rows.status == FAILED], initial=-np.inf)
+    return (
+        any(_MODE.fullmatch(words_of(name)) for name in names)
+        or any(
+            isinstance(x, str)
+            and (status_code(x) == RIGHT or _NO_MODE.fullmatch(words_of(x)))
+            for x in parts
+        )
+        # Units left all along the test, yet no other group lost one.
+        or len(np.unique(exits[exits < last])) > 2
+    )
+
+
+def _holds_totals(
+    rows: Rows,
+    n_groups: int,
+    columns: Mapping[str, pd.Series],
+    source: pd.DataFrame | None,
+) -> bool:
+    one_row_each = len(rows.times) == n_groups
+    if not (one_row_each or _TOTAL_TIME.fullmatch(words_of(columns["endog"].name))):
+        return False
+    if (rows.status != FAILED).any() or rows.removed is not None:
+        return False
+    if rows.counts is not None and (rows.counts > 1).any():
+        counts_failures = _FAILURE_COUNTS.fullmatch(words_of(columns["counts"].name))
+        return one_row_each or bool(counts_failures)
+    used = {values.name for values in columns.values()}
+    return source is not None and any(
+        _FAILURE_COUNTS.fullmatch(words_of(name))
+        and values.dtype.kind in "iuf"
+        and (values > 1).any()
+        for name, values in source.items()
+        if name not in used
+    )
+
+
+def words_of(name: Any) -> str:
+    """Write isCensored, is_censored and "Is censored?" alike."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def few_values(values: pd.Series) -> set[str]:
+    """Return the values as words, or nothing if they are too many for a status."""
+    if values.iloc[:ROWS_PEEKED].astype(str).nunique() > 8:
+        return set()
+    try:
+        found = values.dropna().unique()
+    except TypeError:
+        return set()
+    words = {str(x).strip().casefold().removesuffix(".0") for x in found[:100]}
+    return {{"true": "1", "false": "0"}.get(word, word) for word in words} - {""}

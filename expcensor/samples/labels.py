@@ -11,8 +11,8 @@ from pandas.api.types import is_hashable, is_list_like
 
 from expcensor._types import Ints, Label
 from expcensor.messages import DataWarning, label_text, listed, quoted, warn
-from expcensor.samples.columns import is_blank
 from expcensor.samples.hints import ID_COLUMN
+from expcensor.samples.reading.tables import is_blank
 
 MAX_GROUPS = 100_000
 

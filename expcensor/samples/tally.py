@@ -24,8 +24,8 @@ class Tally(NamedTuple):
             # NumPy sorts 16-bit and smaller integers in linear time.
             small = groups.astype(np.min_scalar_type(len(sizes)))
             times = times[np.argsort(small, kind="stable")]
-            for own in np.split(times, sizes.cumsum()[:-1]):
-                own.sort()
+            for part in np.split(times, sizes.cumsum()[:-1]):
+                part.sort()
             groups = np.arange(len(sizes)).repeat(sizes)
             counts = np.ones_like(times, int)
         else:
@@ -69,8 +69,8 @@ class Tally(NamedTuple):
         if len(groups) == 0:
             return times
         rows = self.latest(groups, times)
-        own = np.append(self.groups, -1)[rows] == groups
-        return np.where(own, np.append(self.times, np.nan)[rows], np.nan)
+        found = np.append(self.groups, -1)[rows] == groups
+        return np.where(found, np.append(self.times, np.nan)[rows], np.nan)
 
     def has(self, groups: Ints, times: Floats) -> Bools:
         return self.latest_times(groups, times) == times

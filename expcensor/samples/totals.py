@@ -12,13 +12,12 @@ from expcensor._types import Bools, Floats, Ints, Terminated
 from expcensor.checks import check_choice
 from expcensor.messages import DataWarning, label_text, named, warn_each
 from expcensor.numerics.caching import cached_property
-from expcensor.samples.columns import wholly_empty
-from expcensor.samples.counts import read_counts
 from expcensor.samples.doubts import total_row_doubts
-from expcensor.samples.durations import read_lifetimes
 from expcensor.samples.hints import LABEL_READ_AS_BLANK
 from expcensor.samples.labels import category_order, order_of_appearance, read_groups
-from expcensor.samples.life_data import LifeTest
+from expcensor.samples.life_test import LifeTest
+from expcensor.samples.reading.cells import read_counts, read_lifetimes
+from expcensor.samples.reading.tables import wholly_empty
 from expcensor.samples.tally import Tally
 
 
@@ -41,14 +40,6 @@ class Totals(LifeTest):
     @property
     def censoring(self) -> str:
         return f"totals, to a {'set time' if self.approximate else 'failure'}"
-
-    def clock_notes(self) -> list[str]:
-        if not self.approximate:
-            return []
-        return [
-            "These results are approximate, as the totals run to a set time. If each "
-            "ran to a failure, terminated='failure' makes them exact."
-        ]
 
     def check_lifetimes(self, need: str) -> None:
         raise ValueError(

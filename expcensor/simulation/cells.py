@@ -6,11 +6,22 @@ import numpy as np
 
 from expcensor._types import Average, Floats
 from expcensor.arguments.families import Family
-from expcensor.design import Design, assumed_law, plan_of
-from expcensor.inference.law import Law, Plan
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.question import Question
+from expcensor.design import Design, Plan, assumptions_of
+from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.questions.parameter import Parameter
+from expcensor.inference.questions.question import Question
+from expcensor.messages import label_text, quoted
 from expcensor.numerics.caching import cached_property
+from expcensor.report.content.digits import values_text
+from expcensor.report.content.hypotheses import compared_text, margin_text
+
+_WANTED = {
+    "two-sided": "other than",
+    "greater": "above",
+    "less": "below",
+    "equivalence": "between",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +35,17 @@ class Cell:
         return Pairs.of_family(self.family)
 
     @property
-    def law(self) -> type[Law]:
-        return assumed_law(self.design)
+    def assumptions(self) -> Assumptions:
+        return assumptions_of(self.design)
 
     @cached_property
     def plan(self) -> Plan:
-        return plan_of(self.design)
+        return Plan.of(self.design)
 
     def true_sides(self, question: Question) -> tuple[Floats, Floats]:
         """Return each side's true value, and how far rounding may have moved it."""
         plan, total = self.plan.take(self.pairs.groups), self.pairs.total
-        terms = question.parameter.terms(plan.location, plan.scale, plan.shape)
+        terms = _true_terms(plan, question.parameter)
         if question.geometric:
             values = np.exp(total(np.log(terms.sum(axis=0))))
             return values, 1e-13 * values
@@ -50,3 +61,53 @@ class Cell:
         for value in question.values:
             truth = np.where(abs(truth - value) > noise, truth, value)
         return truth
+
+
+def _true_terms(plan: Plan, parameter: Parameter) -> Floats:
+    """Return two rows that sum to each group's true value."""
+    location, distribution = plan.location, plan.distribution
+    if parameter.t is not None:
+        return np.array([0 * location, plan.lifetimes().sf(parameter.t)])
+    if parameter.kind in ("shape", "location"):
+        return np.array([0 * location, getattr(plan, parameter.kind)])
+    log_factor, _ = parameter.log_factor(distribution, distribution.convert(plan.shape))
+    with np.errstate(over="ignore"):
+        lives = plan.scale * np.exp(log_factor)
+    return np.array([location * (parameter.kind != "scale"), lives])
+
+
+def check_reachable(goal: str, cell: Cell, question: Question) -> None:
+    if goal == "length" and question.one_sided:
+        raise ValueError("One-sided bounds have no length. Plan for power instead.")
+    if goal == "power" and not question.is_false(cell.truth(question)).any():
+        raise ValueError(_why_no_power(cell, question))
+
+
+def _why_no_power(cell: Cell, question: Question) -> str:
+    truth, operation, family = cell.truth(question), question.operation, cell.family
+    swapped = question.is_false(operation.mirror(truth))
+    if question.one_sided and swapped.any():
+        row = swapped.argmax()
+        one, other = (family.labels[x[row]] for x in (family.first, family.second))
+        side = _WANTED[question.alternative]
+        single = len(family.sides[family.first[row]]) == 1
+        control = f'"{one}"' if isinstance(one, str) else quoted(one)
+        return (
+            f"alternative={question.alternative!r} asks whether {label_text(one)} "
+            f"{operation.symbol} {label_text(other)} is {side} "
+            f"{margin_text(question)}, but it is assumed to be {truth[row]:.4g}. The "
+            "pair runs the wrong way: "
+            + (f"pass control={control}, or " if single else "")
+            + "swap its sides in pairs."
+        )
+    if question.has_margin:
+        return (
+            f"The {compared_text(question)} are assumed to be "
+            f"{values_text(truth.tolist())}, which no test can show to be "
+            f"{_WANTED[question.alternative]} {margin_text(question)}. Change value, "
+            "or the assumed location or scale."
+        )
+    return (
+        f"These groups have no difference in the {question.parameter.name} to detect. "
+        "Change location or scale, or test a margin with value=."
+    )

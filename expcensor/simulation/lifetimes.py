@@ -6,11 +6,23 @@ import numpy as np
 from scipy import stats
 
 from expcensor._types import Floats, Ints, Label
-from expcensor.inference.law import Plan
-from expcensor.samples.life_data import LifeTest
+from expcensor.design import Plan
+from expcensor.inference.exponential.scheme import Scheme
+from expcensor.inference.exponential.sufficient import ExponentialStatistics
+from expcensor.samples.life_test import LifeTest
 from expcensor.samples.tally import Tally
 
 _MOST_FAILURES = 10_000_000
+
+
+def simulated_statistics(
+    plan: Plan, known_location: bool, size: int, rng: np.random.Generator
+) -> ExponentialStatistics:
+    """Draw the two statistics of many exponential Type-II tests, and no lifetime."""
+    scheme = Scheme.from_counts(plan.n, plan.left, plan.n - plan.left - plan.right)
+    z, g = scheme.draw(size, rng)
+    free = ExponentialStatistics(scheme, plan.location + plan.scale * z, plan.scale * g)
+    return free.with_known_location(plan.location) if known_location else free
 
 
 def simulated_tests(
@@ -20,7 +32,7 @@ def simulated_tests(
 
     A seed gives tests of other sizes nearly the same luck, which keeps a search smooth.
     """
-    shares = _failing_shares(plan)
+    shares = plan.lifetimes().cdf(plan.stop)
     clocked, planned = np.isfinite(plan.stop), plan.n - plan.right
     expected = np.where(clocked, plan.n * shares, planned).sum()
     if expected > _MOST_FAILURES:
@@ -41,12 +53,6 @@ def simulated_tests(
         yield _life_test(plan, labels, failed, times)
 
 
-def _failing_shares(plan: Plan) -> Floats:
-    """Return each group's chance that a unit fails before the stop."""
-    with np.errstate(over="ignore"):
-        return -np.expm1(-(((plan.stop - plan.location) / plan.scale) ** plan.shape))
-
-
 def _failure_times(
     plan: Plan, group: int, count: int, share: float, seed: tuple[int, ...]
 ) -> Floats:
@@ -55,11 +61,10 @@ def _failure_times(
     if np.isfinite(plan.stop[group]):
         # Given their number, the failures are sorted uniforms of the failing share.
         sums = gaps.cumsum()
-        standard = -np.log1p(-share * sums[:-1] / sums[-1])
+        hazards = -np.log1p(-share * sums[:-1] / sums[-1])
     else:
-        standard = (gaps[:-1] / (plan.n[group] - np.arange(count))).cumsum()
-    seen = standard[plan.left[group] :] ** (1 / plan.shape[group])
-    return plan.location[group] + plan.scale[group] * seen
+        hazards = (gaps[:-1] / (plan.n[group] - np.arange(count))).cumsum()
+    return plan.lifetimes(group).time_at(hazards[plan.left[group] :])
 
 
 def _life_test(
@@ -68,7 +73,7 @@ def _life_test(
     groups = np.arange(len(labels))
     owners, survived = groups.repeat(failed - plan.left), failed < plan.n
     exits = [
-        x if x < np.inf else own[-1] for x, own in zip(plan.stop, times, strict=True)
+        x if x < np.inf else seen[-1] for x, seen in zip(plan.stop, times, strict=True)
     ]
     return LifeTest(
         labels,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from expcensor._types import Floats
-from expcensor.inference.question import Question
+from expcensor.inference.questions.question import Question
 
 # The column that each value of `detect` plans for.
 POWERS = {"average": "power", "all": "power_all", "any": "power_any"}

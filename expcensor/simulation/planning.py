@@ -25,13 +25,13 @@ from expcensor.arguments.plans import (
     check_goal,
     read_allocation,
     read_design_stops,
+    smallest_size,
     spread_over_groups,
 )
-from expcensor.arguments.shares import smallest_size
 from expcensor.checks import check_choice, check_whole
-from expcensor.design import Design, read_law
+from expcensor.design import Design, read_assumptions
 from expcensor.inference.methods import METHODS
-from expcensor.simulation.goals import check_reachable
+from expcensor.simulation.cells import check_reachable
 from expcensor.simulation.measures import POWERS
 from expcensor.simulation.planning_results import SampleSizeResults
 from expcensor.simulation.replicates import blocks
@@ -136,7 +136,9 @@ def sample_size(
     }
     labels, given = spread_over_groups(by_group, None)
     shares = read_allocation(given.pop("allocation"), labels)
-    fewest = repeat(read_law(known_location, shape, fitted_shape).fewest_failures)
+    fewest = repeat(
+        read_assumptions(known_location, shape, fitted_shape).fewest_failures
+    )
     sizes = map(smallest_size, given["left"], given["right"], labels, fewest)
     least = max(math.floor((n - 1) / x) + 1 for n, x in zip(sizes, shares, strict=True))
     max_n = check_whole("max_n", max_n, least, 10**9)

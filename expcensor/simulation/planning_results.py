@@ -12,8 +12,7 @@ from expcensor.design import Design
 from expcensor.inference.methods import METHODS, RECOMMENDED
 from expcensor.inference.procedures import Settings
 from expcensor.report.content.digits import values_text
-from expcensor.report.content.records import Report
-from expcensor.report.content.shown_rows import Pick, every_row
+from expcensor.report.content.records import Pick, Report, every_row
 from expcensor.report.summarised import Summarised
 from expcensor.simulation.results import (
     POWER_MEANINGS,
@@ -23,6 +22,7 @@ from expcensor.simulation.results import (
     study_facts,
 )
 from expcensor.storage import Stored
+from expcensor.storage.corrections import correction_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,6 +55,7 @@ class SampleSizeResults(Stored, Summarised):
     _family_name: str
     _settings: Settings
     _columns: dict[str, Floats]
+    _corrections: tuple[str, ...] = ()
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate ``power``, ``length`` and ``coverage`` at each size tried.
@@ -90,7 +91,7 @@ class SampleSizeResults(Stored, Summarised):
     def _report(self, pick: Pick) -> Report:
         settings = self._settings
         curve = applicable(self.summary_frame(), self._settings)
-        notes = []
+        notes = correction_notes(self._corrections)
         (procedure,), coverage = settings.procedures, curve["coverage"][self.n]
         short = coverage < settings.level - _SHORTFALL
         if short and METHODS[procedure.method].asymptotic:

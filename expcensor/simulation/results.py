@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Floats, Ints
-from expcensor.design import Design, assumed_law
+from expcensor.design import Design, assumptions_of
 from expcensor.inference.procedures import Procedure, Settings
 from expcensor.report.content.digits import exp_text, values_text
 from expcensor.report.content.facts import percent, seed_text
 from expcensor.report.content.hypotheses import compared_text, hypothesis_facts
-from expcensor.report.content.records import Report
-from expcensor.report.content.shown_rows import Pick, every_row
+from expcensor.report.content.records import Pick, Report, every_row
 from expcensor.report.summarised import Summarised
 from expcensor.storage import Stored
+from expcensor.storage.corrections import correction_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,6 +47,7 @@ class SimulationResults(Stored, Summarised):
     _family_name: str
     _settings: Settings
     _columns: dict[str, Floats]
+    _corrections: tuple[str, ...] = ()
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate the study, a row for each design and procedure.
@@ -102,7 +103,7 @@ class SimulationResults(Stored, Summarised):
         names = [name for name in Procedure._fields if name in table]
         table = table.fillna(dict.fromkeys(names, "")).set_index(names, append=True)
         designs = design_table(self.designs, pick(len(self.designs)))
-        notes = []
+        notes = correction_notes(self._corrections)
         if any(design.approximate for design in self.designs):
             notes.append(
                 "These results are approximate: a design stands in for a test whose "
@@ -122,9 +123,9 @@ class SimulationResults(Stored, Summarised):
 def study_facts(
     settings: Settings, designs: tuple[Design, ...], family_name: str, seed: int | None
 ) -> tuple[dict[str, object], dict[str, object]]:
-    law, *others = set(map(assumed_law, designs))
+    model, *others = set(map(assumptions_of, designs))
     return {
-        **({} if others else dict([("Model", law.name), law.assumption])),
+        **({} if others else dict([("Model", model.name), model.treatment])),
         "Compared": compared_text(settings.question),
         "Family": family_name,
         "Nominal level": percent(1 - settings.level),
@@ -167,6 +168,8 @@ def design_table(every: tuple[Design, ...], rows: Ints) -> pd.DataFrame:
         if any(getattr(design, name) for design in every):
             values = (getattr(design, name) for design in designs)
             table[name] = [values_text(each) if each else "" for each in values]
-    if len(set(map(assumed_law, every))) > 1:
-        table["fitted"] = [" ".join(assumed_law(x).assumption).lower() for x in designs]
+    if len(set(map(assumptions_of, every))) > 1:
+        table["fitted"] = [
+            " ".join(assumptions_of(x).treatment).lower() for x in designs
+        ]
     return table.rename_axis("design")

@@ -96,8 +96,8 @@ class SizeSearch:
         means = measured(np.array(self._totals[n]))
         anchor = min(self._complete, key=lambda size: abs(size - n), default=n)
         if n != anchor and abs(n - anchor) < _NEIGHBOURS * anchor:
-            own = np.array(self._totals[anchor])
-            part, whole = measured(own[: len(self._totals[n])]), measured(own)
+            blocks = np.array(self._totals[anchor])
+            part, whole = measured(blocks[: len(self._totals[n])]), measured(blocks)
             for name, most in _MEASURES.items():
                 if np.isfinite([part[name], whole[name]]).all():
                     means[name] = (means[name] - (part[name] - whole[name])).clip(

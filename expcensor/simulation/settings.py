@@ -9,11 +9,15 @@ from expcensor.arguments import options, plans
 from expcensor.arguments.families import read_family
 from expcensor.arguments.pairs import as_lists
 from expcensor.checks import check_choice, check_whole
-from expcensor.design import Design, assumed_law
-from expcensor.inference.averaging import choose_average, is_geometric
+from expcensor.design import Design, assumptions_of
 from expcensor.inference.methods import METHODS, choose_method
 from expcensor.inference.procedures import Procedure, Settings
-from expcensor.inference.question import Question
+from expcensor.inference.questions.averaging import (
+    check_logs,
+    choose_average,
+    is_geometric,
+)
+from expcensor.inference.questions.question import Question
 from expcensor.messages import named
 from expcensor.simulation.cells import Cell
 
@@ -24,7 +28,7 @@ def read_cells(
     control, pairs, cells = as_lists(control), as_lists(pairs), []
     for design in designs:
         kind = choose_average(
-            assumed_law(design), average, options.check_compare(compare)
+            assumptions_of(design), average, options.check_compare(compare)
         )
         cells.append(
             Cell(design, read_family(design.labels, control, pairs, average=kind), kind)
@@ -42,9 +46,13 @@ def read_question(
     """Check it for `cells`. `parameter` is the name, with `q` and `t`."""
     compare, geometric = options.check_compare(compare), set()
     for cell in cells:
-        target = cell.law.parameter(*options.check_parameter(*parameter))
-        asked = cell.family, cell.average, target, compare
-        geometric.add(is_geometric(cell.law, cell.plan.location, *asked))
+        assumptions, family = cell.assumptions, cell.family
+        target = assumptions.parameter(*options.check_parameter(*parameter))
+        in_logs = is_geometric(assumptions, family, cell.average, target, compare)
+        if in_logs:
+            known = assumptions.known_location
+            check_logs(family, target, cell.plan.location if known else None)
+        geometric.add(in_logs)
     if len(geometric) > 1:
         raise ValueError(
             "These designs would take different kinds of average. Pass "
@@ -78,15 +86,15 @@ def read_settings(
         "estimator": plans.check_choices("estimator", estimator, Estimator),
         "variance": plans.check_choices("variance", variance, Variance),
     }
-    laws = {cell.law for cell in cells}
+    models = {cell.assumptions for cell in cells}
     averages = any(cell.pairs.has_averages for cell in cells)
     procedures = tuple(
         Procedure(name, **dict(zip(METHODS[name].options, variant, strict=True)))
-        for name in (choose_method(each, laws, question, averages) for each in names)
+        for name in (choose_method(each, models, question, averages) for each in names)
         for variant in product(*(choices[option] for option in METHODS[name].options))
     )
-    for own, law in product(procedures, laws):
-        check_choice("estimator", own.estimator or law.estimators[0], law.estimators)
+    for (_, chosen, _), model in product(procedures, models):
+        check_choice("estimator", chosen or model.estimators[0], model.estimators)
     settings = Settings(
         question,
         procedures,

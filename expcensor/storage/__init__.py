@@ -4,24 +4,28 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from expcensor.arguments.families import Family
-from expcensor.inference.laws import fit_law
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.catalogue import fit_model
 from expcensor.inference.procedures import Procedure, Settings
-from expcensor.inference.question import Question
+from expcensor.inference.questions.parameter import Parameter
+from expcensor.inference.questions.question import Question
 from expcensor.numerics.caching import cached_property
-from expcensor.samples.life_data import LifeTest
+from expcensor.samples.life_test import LifeTest
 from expcensor.samples.tally import Tally
 from expcensor.samples.totals import Totals
-from expcensor.storage import format1, format2
+from expcensor.storage import format1
+from expcensor.storage.corrections import corrections_due
+from expcensor.storage.upgrades import UPGRADES
 
-FORMAT = 3
+FORMAT = 4
 # An attribute of one of these names holds a record, which is stored as a dict. So
 # classes may move or be renamed freely, while a renamed field needs a new format.
 _RECORDS: dict[str, Any] = {
     "failures": Tally,
     "family": Family,
-    "law": fit_law,
-    "life_test": lambda **own: (Totals if "total_time" in own else LifeTest)(**own),
+    "fitted": fit_model,
+    "life_test": lambda **state: (Totals if "total_time" in state else LifeTest)(
+        **state
+    ),
     "parameter": Parameter,
     "question": Question,
     "settings": Settings,
@@ -43,13 +47,18 @@ class Stored:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if not isinstance(state.get("format"), int):
             state = {"format": 2, "attributes": format1.upgraded(state)}
-        if state["format"] == 2:
-            state = {"format": 3, "attributes": format2.upgraded(state["attributes"])}
         check_format(self, state)
-        for name, value in state["attributes"].items():
+        attributes, written_in = dict(state["attributes"]), state["format"]
+        for number in range(written_in, FORMAT):
+            attributes = UPGRADES[number](attributes)
+        # Format 3 marked the results that it had taken over from earlier ones.
+        written_in = 2 if attributes.pop("_uncorrected", False) else written_in
+        for name, value in attributes.items():
             vars(self)[name] = (
                 _record(name[1:], value) if name.startswith("_") else value
             )
+        if due := corrections_due(vars(self), written_in):
+            vars(self)["_corrections"] = (*vars(self).get("_corrections", ()), *due)
 
 
 def check_format(opened: object, state: dict[str, Any]) -> None:

@@ -32,7 +32,7 @@ def upgraded(state: Mapping[str, Any]) -> dict[str, Any]:
         life_test = _attributes(old["model"])["_life_test"]
         new["_analysis"] = {"life_test": life_test, "estimator": old["estimator"]}
     if "_fit" in old:
-        new["_analysis"] = _attributes(old.pop("_fit"))["_law"]
+        new["_analysis"] = _attributes(old.pop("_fit"))["_fitted"]
         new["_compare"] = "difference"
         new["_parameter"] = _parameter(old.pop("_parameter"))
     if "_family" in old:

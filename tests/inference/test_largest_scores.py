@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from expcensor.inference.largest_scores import Scorer
+from expcensor.inference.simultaneous.largest_scores import Scorer
 
 
 @pytest.mark.parametrize(("k", "n_draws"), [(3, 900), (5, 100), (5, 3000), (40, 3000)])

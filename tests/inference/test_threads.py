@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from expcensor.inference.threads import drawn_in_batches, two_at_a_time
+from expcensor.numerics.threads import drawn_in_batches, two_at_a_time
 
 
 @pytest.mark.parametrize("n_tasks", [0, 1, 4, 5])

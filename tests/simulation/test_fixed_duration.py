@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import expcensor as ec
-from expcensor.design import plan_of
+from expcensor.design import Plan
 from expcensor.simulation.lifetimes import simulated_tests
 from tests.support import Model, covers, many_samples
 
@@ -22,7 +22,7 @@ def test_a_sample_is_cut_at_the_stop():
 
 def test_simulated_tests_have_the_law_of_cut_samples():
     design = ec.Design([30, 9], 2, 3, right=[0, 4], stop={0: 4})
-    tests = list(simulated_tests(plan_of(design), design.labels, 2000, (0,)))
+    tests = list(simulated_tests(Plan.of(design), design.labels, 2000, (0,)))
     counts = [test.sizes["n_obs"][0] for test in tests]
     assert np.mean(counts) == pytest.approx(30 * stats.expon.cdf(4, 2, 3), rel=0.02)
     times = np.concatenate([test.failures.of_group(0)[0] for test in tests])

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from expcensor._types import Floats, Ints
+from expcensor.inference.exponential.estimators import Linear
 from expcensor.inference.exponential.pivot import LARGEST_SCORE, PivotAxis, pivot_score
 from expcensor.inference.exponential.scheme import Scheme
-from expcensor.inference.parameter import Parameter
-from expcensor.inference.tails import SCORE_LIMIT
+from expcensor.inference.questions.parameter import Parameter
 from expcensor.numerics.caching import cached_property
+from expcensor.numerics.special import SCORE_LIMIT
 
 SCORE_TOLERANCE = 2e-6
 _FIRST_NODES, _FEW_NODES = 97, 49
@@ -26,12 +27,12 @@ class BoundCurves:
         self,
         scheme: Scheme,
         parameter: Parameter,
-        reach: float = SCORE_LIMIT,
+        largest_score: float = SCORE_LIMIT,
         tolerance: float = SCORE_TOLERANCE,
     ) -> None:
         distinct, self._position = scheme.distinct()
         self._curves = [
-            _curve(*each, parameter.a, parameter.c, reach, tolerance)
+            _curve(*each, *Linear.of(parameter), largest_score, tolerance)
             for each in distinct
         ]
 
@@ -74,7 +75,13 @@ class _Curve:
 
 @lru_cache(maxsize=1024)
 def _curve(
-    n: float, r: float, m: float, a: float, c: float, reach: float, tolerance: float
+    n: float,
+    r: float,
+    m: float,
+    a: float,
+    c: float,
+    largest_score: float,
+    tolerance: float,
 ) -> _Curve:
     """Tabulate the pivot's scores, halving each step that a spline cannot predict."""
     scheme = Scheme(*np.array([[n], [r], [m]]))
@@ -92,7 +99,7 @@ def _curve(
     rough = np.ones(len(w) - 1, bool)
     for _ in range(_MOST_HALVINGS):
         spline = _spline(z, axis.u(w))
-        rough &= (z[:-1] < reach) & (z[1:] > -reach)
+        rough &= (z[:-1] < largest_score) & (z[1:] > -largest_score)
         steps = np.flatnonzero(rough)
         if len(steps) == 0:
             break

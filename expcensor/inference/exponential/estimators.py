@@ -1,22 +1,38 @@
-"""Point estimates, their standard errors, and the likelihood."""
+"""Point estimates, their standard errors, and the likelihood (Patra and Patra)."""
 
 from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from expcensor._types import Estimator, Floats
 from expcensor.inference.exponential.scheme import Scheme
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.questions.parameter import Parameter
 
 _BISECTIONS = 60
+_COEFFICIENTS = {"mean": (1.0, 1.0), "location": (1.0, 0.0), "scale": (0.0, 1.0)}
+
+
+class Linear(NamedTuple):
+    """A parameter as `a` times the location plus `c` times the scale."""
+
+    a: float
+    c: Any
+
+    @classmethod
+    def of(cls, parameter: Parameter) -> Linear:
+        if parameter.kind == "quantile":
+            return cls(1.0, parameter.hazard)
+        return cls(*_COEFFICIENTS[parameter.kind])
 
 
 def weights(
-    scheme: Scheme, parameter: Parameter, estimator: Estimator
+    scheme: Scheme, linear: Linear, estimator: Estimator
 ) -> tuple[Floats, Floats]:
     """Return (b, w): the estimate is a X + b V, and w V**2 estimates its variance."""
-    a, c, m = parameter.a, parameter.c, scheme.m
+    (a, c), m = linear, scheme.m
     if estimator == "unbiased" or scheme.known_location:
         b = (c - a * scheme.h1) / m
     else:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.ranks import harmonic_sum, squared_harmonic_sum
+from expcensor.numerics.special import harmonic_sum, squared_harmonic_sum
 
 _LONG_ROW = 500
 

@@ -1,1 +1,1 @@
-"""The Weibull: an exponential at any given shape, and one integral over the shape."""
+"""The Weibull on exact times: an exponential at any given shape."""

@@ -13,10 +13,10 @@ import numpy as np
 
 from expcensor._types import Bools, Floats, Ints
 from expcensor.inference.clock import further_failure
-from expcensor.inference.ranks import harmonic_sum, squared_harmonic_sum
 from expcensor.numerics.caching import cached_property
-from expcensor.samples.life_data import LifeTest
-from expcensor.samples.rows import SAME_TIME
+from expcensor.numerics.special import harmonic_sum, squared_harmonic_sum
+from expcensor.samples.life_test import LifeTest
+from expcensor.samples.reading.rows import SAME_TIME
 
 _VALUES_PER_BATCH = 2**17
 # Failures this close to their group's longest time, in logs, differ by rounding alone.

@@ -16,13 +16,15 @@ from numpy.polynomial import chebyshev
 from scipy import integrate, special
 
 from expcensor._types import Estimator, Floats, Ints
-from expcensor.inference.tails import SCORE_LIMIT
-from expcensor.inference.weibull import likelihood
+from expcensor.inference.conditional.shape_statistics import (
+    GRID_DEPTH,
+    LARGEST_GRID_SCORE,
+)
+from expcensor.inference.weibull import shape_likelihoods as likelihood
 from expcensor.inference.weibull.powers import Powers
 from expcensor.numerics.caching import cached_property
+from expcensor.numerics.special import SCORE_LIMIT
 
-# The grid ends where l has fallen this far, which serves scores up to the second.
-_DEPTH, _REACH = 45, 8.0
 # In standard deviations, and in the log shape itself, where the law is wide.
 _STEP, _WIDEST_STEP = 0.5, 0.3
 _MOST_NODES = 2**13
@@ -31,7 +33,7 @@ _FINE_NODES = 2**10
 _VALUES_IN_MEMORY = 2**21
 
 
-class Grid(NamedTuple):
+class ShapeGrid(NamedTuple):
     """Each has a column a node. The first two have a row for each law."""
 
     log_shapes: Floats
@@ -46,23 +48,23 @@ class ShapeLaw(ABC):
     owners: Ints
     """The law that each group's shape has."""
 
-    reach = SCORE_LIMIT
+    largest_score = SCORE_LIMIT
     """The largest normal score that its grids can serve."""
 
     @cached_property
     def is_shared(self) -> bool:
         return not self.owners.any()
 
-    def profile(self, estimator: Estimator) -> likelihood.Profile:
+    def at_estimate(self, estimator: Estimator) -> likelihood.AtShape:
         """Return what follows for each group from the estimate of its shape."""
-        if estimator not in self._profiles:
-            profiled = likelihood.full if estimator == "mle" else likelihood.marginal
+        if estimator not in self._at_estimates:
+            chosen = likelihood.full if estimator == "mle" else likelihood.marginal
             shapes = self.estimate(estimator)[0][self.owners]
-            self._profiles[estimator] = profiled(self.powers, shapes)
-        return self._profiles[estimator]
+            self._at_estimates[estimator] = chosen(self.powers, shapes)
+        return self._at_estimates[estimator]
 
     @cached_property
-    def _profiles(self) -> dict[Estimator, likelihood.Profile]:
+    def _at_estimates(self) -> dict[Estimator, likelihood.AtShape]:
         return {}
 
     @abstractmethod
@@ -70,7 +72,7 @@ class ShapeLaw(ABC):
         """Return each law's shape, and its standard error."""
 
     @abstractmethod
-    def grid(self, sharpness: float | None = None) -> Grid:
+    def grid(self, sharpness: float | None = None) -> ShapeGrid:
         """Return a grid for an integrand that changes so much faster than the law.
 
         With no `sharpness`, it is a fine one.
@@ -89,21 +91,21 @@ class PointShape(ShapeLaw):
     def estimate(self, estimator: Estimator) -> tuple[Floats, Floats]:
         return self.shapes, np.zeros_like(self.shapes)
 
-    def grid(self, sharpness: float | None = None) -> Grid:
+    def grid(self, sharpness: float | None = None) -> ShapeGrid:
         return self._point
 
     @cached_property
-    def _point(self) -> Grid:
+    def _point(self) -> ShapeGrid:
         shapes = self.shapes[:, None]
         totals = self.powers.log_totals(shapes[self.owners])
-        return Grid(np.log(shapes), np.ones_like(shapes), totals.__getitem__)
+        return ShapeGrid(np.log(shapes), np.ones_like(shapes), totals.__getitem__)
 
 
 @dataclass(frozen=True, eq=False)
 class EstimatedShape(ShapeLaw):
-    _grids: dict[int, Grid] = field(default_factory=dict)
+    _grids: dict[int, ShapeGrid] = field(default_factory=dict)
 
-    reach = _REACH
+    largest_score = LARGEST_GRID_SCORE
 
     @classmethod
     def of(cls, powers: Powers, owners: Ints) -> EstimatedShape:
@@ -112,7 +114,7 @@ class EstimatedShape(ShapeLaw):
     def estimate(self, estimator: Estimator) -> tuple[Floats, Floats]:
         return self._mle if estimator == "mle" else self._mode
 
-    def grid(self, sharpness: float | None = None) -> Grid:
+    def grid(self, sharpness: float | None = None) -> ShapeGrid:
         shapes, se = self._mode
         step = np.minimum(_STEP * se / shapes, _WIDEST_STEP)
         step /= np.hypot(1, sharpness or 0)
@@ -125,7 +127,7 @@ class EstimatedShape(ShapeLaw):
 
     def quantiles(self, score: float) -> Floats:
         """Return each law's shape at a normal score."""
-        if abs(score) > self.reach:
+        if abs(score) > self.largest_score:
             return np.full(len(self._mode[0]), np.inf if score > 0 else 0.0)
         # Sum from the nearer end, which keeps a small tail precise.
         way = slice(None, None, -1 if score > 0 else 1)
@@ -133,7 +135,7 @@ class EstimatedShape(ShapeLaw):
         tails = integrate.cumulative_simpson(weights[:, way], initial=0)
         scores = special.ndtri(np.maximum.accumulate(tails, axis=1).clip(1e-300, 0.999))
         rows = zip(scores, log_shapes[:, way], strict=True)
-        return np.exp([np.interp(-abs(score), own, logs) for own, logs in rows])
+        return np.exp([np.interp(-abs(score), row, logs) for row, logs in rows])
 
     def maxima(self) -> Floats:
         """Return each law's largest l."""
@@ -151,7 +153,7 @@ class EstimatedShape(ShapeLaw):
     def _ends(self) -> tuple[Floats, Floats]:
         """Step out from the mode, on each side, until l has fallen far enough."""
         shapes, se = self._mode
-        centres, floor = np.log(shapes)[:, None], self.maxima()[:, None] - _DEPTH
+        centres, floor = np.log(shapes)[:, None], self.maxima()[:, None] - GRID_DEPTH
         offsets = np.minimum(10 * se / shapes, 2)[:, None] * [-1, 1]
         while (near := self._values(centres + offsets) > floor).any():
             offsets[near] *= 1.3
@@ -161,11 +163,12 @@ class EstimatedShape(ShapeLaw):
 
     def _values(self, log_shapes: Floats) -> Floats:
         """Return each law's l."""
+        log_shapes = log_shapes if self.is_shared else log_shapes[self.owners]
         log_totals = self.powers.log_totals(np.exp(log_shapes))
         values = likelihood.marginal_values(self.powers, log_shapes, log_totals)
-        return values.sum(axis=0, keepdims=True) if self.is_shared else values
+        return np.column_stack([np.bincount(self.owners, x) for x in values.T])
 
-    def _new_grid(self, n_steps: int) -> Grid:
+    def _new_grid(self, n_steps: int) -> ShapeGrid:
         low, high = self._ends
         log_shapes = np.linspace(low, high, n_steps + 1, axis=1)
 
@@ -179,12 +182,12 @@ class EstimatedShape(ShapeLaw):
         batches = np.array_split(every, 1 + len(every) * n_steps // _VALUES_IN_MEMORY)
         for groups in batches:
             totals, powers = log_totals(groups), self.powers.take(groups)
-            own = likelihood.marginal_values(powers, nodes(groups), totals)
+            terms = likelihood.marginal_values(powers, nodes(groups), totals)
             owners, starts = np.unique(self.owners[groups], return_index=True)
-            values[owners] += np.add.reduceat(own, starts)
+            values[owners] += np.add.reduceat(terms, starts)
         # Many groups' totals are too large to keep, and are worked out when asked for.
         kept = totals.__getitem__ if len(batches) == 1 else log_totals
-        return Grid(log_shapes, special.softmax(values, axis=1), kept)
+        return ShapeGrid(log_shapes, special.softmax(values, axis=1), kept)
 
 
 def _log_totals_on_grid(powers: Powers, log_shapes: Floats) -> Floats:

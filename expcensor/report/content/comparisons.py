@@ -1,8 +1,7 @@
 """What a comparison hands to its summaries and plots."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,39 +9,37 @@ import pandas as pd
 from expcensor._types import Floats, Label
 from expcensor.arguments.families import Family
 from expcensor.inference.answer import Answer
-from expcensor.inference.law import Law
-from expcensor.inference.method import Method
-from expcensor.inference.question import Question
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.methods import METHODS
+from expcensor.inference.questions.averaging import why_no_logs
+from expcensor.inference.questions.question import Question
 from expcensor.messages import label_text, sentences
 from expcensor.report.content import facts, hypotheses, notes
+from expcensor.report.content.misfit import misfit_line, misfit_notes
 from expcensor.report.content.records import Forest, Report
 from expcensor.report.content.row_labels import (
     operand,
     with_printed_groups,
     with_printed_pairs,
 )
-from expcensor.samples.terms import coded_column
+from expcensor.samples.reading.terms import coded_column
 
 
 @dataclass(frozen=True, eq=False)
 class Described:
-    law: Law
+    fitted: FittedModel
     family: Family
     question: Question
     method_name: str
     answer: Answer
     alpha: float
-    radius: float
+    critical: float
     draw_facts: Mapping[str, object]
     frame: pd.DataFrame
     """The rows to show, with their p-values only where a table prints them."""
-    outdated: bool
+    stored_notes: Sequence[str]
     every_limit: tuple[Floats, Floats] | None
     """Those of all the rows, held together at the level, for an interaction."""
-
-    @property
-    def method(self) -> Method[Any]:
-        return self.answer.method
 
     @property
     def level(self) -> str:
@@ -52,43 +49,44 @@ class Described:
     @property
     def exactness(self) -> str:
         """How exact the level is; empty for a method that makes no such claim."""
-        if self.method.exact:
-            return self.law.exactness()
-        claims = self.method.exact is not None or self.law.exactness() == "approximate"
+        exact = self.answer.intervals.exact
+        if exact:
+            return self.fitted.exactness()
+        claims = exact is not None or self.fitted.exactness() == "approximate"
         return "approximate" if claims else ""
 
     @property
     def compared_columns(self) -> tuple[Label, ...]:
         """The columns that name the rows; none if the groups came without a name."""
-        family, factors = self.family, self.law.life_test.factors
+        family, factors = self.family, self.fitted.life_test.factors
         columns = (*(family.across or family.by), *family.factors) or factors
         return () if columns == ("group",) else tuple(map(coded_column, columns))
 
     @property
     def data_facts(self) -> dict[str, object]:
         family = f"{self.family.name} ({len(self.family.first):,})"
-        return facts.data_facts(self.law) | {"Family": family}
+        return facts.data_facts(self.fitted) | {"Family": family}
 
     @property
     def method_facts(self) -> dict[str, object]:
-        method = self.method
+        contrasts, method = self.answer.contrasts, METHODS[self.method_name]
         found: dict[str, object] = {
             "Method": self.method_name,
-            "Estimator": method.estimator,
+            "Estimator": contrasts.estimator,
         }
-        if "variance" in method.options or method.variance != "sum":
-            found["Variance"] = method.variance
+        if "variance" in method.options or contrasts.variance != "sum":
+            found["Variance"] = contrasts.variance
         if self.family.has_averages:
             found["Average"] = "geometric" if self.question.geometric else "arithmetic"
         found |= hypotheses.hypothesis_facts(self.question)
-        if not (method.symmetric or self.question.one_sided):
+        if not (method.asymptotic or self.question.one_sided):
             found |= facts.ASYMMETRY
-        return {**found, "Critical value": self.radius, **self.draw_facts}
+        return {**found, "Critical value": self.critical, **self.draw_facts}
 
     @property
     def conclusions(self) -> list[str]:
         """What the decisions show, where a margin or an interaction needs words."""
-        life_test, rejected = self.law.life_test, self.frame["reject"].iloc[0]
+        life_test, rejected = self.fitted.life_test, self.frame["reject"].iloc[0]
         named = life_test.transformed or life_test.logged
         found = hypotheses.margin_notes(
             self.question, self.family, self.alpha, rejected, life_test.response * named
@@ -102,27 +100,29 @@ class Described:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        life_test = self.law.life_test
+        life_test = self.fitted.life_test
         family = self.family
         question = self.question
-        fewest = int(life_test.sizes["n_obs"][self.method.pairs.groups].min())
-        found = notes.misfit_notes(self.law)
+        fewest = int(life_test.sizes["n_obs"][self.answer.pairs.groups].min())
+        found = misfit_notes(self.fitted)
         if question.operation.relative:
             found += notes.logged_ratio_notes(life_test)
         found += self.conclusions
         found += family.remarks
-        found += notes.outdated_notes(self.outdated)
+        found += self.stored_notes
         found += notes.no_failure_notes(
-            self.law, self.method.pairs.groups, question.parameter
+            self.fitted, self.answer.pairs.groups, question.parameter
         )
-        found += notes.unsteady_notes(self.method.is_unsteady(self.radius))
+        found += notes.unsteady_notes(self.answer.intervals.is_unsteady(self.critical))
         found += hypotheses.family_notes(family, question, facts.percent(self.alpha))
         if question.operation.relative:
-            found += self.law.ratio_notes(question.parameter)
+            found += notes.shared_shape_notes(self.fitted, question.parameter)
         found += self._dominance_notes()
-        found += notes.data_notes(self.law)
-        found += self.law.parameter_notes(question.parameter, self.method.pairs.groups)
-        if self.method.asymptotic:
+        found += notes.data_notes(self.fitted)
+        found += notes.parameter_notes(
+            self.fitted, question.parameter, self.answer.pairs.groups
+        )
+        if METHODS[self.method_name].asymptotic:
             found += notes.small_sample_notes(self.method_name, fewest)
         if question.operation.relative and not question.one_sided:
             estimated = self.frame[self.frame["se"].notna()]
@@ -153,7 +153,7 @@ class Described:
             f"{self.level}, {self.method_name}" if named else self.level,
             self._rows_name,
             self.question,
-            notes.misfit_line(self.law),
+            misfit_line(self.fitted),
             operation.relative,
             [len(operand(key[-2], operation.symbol)) for key in self.frame.index],
         )
@@ -173,7 +173,7 @@ class Described:
             f"{quantity}, with each row's own {level} interval",
             letters,
             self._rows_name,
-            caution=notes.misfit_line(self.law),
+            caution=misfit_line(self.fitted),
             log_scale=self.question.operation.relative
             or facts.spans_decades(estimates),
         )
@@ -195,15 +195,17 @@ class Described:
         ):
             return []
         values = self.answer.contrasts.group_estimates.values
-        possible = not self.law.why_no_logs(question.parameter, self.law.origin)
-        return notes.dominance_notes(self.law.life_test, pairs, values, possible)
+        possible = not why_no_logs(question.parameter, self.fitted.life_test.location)
+        return notes.dominance_notes(self.fitted.life_test, pairs, values, possible)
 
     def _of_response(self, quantity: str) -> str:
         averaged = self.family.averaged
         how = " geometrically" if self.question.geometric else ""
         over = f", averaged{how} over {label_text(averaged)}" if averaged else ""
-        return f"{self.law.life_test.response}: {quantity}{over}"
+        return f"{self.fitted.life_test.response}: {quantity}{over}"
 
     @property
     def _rows_name(self) -> str:
-        return label_text(self.family.factors) or facts.factors_text(self.law.life_test)
+        return label_text(self.family.factors) or facts.factors_text(
+            self.fitted.life_test
+        )

@@ -79,8 +79,8 @@ def row_text(
             return f"<{least_pvalue:.3g}"
         if name in _SHARE_DIGITS:
             return cell_text(value, min(_SHARE_DIGITS[name], measures))
-        own = digits if name.endswith("se") else measures
-        return cell_text(value, own, strict=digits is not None)
+        wanted = digits if name.endswith("se") else measures
+        return cell_text(value, wanted, strict=digits is not None)
 
     return [text(name, value) for name, value in cells]
 

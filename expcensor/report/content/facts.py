@@ -3,11 +3,11 @@
 import numpy as np
 
 from expcensor._types import Floats, Hypothesis, Ints, Label
-from expcensor.inference.law import Law
-from expcensor.inference.parameter import SCALE, Parameter
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.questions.parameter import SCALE, Parameter
 from expcensor.messages import label_text
 from expcensor.report.content.digits import values_text
-from expcensor.samples.life_data import LifeTest
+from expcensor.samples.life_test import LifeTest
 
 _DECADES = 50
 _SIZE_NAMES = {
@@ -22,8 +22,16 @@ _MOST_NAMED, _LONGEST_NAMED = 4, 28
 ASYMMETRY: dict[str, object] = {"Centred on estimate": "no"}
 
 
-def data_facts(law: Law) -> dict[str, object]:
-    life_test, sizes = law.life_test, law.life_test.sizes
+def model_facts(fitted: FittedModel) -> dict[str, object]:
+    name, (part, how) = fitted.assumptions.name, fitted.assumptions.treatment
+    if how == "known":
+        value = fitted.life_test.location if fitted.shape is None else fitted.shape
+        return {"Model": name, part: f"fixed at {label_text(value)}"}
+    return {"Model": name} if how == "estimated" else {"Model": name, part: how}
+
+
+def data_facts(fitted: FittedModel) -> dict[str, object]:
+    life_test, sizes = fitted.life_test, fitted.life_test.sizes
     factors = f" ({label_text(life_test.factors)})" if life_test.factors else ""
     counts = {
         _SIZE_NAMES[name]: _counts_text(each, life_test.labels)
@@ -31,7 +39,7 @@ def data_facts(law: Law) -> dict[str, object]:
         # Beside the units and the censored ones, the failures go without saying.
         if (name == "n_obs" and "n" not in sizes) or (name != "n_obs" and each.any())
     }
-    return law.facts | {
+    return model_facts(fitted) | {
         "Response": life_test.response,
         "Groups": f"{len(life_test.labels):,}{factors}",
         "Censoring": life_test.censoring,
@@ -57,9 +65,9 @@ def percent(alpha: float) -> str:
 
 
 def exact_level_text(
-    law: Law, alpha: float, scope: str, parameter: Parameter = SCALE
+    fitted: FittedModel, alpha: float, scope: str, parameter: Parameter = SCALE
 ) -> str:
-    return f"{percent(alpha)} {law.exactness(parameter)}, {scope}"
+    return f"{percent(alpha)} {fitted.exactness(parameter)}, {scope}"
 
 
 def limits_text(alternative: Hypothesis) -> str:
@@ -73,7 +81,9 @@ def _counts_text(counts: Ints, labels: tuple[Label, ...]) -> str:
     low, high = (values_text([each.item()]) for each in (counts.min(), counts.max()))
     if counts.min() == counts.max():
         return f"{low} in each group" if len(labels) > 1 else low
-    own = zip(counts[:_MOST_NAMED].tolist(), labels, strict=False)
-    named = ", ".join(f"{values_text([n])} ({label_text(label)})" for n, label in own)
+    first_few = zip(counts[:_MOST_NAMED].tolist(), labels, strict=False)
+    named = ", ".join(
+        f"{values_text([n])} ({label_text(label)})" for n, label in first_few
+    )
     short = len(labels) <= _MOST_NAMED and len(named) <= _LONGEST_NAMED
     return named if short else f"{low} to {high} a group"

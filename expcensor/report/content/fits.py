@@ -1,85 +1,125 @@
 """What a fit's summary holds."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from expcensor._types import Alternative, Ints
-from expcensor.inference.law import Law
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.questions.parameter import LOCATION, MEAN, Parameter
 from expcensor.report.content import facts, notes
-from expcensor.report.content.records import Report
+from expcensor.report.content.misfit import misfit_notes
+from expcensor.report.content.records import Pick, Report
 from expcensor.report.content.row_labels import with_printed_groups
-from expcensor.report.content.shown_rows import Pick
+from expcensor.samples.totals import Totals
 
 
-def fit_report(law: Law, pick: Pick, alpha: float, alternative: Alternative) -> Report:
-    life_test, pvalue = law.life_test, law.spacings.pooled.pvalue
-    frame = with_printed_groups(
-        fit_frame(law, pick(len(life_test.labels)), alpha, alternative)
-    )
-    known = facts.data_facts(law)
+def fit_report(
+    fitted: FittedModel,
+    pick: Pick,
+    alpha: float,
+    alternative: Alternative,
+    found_notes: Sequence[str],
+) -> Report:
+    n_groups, pvalue = len(fitted.groups), fitted.fit_test.pvalue
+    frame = with_printed_groups(fit_frame(fitted, pick(n_groups), alpha, alternative))
+    known, printed = facts.data_facts(fitted), _printed(fitted)
     model = known.pop("Model")
     found = {
-        "Estimator": law.estimator,
-        "Log-likelihood": law.log_likelihood(),
-        **_level_facts(law, alpha, alternative),
+        "Estimator": fitted.estimator,
+        "Log-likelihood": fitted.log_likelihood(),
+        **_level_facts(fitted, printed, alpha, alternative),
         **(facts.ASYMMETRY if alternative == "two-sided" else {}),
-        "Test of fit": law.untested()[0]
+        "Test of fit": _why_untested(fitted)
         if pd.isna(pvalue)
         else f"p = {pvalue:.3g}, pooled",
     }
     counts = "(n|total)" if pd.isna(pvalue) else "(n|fit)"
-    tables = [frame.filter(regex=f"^{start}") for start in (counts, *law.printed)]
-    lengths = [len(life_test.labels)] * len(tables)
-    for i, name in enumerate(law.printed, 1):
-        if name in law.shared and len(life_test.labels) > 1:
-            tables[i], lengths[i] = tables[i][:1].rename(lambda _: "all groups"), 1
+    names = [each.name for each in printed]
+    tables = [frame.filter(regex=f"^{start}") for start in (counts, *names)]
+    lengths = [n_groups] * len(tables)
+    if fitted.assumptions.shape == "common" and n_groups > 1:
+        tables[1], lengths[1] = tables[1][:1].rename(lambda _: "all groups"), 1
+    title = f"{model} fit".capitalize()
     return Report(
-        f"{model} fit".capitalize(),
-        known,
-        found,
-        tables,
-        fit_notes(law),
-        lengths,
-        title_facts={"Model": model},
+        title, known, found, tables, found_notes, lengths, title_facts={"Model": model}
     )
 
 
-def _level_facts(law: Law, alpha: float, alternative: Alternative) -> dict[str, str]:
+def _printed(fitted: FittedModel) -> list[Parameter]:
+    # From a location of 0, an exponential's scale is its mean.
+    plain = not fitted.assumptions.shape and fitted.life_test.location == 0
+    return [MEAN] if plain else list(map(Parameter.named, fitted.assumptions.estimated))
+
+
+def _why_untested(fitted: FittedModel) -> str:
+    totals = isinstance(fitted.life_test, Totals)
+    return "needs lifetimes" if totals else "too few failures"
+
+
+def _level_facts(
+    fitted: FittedModel,
+    printed: list[Parameter],
+    alpha: float,
+    alternative: Alternative,
+) -> dict[str, str]:
     """Say which of the printed intervals are exact."""
     kinds = defaultdict(list)
-    for name in law.printed:
-        kinds[law.exactness(Parameter.named(name))].append(name)
+    for parameter in printed:
+        kinds[fitted.exactness(parameter)].append(parameter.name)
     limits = facts.limits_text(alternative).capitalize()
     if len(kinds) == 1:
-        return {limits: facts.exact_level_text(law, alpha, "per group")}
+        return {limits: facts.exact_level_text(fitted, alpha, "per group")}
     return {limits: f"{facts.percent(alpha)}, per group"} | {
         f"{kind.capitalize()} for": ", ".join(names) for kind, names in kinds.items()
     }
 
 
 def fit_frame(
-    law: Law, groups: Ints, alpha: float, alternative: Alternative
+    fitted: FittedModel, groups: Ints, alpha: float, alternative: Alternative
 ) -> pd.DataFrame:
-    life_test, spacings = law.life_test, law.spacings
+    life_test = fitted.life_test
     columns: dict[str, Any] = {name: n[groups] for name, n in life_test.sizes.items()}
-    columns["fit_statistic"] = spacings.distances[groups]
-    columns["fit_pvalue"] = spacings.pvalues(groups)
-    for name in law.estimated:
-        estimates = law.estimate(Parameter.named(name))
-        lower, upper = law.own_limits(groups, Parameter.named(name), alpha, alternative)
+    columns["fit_statistic"], columns["fit_pvalue"] = fitted.group_fit_tests(groups)
+    for name in fitted.assumptions.estimated:
+        parameter = Parameter.named(name)
+        estimates = fitted.estimate(parameter)
+        lower, upper = fitted.group_limits(groups, parameter, alpha, alternative)
         columns |= {name: estimates.values[groups], f"{name}_se": estimates.se[groups]}
         columns |= {f"{name}_lower": lower, f"{name}_upper": upper}
     return pd.DataFrame(columns, life_test.index[groups])
 
 
-def fit_notes(law: Law) -> tuple[str, ...]:
+def fit_notes(fitted: FittedModel) -> tuple[str, ...]:
     return (
-        *notes.misfit_notes(law),
-        *notes.data_notes(law),
-        *notes.no_failure_notes(law, law.groups),
-        *law.fit_notes(),
-        *law.untested()[1],
+        *misfit_notes(fitted),
+        *notes.data_notes(fitted),
+        *notes.no_failure_notes(fitted, fitted.groups),
+        *notes.far_mean_notes(fitted, MEAN, fitted.groups),
+        *_negative_location_notes(fitted),
+        *_untested_notes(fitted),
     )
+
+
+def _negative_location_notes(fitted: FittedModel) -> list[str]:
+    life_test = fitted.life_test
+    if fitted.assumptions.known_location:
+        return []
+    times = np.append(life_test.failure_ends[0], life_test.suspensions.times)
+    negative = fitted.estimate(LOCATION).values < 0
+    if times.min() <= 0 or not negative.any():
+        return []
+    return [
+        "Every lifetime is positive, but the estimated location is negative in "
+        f"{life_test.named(negative)}. If there is no threshold, fit with location=0."
+    ]
+
+
+def _untested_notes(fitted: FittedModel) -> list[str]:
+    if isinstance(fitted.life_test, Totals) or not fitted.untested.any():
+        return []
+    where = fitted.life_test.named(fitted.untested)
+    return [f"The failures are too few to test the fit in {where}."]

@@ -2,7 +2,7 @@
 
 from expcensor._types import Floats
 from expcensor.arguments.families import Family
-from expcensor.inference.question import Question
+from expcensor.inference.questions.question import Question
 from expcensor.messages import label_text, listed
 from expcensor.report.content.facts import limits_text, percent
 
@@ -110,25 +110,25 @@ def _subjects(question: Question, family: Family, response: str) -> tuple[str, s
             return f"the {name} of {response} for {first}", f"that for {second}"
         return f"the {name} of {first}", f"that of {second}"
     operation, levels = question.operation, ["the first level", "the second"]
-    own = f"the {operation.name} {operation.preposition} the {name}"
-    own += f" of {response}" if response else ""
+    subject = f"the {operation.name} {operation.preposition} the {name}"
+    subject += f" of {response}" if response else ""
     if one_row:
-        own += f" ({first} {operation.symbol} {second})"
+        subject += f" ({first} {operation.symbol} {second})"
         levels = [
             f"{label_text(family.across)} = {label_text(x)}" for x in family.strata[0]
         ]
-    return f"{own} at {levels[0]}", f"that at {levels[1]}"
+    return f"{subject} at {levels[0]}", f"that at {levels[1]}"
 
 
 def _claim(question: Question, family: Family, response: str) -> str:
-    own, other = _subjects(question, family, response)
+    subject, other = _subjects(question, family, response)
     value, alternative = margin_text(question), question.alternative
     if question.one_sided and not question.operation.relative:
         way = "exceeds" if question.values[0] > 0 else "falls short of"
         size = value.removeprefix("-")
         if (question.values[0] > 0) == (alternative == "greater"):
-            return f"{own} {way} {other} by more than {size}"
-        return f"{own} {way} {other} by less than {size}, if at all"
+            return f"{subject} {way} {other} by more than {size}"
+        return f"{subject} {way} {other} by less than {size}, if at all"
     relation = {
         "two-sided": "is not",
         "greater": "is more than",
@@ -136,8 +136,8 @@ def _claim(question: Question, family: Family, response: str) -> str:
         "equivalence": "is between",
     }[alternative]
     if question.operation.relative:
-        return f"{own} {relation} {value} times {other}"
-    return f"{own} minus {other} {relation} {value}"
+        return f"{subject} {relation} {value} times {other}"
+    return f"{subject} minus {other} {relation} {value}"
 
 
 def family_notes(family: Family, question: Question, level: str) -> list[str]:

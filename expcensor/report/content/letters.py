@@ -9,9 +9,9 @@ import pandas as pd
 
 from expcensor._types import Bools, Floats, Ints
 from expcensor.arguments.families import Family
-from expcensor.inference.question import Question
+from expcensor.inference.questions.question import Question
 from expcensor.report.content.row_labels import side_index
-from expcensor.samples.life_data import LifeTest
+from expcensor.samples.life_test import LifeTest
 
 
 def lettered(
@@ -51,8 +51,8 @@ def _within_strata(
 ) -> list[str] | None:
     """Return each side's letters within its stratum; None if a pair is not compared."""
     letters, start = [], 0
-    for _, own in groupby(family.strata):
-        stop = start + len(list(own))
+    for _, sides in groupby(family.strata):
+        stop = start + len(list(sides))
         rows = (start <= family.first) & (family.first < stop)
         if rows.sum() < math.comb(stop - start, 2):
             return None
@@ -97,4 +97,4 @@ def compact_letters(alike: Bools, estimates: Floats | Ints) -> list[str]:
         lap, place = divmod(i, len(ascii_letters))
         for member in members:
             letters[order[member]].append(f"{ascii_letters[place]}{lap or ''}")
-    return [(" " if numbered else "").join(own) for own in letters]
+    return [(" " if numbered else "").join(held) for held in letters]

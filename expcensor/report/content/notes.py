@@ -3,23 +3,38 @@
 import numpy as np
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.law import Law, Rejection
+from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.methods import RECOMMENDED
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.questions.parameter import Parameter
 from expcensor.messages import ExtrapolationWarning, FitWarning, warn_each
+from expcensor.report.content.misfit import WARNED_BELOW, rejection_notes
 from expcensor.samples.hints import COUNT_SURVIVORS
-from expcensor.samples.life_data import LifeTest
+from expcensor.samples.life_test import LifeTest
+from expcensor.samples.totals import Totals
 
-_NOTED_BELOW = 0.05
-_WARNED_BELOW = 0.001
 # From here on the bootstrap came within a point of its level in docs/study.md.
 _FEWEST_FOR_ASYMPTOTICS = 30
+_FEWEST_TO_CONFIRM = 30
+# Up to the lower quartile, and a little past it.
+_LOW_QUANTILE = 0.2517
+_MODEL_GOES_ON = (
+    "It assumes that the model holds long after the ages tested, which these data "
+    "cannot show."
+)
+_RATE_GOES_ON = (
+    "It assumes that the failure rate stays constant long after the ages tested, which "
+    "these data cannot show; with wear-out, units fail far sooner."
+)
+_RATE_AND_NO_LIFE = (
+    "Read it as a failure rate over the ages tested (one failure in so much time on "
+    "test), and not as a life."
+)
 
 
-def data_notes(law: Law) -> list[str]:
+def data_notes(fitted: FittedModel) -> list[str]:
     """Say what a reader of any summary must know about the data."""
-    life_test, notes = law.life_test, law.level_notes()
+    life_test, notes = fitted.life_test, _level_notes(fitted)
     if early := life_test.n_early.sum():
         notes.append(
             "Units suspended before their group's first failure take no part: "
@@ -51,32 +66,115 @@ def data_notes(law: Law) -> list[str]:
     return notes
 
 
-def misfit_line(law: Law) -> str:
-    """Say in one line that the model is rejected, or nothing."""
-    return next(map(_verdict, _rejected(law, _NOTED_BELOW)), "")
+def _level_notes(fitted: FittedModel) -> list[str]:
+    """Say why a group's own bounds are less than exact."""
+    life_test = fitted.life_test
+    if isinstance(life_test, Totals):
+        timed = (
+            "These results are approximate, as the totals run to a set time. If each "
+            "ran to a failure, terminated='failure' makes them exact."
+        )
+        unchecked = "A constant failure rate is assumed, and totals cannot check it."
+        return [unchecked, timed] if life_test.approximate else [unchecked]
+    if life_test.approximate:
+        return [
+            f"These results are approximate: in {life_test.named(life_test.inexact)}, "
+            "units left the test at times other than failures, so no interval is exact."
+        ]
+    if fitted.exactness() != "nearly exact":
+        return []
+    return [
+        "With left censoring and a fixed start of life, the bounds are nearly exact: "
+        "they rest on a close approximation."
+    ]
 
 
-def misfit_notes(law: Law) -> list[str]:
-    return law.doubts() + _rejection_notes(law, _NOTED_BELOW)
-
-
-def warn_of_doubts(law: Law, parameter: Parameter, groups: Ints) -> None:
+def warn_of_doubts(fitted: FittedModel, parameter: Parameter, groups: Ints) -> None:
     """Warn of all that puts a comparison of these groups in serious doubt."""
-    warn_each(_rejection_notes(law, _WARNED_BELOW), FitWarning)
-    warn_each(law.extrapolations(parameter, groups), ExtrapolationWarning)
+    warn_each(rejection_notes(fitted, WARNED_BELOW), FitWarning)
+    warn_each(extrapolation_notes(fitted, parameter, groups), ExtrapolationWarning)
 
 
-def _rejection_notes(law: Law, below: float) -> list[str]:
-    return [f"{_verdict(each)}. {each.advice}" for each in _rejected(law, below)]
+def parameter_notes(
+    fitted: FittedModel, parameter: Parameter, groups: Ints
+) -> list[str]:
+    """Say what results for this parameter of these groups rest on."""
+    notes = extrapolation_notes(fitted, parameter, groups)
+    notes += far_mean_notes(fitted, parameter, groups)
+    if not fitted.assumptions.known_location:
+        notes += _threshold_notes(fitted.life_test, parameter, groups)
+    return notes
 
 
-def _rejected(law: Law, below: float) -> list[Rejection]:
-    return [each for each in law.rejections() if each.pvalue < below]
+def extrapolation_notes(
+    fitted: FittedModel, parameter: Parameter, groups: Ints
+) -> list[str]:
+    """Say where a quantile or a time lies so far out as to need a warning."""
+    if parameter.kind not in ("quantile", "survival"):
+        return []
+    caution = _MODEL_GOES_ON if fitted.assumptions.shape else _RATE_GOES_ON
+    return _far_notes(fitted, parameter, groups, caution)
 
 
-def _verdict(test: Rejection) -> str:
-    p = f"= {test.pvalue:.2g}" if test.pvalue > 1e-10 else "< 1e-10"
-    return f"{test.subject} is rejected (p {p}): {test.cause}"
+def far_mean_notes(
+    fitted: FittedModel, parameter: Parameter, groups: Ints
+) -> list[str]:
+    if parameter.kind not in ("mean", "scale"):
+        return []
+    caution = _MODEL_GOES_ON if fitted.assumptions.shape else _RATE_AND_NO_LIFE
+    return _far_notes(fitted, parameter, groups, caution)
+
+
+def _far_notes(
+    fitted: FittedModel, parameter: Parameter, groups: Ints, caution: str
+) -> list[str]:
+    life_test, what = fitted.life_test, parameter.name
+    if parameter.t is None:
+        values = fitted.estimate(parameter).values.copy()
+        # What is read from a group with no failure is its lower bound.
+        if len(unfailed := groups[fitted.statistics.unbounded[groups]]):
+            values[unfailed], _ = fitted.group_limits(
+                unfailed, parameter, 0.05, "greater"
+            )
+    else:
+        values, what = (
+            np.full(len(fitted.groups), parameter.t),
+            f"time {parameter.t:.10g}",
+        )
+    far = groups[life_test.far_beyond(values)[groups]]
+    where = f"past twice the longest time in {life_test.named(far)}"
+    return [f"The {what} lies {where}. {caution}"] if len(far) else []
+
+
+def _threshold_notes(
+    life_test: LifeTest, parameter: Parameter, groups: Ints
+) -> list[str]:
+    if parameter.t is not None:
+        early = groups[parameter.t < life_test.failure_ends[0][groups]]
+        note = (
+            f"The time {parameter.t:.10g} lies before the first observed failure in "
+            f"{life_test.named(early)}, so survival there rests on the estimated "
+            "location. If units can fail from the start, fit with location=0."
+        )
+        return [note] if len(early) else []
+    low = parameter.kind == "location" or (parameter.q or 1) < _LOW_QUANTILE
+    if not low or life_test.sizes["n_obs"][groups].min() >= _FEWEST_TO_CONFIRM:
+        return []
+    return [
+        "These results assume a threshold, the location, before which no unit can "
+        f"fail. With under {_FEWEST_TO_CONFIRM} failures in a group, the test of fit "
+        "often cannot tell a threshold from gradual wear-out, which would make them "
+        "wrong."
+    ]
+
+
+def shared_shape_notes(fitted: FittedModel, parameter: Parameter) -> list[str]:
+    if fitted.assumptions.shape in (None, "separate") or parameter.t is not None:
+        return []
+    return [
+        "With one shape for all groups, a ratio holds for every quantile, the mean and "
+        "the scale alike."
+    ]
 
 
 def logged_ratio_notes(life_test: LifeTest) -> list[str]:
@@ -90,14 +188,14 @@ def logged_ratio_notes(life_test: LifeTest) -> list[str]:
 
 
 def no_failure_notes(
-    law: Law, groups: Ints, compared: Parameter | None = None
+    fitted: FittedModel, groups: Ints, compared: Parameter | None = None
 ) -> list[str]:
-    unfailed = groups[law.statistics.unbounded[groups]]
+    unfailed = groups[fitted.statistics.unbounded[groups]]
     if len(unfailed) == 0:
         return []
     note = (
-        f"No unit failed in {law.life_test.named(unfailed)}, so only a lower bound on "
-        "its life is known, and the estimated life is infinite."
+        f"No unit failed in {fitted.life_test.named(unfailed)}, so only a lower bound "
+        "on its life is known, and the estimated life is infinite."
     )
     if compared and compared.kind == "survival":
         note += " A limit that would need its upper bound takes its survival as 1."
@@ -131,15 +229,6 @@ def unsteady_notes(unsteady: bool) -> list[str]:
     return [
         "With so few failures, some limits lie far out in a long tail, and move from "
         'seed to seed. compare="ratio" is steadier, and so is a lower quantile.'
-    ]
-
-
-def outdated_notes(outdated: bool) -> list[str]:
-    if not outdated:
-        return []
-    return [
-        "These are the numbers that an earlier release stored, which made no allowance "
-        "for a stop by the clock. Fit again to correct them."
     ]
 
 

@@ -1,13 +1,19 @@
-"""What a result hands to the reports."""
+"""What a result hands to the reports, and which rows of a long table they show."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from expcensor.inference.question import Question
+from expcensor._types import Ints
+from expcensor.inference.questions.question import Question
+
+# Picks the rows to report, given how many there are.
+Pick: TypeAlias = Callable[[int], Ints]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,3 +66,20 @@ class Forest:
     log_scale: bool = False
     breaks: Sequence[int] = ()
     """Where each row's label is best broken in two."""
+
+
+def every_row(n_rows: int) -> Ints:
+    return np.arange(n_rows)
+
+
+def displayed_rows(n_rows: int) -> Ints:
+    """Keep the head and the tail of a long table, by pandas' options."""
+    most = pd.get_option("display.max_rows")
+    if not most or n_rows <= most:
+        return np.arange(n_rows)
+    half = max(1, min(pd.get_option("display.min_rows") or most, most) // 2)
+    return np.r_[:half, n_rows - half : n_rows]
+
+
+def cut_note(n_shown: int, n_rows: int) -> str:
+    return f"{n_shown} of {n_rows:,} rows are shown; summary() has them all."

@@ -13,7 +13,7 @@ from expcensor.messages import label_text
 def pair_index(family: Family, rows: Ints | slice = slice(None)) -> pd.MultiIndex:
     """Index the rows by their levels of `by`, then ``group1`` and ``group2``."""
     first, second = family.first[rows], family.second[rows]
-    columns = [(own, first) for own in zip(*family.strata, strict=True)]
+    columns = [(levels, first) for levels in zip(*family.strata, strict=True)]
     columns += [(family.labels, first), (family.labels, second)]
     return _multi_index(columns, [*family.by, "group1", "group2"])
 
@@ -23,7 +23,7 @@ def side_index(family: Family) -> pd.Index:
     columns = [*zip(*family.strata, strict=True), family.labels]
     name = family.factors[0] if len(family.factors) == 1 else label_text(family.factors)
     every = np.arange(len(family.labels))
-    index = _multi_index([(own, every) for own in columns], [*family.by, name])
+    index = _multi_index([(levels, every) for levels in columns], [*family.by, name])
     return index if family.by else index.get_level_values(0)
 
 
@@ -71,8 +71,8 @@ def operand(label: Label, symbol: str) -> str:
 
 def with_printed_groups(frame: pd.DataFrame, n_kept: int = 0) -> pd.DataFrame:
     """Join the levels of an index, after the first `n_kept`, into one of text."""
-    own = frame.index.droplevel(list(range(n_kept)))
-    index = pd.Index(map(label_text, own), name=label_text(tuple(own.names)))
+    joined = frame.index.droplevel(list(range(n_kept)))
+    index = pd.Index(map(label_text, joined), name=label_text(tuple(joined.names)))
     return _under_strata(frame, n_kept, index)
 
 

@@ -12,9 +12,8 @@ from expcensor.report.content.comparisons import Described
 from expcensor.report.content.digits import exp_text
 from expcensor.report.content.facts import ASYMMETRY, percent
 from expcensor.report.content.hypotheses import compared_text
-from expcensor.report.content.records import Report
+from expcensor.report.content.records import Report, cut_note
 from expcensor.report.content.row_labels import levels_text
-from expcensor.report.content.shown_rows import cut_note
 
 # Those facts that can name a result, the most telling first, and how each reads.
 _NAMING = {
@@ -51,12 +50,12 @@ def telling_names(results: Sequence[Described]) -> list[str]:
     """Name each result by the facts that set it apart from the others."""
     facts, names = list(map(_facts, results)), [""] * len(results)
     for key, form in _NAMING.items():
-        parts = [form.format(own[key]) if key in own else "" for own in facts]
+        parts = [form.format(each[key]) if key in each else "" for each in facts]
         longer = [", ".join(filter(None, x)) for x in zip(names, parts, strict=True)]
         if len(set(longer)) > len(set(names)):
             names = longer
     return numbered(
-        [x or own.method_name for x, own in zip(names, results, strict=True)]
+        [x or each.method_name for x, each in zip(names, results, strict=True)]
     )
 
 
@@ -80,7 +79,7 @@ def joint_report(results: Mapping[str, Described], lengths: Sequence[Floats]) ->
         notes.append(cut_note(len(lead.frame), len(lead.family.first)))
     return Report.balanced(
         "Simultaneous intervals, side by side",
-        facts.loc[:, common].apply(lambda own: own.dropna().iloc[0]).to_dict(),
+        facts.loc[:, common].apply(lambda column: column.dropna().iloc[0]).to_dict(),
         [*([overview] if overview.shape[1] else []), *_pair_tables(results)],
         notes,
     )

@@ -5,55 +5,65 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from expcensor._types import Ints, PlotKind
-from expcensor.inference.law import Law
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.life_table import LifeTable
+from expcensor.inference.questions.parameter import Parameter
 from expcensor.messages import label_text
 from expcensor.report.content.facts import exact_level_text, factors_text, spans_decades
+from expcensor.report.content.notes import parameter_notes
 from expcensor.report.content.records import Forest
 from expcensor.report.content.row_labels import levels_text, with_printed_groups
-from expcensor.report.plots import panels, paper
+from expcensor.report.plots import panels, probability
 from expcensor.report.plots.forest import forest_plot
 from expcensor.report.plots.panel_grid import Layout, Panel
 from expcensor.samples.labels import level_ranks
-from expcensor.samples.life_data import LifeTest
+from expcensor.samples.life_test import LifeTest
 
 
 def plot_estimates(
-    law: Law,
+    fitted: FittedModel,
     shown: Ints,
     parameter: Parameter,
     limits: pd.DataFrame,
     alpha: float,
     ax: Axes | None,
 ) -> Figure:
-    life_test, estimates = law.life_test, law.estimate(parameter).values[shown]
+    life_test, estimates = fitted.life_test, fitted.estimate(parameter).values[shown]
     forest = Forest(
         with_printed_groups(limits.assign(estimate=estimates)),
         f"{life_test.response}: {parameter.name}",
-        f"intervals: {exact_level_text(law, alpha, 'per group', parameter)}",
+        f"intervals: {exact_level_text(fitted, alpha, 'per group', parameter)}",
         factors_text(life_test),
-        caution=" ".join(law.parameter_notes(parameter, shown)) if parameter.t else "",
+        caution=" ".join(parameter_notes(fitted, parameter, shown))
+        if parameter.t
+        else "",
         log_scale=spans_decades(estimates),
     )
     return forest_plot({"": forest}, ax)
 
 
 def plot_data(
-    law: Law,
+    fitted: FittedModel,
     shown: Ints,
     kind: PlotKind,
     alpha: float,
     ax: Axes | None,
     overlay: bool,
 ) -> Figure:
-    life_test = law.life_test
+    life_test = fitted.life_test
     groups = [
-        panels.FittedGroup(law.life_table(i), law.distribution(i), law.origin)
+        panels.FittedGroup(
+            LifeTable.of(life_test, i), fitted.lifetimes(i), life_test.location
+        )
         for i in shown
     ]
     layout = Layout(_panels(life_test, shown), ax, overlay or ax is not None)
     if kind == "probability":
-        plot = paper.logarithmic_plot if law.logarithmic_paper else paper.linear_plot
+        plot = (
+            probability.logarithmic_plot
+            if fitted.assumptions.distribution.has_shape
+            else probability.linear_plot
+        )
         return plot(groups, life_test.response, layout)
     if kind == "histogram":
         return panels.histogram_plot(groups, life_test.response, layout)
@@ -62,9 +72,10 @@ def plot_data(
     bands = []
     for position, group in zip(shown[:, None], groups, strict=True):
         times = group.time_grid()
-        (lower,), (upper,) = law.survival_limits(position, times, alpha, "two-sided")
+        points = [Parameter.named("survival", time) for time in times]
+        (lower,), (upper,) = fitted.limits(position, points, alpha, "two-sided")
         bands.append((times, lower, upper))
-    level = exact_level_text(law, alpha, "pointwise")
+    level = exact_level_text(fitted, alpha, "pointwise")
     return panels.survival_plot(groups, bands, life_test.response, level, layout)
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from expcensor._types import Bools, Floats
-from expcensor.inference.question import Question
+from expcensor.inference.questions.question import Question
 from expcensor.report.content.hypotheses import margin_text, verdicts
 from expcensor.report.content.records import Forest
 from expcensor.report.plots import drawing
@@ -36,9 +36,9 @@ def forest_plot(series: Mapping[str, Forest], ax: Axes | None) -> Figure:
         y = drawing.dodged(rows, i, len(frames))
         bold = frame["reject"].to_numpy() if questions else np.ones(len(frame), bool)
         for is_bold in set(bold):
-            own = bold == is_bold
+            marked = bold == is_bold
             style = _style(ax, drawing.colour(i), drawing.marker(i), is_bold)
-            _draw_intervals(ax, frame[own], y[own], tips, log_scale, style)
+            _draw_intervals(ax, frame[marked], y[marked], tips, log_scale, style)
     ax.set_xlim(*ends)
     if log_scale:
         drawing.plain_log_ticks(ax.xaxis)

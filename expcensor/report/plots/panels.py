@@ -12,6 +12,7 @@ from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 
 from expcensor._types import Floats, Ints
+from expcensor.distributions import Lifetimes
 from expcensor.inference.life_table import LifeTable
 from expcensor.report.plots import drawing
 from expcensor.report.plots.panel_grid import Layout
@@ -26,14 +27,14 @@ _LEAST_FILLED = 0.2
 @dataclass(frozen=True)
 class FittedGroup:
     table: LifeTable
-    distribution: Any
+    lifetimes: Lifetimes
     origin: float | None
     """Where the time axis starts, if the law says that no life is shorter."""
 
     @property
     def start(self) -> float:
         """Where the fitted law begins."""
-        return self.distribution.ppf(0) if self.origin is None else self.origin
+        return self.lifetimes.location
 
     def time_grid(self) -> Floats:
         first, end = self.table.span
@@ -58,7 +59,7 @@ def survival_plot(
         group, line, (times, lower, upper) = groups[i], drawing.line(series), bands[i]
         if together <= _MOST_SHADED:
             ax.fill_between(times, lower, upper, color=line["color"], alpha=0.22, lw=0)
-        ax.plot(times, group.distribution.sf(times), **line)
+        ax.plot(times, group.lifetimes.sf(times), **line)
         _draw_steps(ax, group, line if together > 1 else {"color": drawing.ink()})
         ax.set_ylim(-0.02, 1.04)
 
@@ -106,10 +107,10 @@ def histogram_plot(
             }
             ax.bar(edges[:-1], heights, np.diff(edges), align="edge", **style)
         times = np.linspace(group.start, edges[-1], 200)
-        with np.errstate(divide="ignore"):
-            density = group.distribution.pdf(times)
+        times[0] += (times[1] - times[0]) / 1000
+        density = group.lifetimes.pdf(times)
         # A density that is infinite at 0 would flatten the bars.
-        ceiling = 2 * heights.max() if np.isinf(density[0]) else np.inf
+        ceiling = 2 * heights.max() if density[0] > 1.5 * density[1] else np.inf
         ax.plot(times, np.where(density < ceiling, density, np.nan), **line)
 
     spans = [

@@ -13,12 +13,16 @@ from statsmodels.iolib.table import SimpleTable
 from expcensor.checks import check_whole
 from expcensor.messages import label_text
 from expcensor.report.content.digits import MOST_DIGITS, cell_text, row_text
-from expcensor.report.content.records import Report
-from expcensor.report.content.shown_rows import cut_note
-from expcensor.report.tables.headings import plain_note
+from expcensor.report.content.records import Report, cut_note
 from expcensor.report.tables.latex_pages import captioned
 from expcensor.report.tables.latex_text import latex_text
-from expcensor.report.tables.table import NO_MATHJAX, SummaryTable, csv_field, html_text
+from expcensor.report.tables.table import (
+    NO_MATHJAX,
+    SummaryTable,
+    csv_field,
+    html_text,
+    plain_note,
+)
 
 _WIDTH = 78
 

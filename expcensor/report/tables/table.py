@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 from statsmodels.iolib.table import Cell, SimpleTable
 
-from expcensor.report.tables.headings import plain_heading, plain_number
 from expcensor.report.tables.latex_pages import pieces
 from expcensor.report.tables.latex_text import latex_text
 from expcensor.storage import FORMAT, check_format, format1
@@ -24,6 +23,16 @@ _CAPTION_STYLE = "caption-side:top;color:inherit;font-weight:bold;padding:0.4em 
 _CELL_STYLE = "padding:0.15em 0.7em"
 _SIDES = {"l": "left", "r": "right;white-space:nowrap", "c": "center"}
 _SIGNED_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_HEADINGS = {
+    "n_left": "left-censored",
+    "n_obs": "failures",
+    "n_right": "right-censored",
+    "n_sim": "replicates",
+    "fit_pvalue": "fit p-value",
+    "pvalue": "p-value",
+    "power_all": "power (all)",
+    "power_any": "power (any)",
+}
 
 
 class SummaryTable(SimpleTable):  # type: ignore[misc]
@@ -45,8 +54,8 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
         formats = {"data_aligns": aligns, "colsep": "  "}
         super().__init__([*header, *body], title=title, txt_fmt=formats)
         _mark_header(self, len(header))
-        for row, own in zip(self[len(header) :], values, strict=True):
-            for cell, value in zip(row, own, strict=True):
+        for row, unrounded in zip(self[len(header) :], values, strict=True):
+            for cell, value in zip(row, unrounded, strict=True):
                 cell.unrounded = cell.data, value
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
@@ -173,3 +182,17 @@ def csv_field(value: Any, separator: str) -> str:
     if any(special in text for special in (separator, '"', "\n", "\r")):
         return '"{}"'.format(text.replace('"', '""'))
     return text
+
+
+def plain_heading(name: str) -> str:
+    # These stand beside the column that they belong to.
+    short = re.sub(r"^[a-z]+_(?=(se|lower|upper)$)", "", name)
+    return _HEADINGS.get(short, short.replace("_", " "))
+
+
+def plain_number(text: str) -> str:
+    return re.sub(r"\binf\b", "\N{INFINITY}", text)
+
+
+def plain_note(note: str) -> str:
+    return re.sub(r"\bpower_(all|any)\b", lambda name: _HEADINGS[name[0]], note)

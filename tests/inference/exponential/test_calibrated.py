@@ -7,10 +7,11 @@ import expcensor as ec
 from expcensor.inference.answer import Answer
 from expcensor.inference.exponential.methods.joined import JoinedBounds
 from expcensor.inference.exponential.scheme import Scheme
-from expcensor.inference.exponential.statistics import ExponentialStatistics
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.parameter import Parameter
-from expcensor.inference.question import Question
+from expcensor.inference.exponential.sufficient import ExponentialStatistics
+from expcensor.inference.questions.contrasts import Contrasts
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.questions.parameter import Parameter
+from expcensor.inference.questions.question import Question
 from tests.support import (
     Model,
     assert_limits,
@@ -107,7 +108,7 @@ def test_agrees_with_a_plain_implementation(compare, alternative):
 
 def applied(statistics, pairs, compare, alternative):
     question = Question(Parameter.named("mean"), alternative, compare)
-    return JoinedBounds(statistics, pairs, question, "unbiased", "sum")
+    return JoinedBounds.of(Contrasts(statistics, pairs, question, "unbiased", "sum"))
 
 
 def random_case(k, averages, size):
@@ -124,14 +125,16 @@ def random_case(k, averages, size):
 @pytest.mark.parametrize(
     ("k", "averages"), [(2, False), (5, False), (6, True), (20, False)]
 )
-def test_each_draw_is_the_radius_at_which_its_intervals_hold(k, averages, alternative):
+def test_each_draw_is_the_critical_value_at_which_its_intervals_hold(
+    k, averages, alternative
+):
     statistics, pairs, z, g = random_case(k, averages, ())
-    radii = applied(statistics, pairs, "difference", alternative).maxima(z, g)
+    criticals = applied(statistics, pairs, "difference", alternative).maxima(z, g)
     scale = statistics.v / statistics.scheme.m
     drawn = ExponentialStatistics(statistics.scheme, scale * (z - 1), scale * g)
     for change, holds in ((0.024, True), (-0.001, False)):
         method = applied(drawn, pairs, "difference", alternative)
-        lower, upper = Answer(method, [method]).limits([radii + change])
+        lower, upper = Answer(method.contrasts, [method]).limits([criticals + change])
         assert (((lower <= 0) & (upper >= 0)).all(axis=1) == holds).all()
 
 
@@ -140,14 +143,14 @@ def test_each_draw_is_the_radius_at_which_its_intervals_hold(k, averages, altern
     ("alternative", "alpha"), [("two-sided", 0.05), ("greater", 0.01), ("less", 0.7)]
 )
 @pytest.mark.parametrize(("k", "averages"), [(2, False), (5, False), (6, True)])
-def test_studies_get_the_radius_that_users_get(
+def test_studies_get_the_critical_value_that_users_get(
     k, averages, alternative, alpha, compare
 ):
     statistics, pairs, z, g = random_case(k, averages, (20,))
     expected = []
     for i in range(20):
         one = applied(statistics.replicates(i), pairs, compare, alternative)
-        expected.append(one.rule(np.sort(one.maxima(z, g))).radius(alpha))
+        expected.append(one.rule(np.sort(one.maxima(z, g))).critical_value(alpha))
     together = applied(statistics, pairs, compare, alternative)
     assert_allclose(together.critical_values(z, g, alpha), expected, atol=1e-9)
 

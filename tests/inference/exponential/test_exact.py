@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
-from expcensor.inference.exponential.exact import exact_limits
+from expcensor.inference.exponential.bounds import exact_limits
+from expcensor.inference.exponential.estimators import Linear
 from expcensor.inference.exponential.scheme import Scheme
-from expcensor.inference.exponential.statistics import ExponentialStatistics
-from expcensor.inference.parameter import Parameter
+from expcensor.inference.exponential.sufficient import ExponentialStatistics
 from tests.support import (
     PARAMETERS,
     Model,
@@ -24,7 +24,7 @@ def pivot_quantiles(n, r, m, a, c, alpha):
     statistics = ExponentialStatistics(
         Scheme(*np.array([[n], [r], [m]], float)), np.zeros(1), np.ones(1)
     )
-    lower, upper = exact_limits(statistics, [Parameter("", a, c)], alpha, "two-sided")
+    lower, upper = exact_limits(statistics, [Linear(a, c)], alpha, "two-sided")
     return -upper.item(), -lower.item()
 
 

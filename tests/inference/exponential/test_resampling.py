@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import expcensor as ec
-from expcensor.inference.multiplicity import tail_count
+from expcensor.inference.simultaneous.multiplicity import tail_count
 from tests.support import covers, many_samples, raw_model
 
 PAPER = pd.read_csv(Path(__file__).parents[2] / "data/paper_intervals.csv")

@@ -3,14 +3,15 @@ import pytest
 from numpy.testing import assert_allclose
 
 import expcensor as ec
-from expcensor.inference.exponential.estimators import weights
+from expcensor.inference.exponential.estimators import Linear, weights
 from expcensor.inference.exponential.methods.extremes import worst_of_all_pairs
 from expcensor.inference.exponential.scheme import Scheme
-from expcensor.inference.exponential.statistics import ExponentialStatistics
+from expcensor.inference.exponential.sufficient import ExponentialStatistics
 from expcensor.inference.methods import METHODS
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.parameter import Parameter
-from expcensor.inference.question import Question
+from expcensor.inference.questions.contrasts import Contrasts
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.questions.parameter import Parameter
+from expcensor.inference.questions.question import Question
 from tests.support import raw_model
 
 
@@ -31,16 +32,17 @@ def test_equals_the_plain_computation_on_the_same_draws(
         np.array([4.0, 9, 20, 80]), np.array([1.0, 2, 3, 9]), np.array([2.0, 6, 15, 60])
     )
     v = np.exp(2 * rng.normal(size=(150, 4)))
-    applied = METHODS[method](
+    contrasts = Contrasts(
         ExponentialStatistics(scheme, 0 * v, v),
         Pairs(np.arange(4), np.arange(4), np.ones(4, int), np.ones(4), *pairs),
         Question(mean, alternative),
         "mle",
         variance,
     )
+    applied = METHODS[method].compute(contrasts)
     z, g = scheme.draw(2000, rng)
 
-    (b, w), (first, second) = weights(scheme, mean, "mle"), pairs
+    (b, w), (first, second) = weights(scheme, Linear.of(mean), "mle"), pairs
     u, v = z + b * g - 1, v[:, None]
     if method == "bootstrap":
         e, a = v / scheme.m * u, w * (v / scheme.m * g) ** 2

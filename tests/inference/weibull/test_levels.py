@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import expcensor as ec
-from tests.support import Weibull, covers, many_samples, weibull_model
+from tests.support import Weibull, covers, far_points, many_samples, weibull_model
 
 SAMPLES = {"a": np.array([3.0, 8, 9]), "b": np.array([11.0, 14, 22, 35, 36])}
 FIT = Weibull.from_samples(SAMPLES, n_right=4).fit()
@@ -90,6 +90,7 @@ def test_differences_find_the_same_pairs_unequal_as_the_exact_ratios():
     assert_allclose(differences.pvalues, ratios.pvalues, rtol=0.1, atol=0.002)
 
 
+@far_points
 def test_own_bounds_are_exact_under_progressive_censoring():
     rng, removals, times = np.random.default_rng(0), [2, 0, 3], []
     for _ in range(1500):

@@ -14,8 +14,8 @@ from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
 import expcensor as ec
-from expcensor.inference.method import Method
 from expcensor.inference.methods import METHODS
+from expcensor.inference.simultaneous.intervals import Intervals
 from expcensor.report.tables.latex_text import latex_text
 from tests.support import AWKWARD, raw_model
 
@@ -240,13 +240,13 @@ def test_title_and_alpha(jute):
 def test_long_displays_are_cut_and_work_out_only_their_rows(monkeypatch):
     fit = raw_model(0, n=[9] * 70).fit()
     result = ec.PairwiseComparison(fit, control="g0").fit("profile")
-    sizes, touching = [], Method.touching
+    sizes, invert_test = [], Intervals.invert_test
 
     def spy(self, first, *rest):
         sizes.append(len(first))
-        return touching(self, first, *rest)
+        return invert_test(self, first, *rest)
 
-    monkeypatch.setattr(Method, "touching", spy)
+    monkeypatch.setattr(Intervals, "invert_test", spy)
     for thing, total in ((result, 69), (fit, 70), (ec.SideBySide([result]), 69)):
         shown = repr(thing)
         assert f"10 of {total} rows" in shown

@@ -1,18 +1,18 @@
-"""T for the joined bounds: the least radius at which a draw's intervals all hold.
+"""T for the joined bounds: the least critical value at which a draw's limits hold.
 
-In a draw, each side's centre is off by an error, and at any radius the side reaches
-some way down and some way up. The pair (i, j) lies too high while
+In a draw, each side's centre is off by an error, and at any critical value the side
+reaches some way down and some way up. The pair (i, j) lies too high while
 
     error[i] - error[j] > sqrt(down[i]**2 + up[j]**2).
 
-Reaches grow with the radius, so each ordered pair has one radius at which it just
+Reaches grow with the critical value, so each ordered pair has one at which it just
 holds, and T is the largest of these. Plainly, one would solve for every pair in
 every draw. `of_draws` solves for a pair or two in each draw, and `quantiles` for a
 few draws in each replicate. Both give the plain answer.
 
 A member's reach is its scale, times its draw of G, times its step in a table.
 Reaches and errors are kept as signed squares, x * abs(x), which add across members
-and still grow through negative radii.
+and still grow through negative critical values.
 """
 
 from collections.abc import Callable, Iterator
@@ -28,24 +28,24 @@ from expcensor.inference.exponential.methods.extremes import (
     worst_of_all_pairs,
     worst_pairs,
 )
-from expcensor.inference.exponential.methods.screening import screened
-from expcensor.inference.multiplicity import tail_count
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.question import Question
+from expcensor.inference.exponential.methods.pivot_draws import screened
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.questions.question import Question
+from expcensor.inference.simultaneous.multiplicity import tail_count
 
-# The table's nodes, none of them 0. A draw that needs more gets an infinite radius.
-RADII = np.linspace(-12, 12, 1024)
-_SPACING = RADII[1] - RADII[0]
-_FIRST_GUESS = int(np.searchsorted(RADII, 2))
+# The table's nodes, none of them 0. A draw that needs more gets an infinite T.
+CRITICAL_NODES = np.linspace(-12, 12, 1024)
+_SPACING = CRITICAL_NODES[1] - CRITICAL_NODES[0]
+_FIRST_GUESS = int(np.searchsorted(CRITICAL_NODES, 2))
 _VALUES_PER_BATCH = 2**15
 _DRAWS_FOR_A_GUESS = 1000
 
 
-class CoveringRadii:
+class CoveringValues:
     """Finds T from draws of the groups' `errors` and `squares` of G, at any scales.
 
     The draws are at unit scale, with shape (groups, draws). `steps` has a row for
-    each kind of group, and says how far its bound moves at each of `RADII`.
+    each kind of group, and says how far its bound moves at each of `CRITICAL_NODES`.
     """
 
     def __init__(
@@ -62,16 +62,16 @@ class CoveringRadii:
     def of_draws(self, scales: Floats, errors: Floats, squares: Floats) -> Floats:
         """Return T for each draw. The members' `scales` may have a row a draw."""
         members, scales = self._pairs.members, np.atleast_2d(scales).T
-        radii = np.empty(errors.shape[1])
+        criticals = np.empty(errors.shape[1])
         step = max(1, _VALUES_PER_BATCH // len(members))
-        for start in range(0, len(radii), step):
+        for start in range(0, len(criticals), step):
             draws = slice(start, start + step)
-            own = scales if scales.shape[1] == 1 else scales[:, draws]
-            radii[draws] = self._search(
-                self._pairs.summed(own * errors[members, draws]),
-                own**2 * squares[members, draws],
+            sizes = scales if scales.shape[1] == 1 else scales[:, draws]
+            criticals[draws] = self._search(
+                self._pairs.summed(sizes * errors[members, draws]),
+                sizes**2 * squares[members, draws],
             )
-        return radii
+        return criticals
 
     def quantiles(
         self, scales: Floats, errors: Floats, squares: Floats, alpha: float
@@ -80,13 +80,13 @@ class CoveringRadii:
         count = tail_count(alpha, errors.shape[1])
         found = self._candidates(scales, errors, squares, alpha, count)
         replicates, draws, n_above = map(np.concatenate, zip(*found, strict=True))
-        radii = np.empty(len(draws))
+        criticals = np.empty(len(draws))
         step = max(1, _VALUES_PER_BATCH // len(self._pairs.members))
         for start in range(0, len(draws), step):
             some = slice(start, start + step)
             picked = errors[:, draws[some]], squares[:, draws[some]]
-            radii[some] = self.of_draws(scales[replicates[some]], *picked)
-        falling = radii[np.lexsort((-radii, replicates))]
+            criticals[some] = self.of_draws(scales[replicates[some]], *picked)
+        falling = criticals[np.lexsort((-criticals, replicates))]
         starts = np.searchsorted(replicates, range(len(scales)))
         return falling[starts + count - n_above - 1]
 
@@ -96,24 +96,26 @@ class CoveringRadii:
         `errors` has a row a side. `spreads` has a row a member, of squared factors
         for the table's steps.
         """
-        radii = np.full(errors.shape[1], -np.inf)
-        open_draws, nodes = np.arange(len(radii)), np.full(1, _FIRST_GUESS)
-        solved_pairs = np.full(len(radii), -1)
+        criticals = np.full(errors.shape[1], -np.inf)
+        open_draws, nodes = np.arange(len(criticals)), np.full(1, _FIRST_GUESS)
+        solved_pairs = np.full(len(criticals), -1)
         while len(open_draws):
             first, second = self._worst_pairs(errors, spreads, nodes)
             pairs = first * len(errors) + second
             new = np.flatnonzero(pairs != solved_pairs)
             found = self._solve(errors, spreads, first[new], second[new], new)
-            larger = found > radii[open_draws[new]]
+            larger = found > criticals[open_draws[new]]
             if len(new) < len(open_draws) or not larger.all():
                 new, found = new[larger], found[larger]
                 errors, spreads = errors.take(new, 1), spreads.take(new, 1)
             open_draws, solved_pairs = open_draws[new], pairs[new]
-            radii[open_draws] = found
+            criticals[open_draws] = found
             # Just past the answer, any pair that still misses is the worst.
-            places = (np.minimum(found, RADII[-1]) - RADII[0]) / _SPACING
+            places = (
+                np.minimum(found, CRITICAL_NODES[-1]) - CRITICAL_NODES[0]
+            ) / _SPACING
             nodes = np.ceil(places).astype(int)
-        return radii
+        return criticals
 
     def _worst_pairs(
         self, errors: Floats, spreads: Floats, nodes: Ints
@@ -128,30 +130,30 @@ class CoveringRadii:
     def _solve(
         self, errors: Floats, spreads: Floats, first: Ints, second: Ints, draws: Ints
     ) -> Floats:
-        """Return the radius at which one pair in each of `draws` just holds."""
+        """Return the critical value at which one pair in each of `draws` just holds."""
         error = errors[first, draws] - errors[second, draws]
         target = error * np.abs(error)
         squared_reach = self._squared_reach(spreads, first, second, draws)
         # Bisect for the last node at which the pair misses.
-        nodes, step = np.zeros(len(draws), int), len(RADII) // 2
+        nodes, step = np.zeros(len(draws), int), len(CRITICAL_NODES) // 2
         while step:
             nodes += step * (squared_reach(nodes + step) < target)
             step //= 2
-        beyond = nodes == len(RADII) - 1
+        beyond = nodes == len(CRITICAL_NODES) - 1
         nodes -= beyond
         # Then interpolate up to the next.
         low, high = (signed_root(squared_reach(nodes + side)) for side in (0, 1))
         with np.errstate(all="ignore"):
             share = np.fmax((error - low) / (high - low), 0)
         share[error < low] = -np.inf
-        return np.where(beyond, np.inf, RADII[nodes] + share * _SPACING)
+        return np.where(beyond, np.inf, CRITICAL_NODES[nodes] + share * _SPACING)
 
     def _squared_reach(
         self, spreads: Floats, first: Ints, second: Ints, draws: Ints
     ) -> Callable[[Ints], Floats]:
         """Return down[first]**2 + up[second]**2, as a function of each draw's node."""
         table = self._table.ravel()
-        down_starts = self._member_kinds * len(RADII)
+        down_starts = self._member_kinds * len(CRITICAL_NODES)
         up_starts = down_starts + len(table) // 2
         if not self._pairs.has_averages:
             factors = np.array([spreads[first, draws], spreads[second, draws]])
@@ -188,11 +190,11 @@ class CoveringRadii:
         )
 
         def excess(replicates: slice, draws: slice) -> Floats:
-            own = np.ascontiguousarray(scales[replicates].T)[..., None]
+            sizes = np.ascontiguousarray(scales[replicates].T)[..., None]
             terms = (
-                own * errors[..., draws],
-                own**2 * down[..., draws],
-                own**2 * up[..., draws],
+                sizes * errors[..., draws],
+                sizes**2 * down[..., draws],
+                sizes**2 * up[..., draws],
             )
             return largest_squares(
                 self._first, self._second, *map(self._pairs.summed, terms)
@@ -213,7 +215,7 @@ class CoveringRadii:
         few = errors[:, :_DRAWS_FOR_A_GUESS], squares[:, :_DRAWS_FOR_A_GUESS]
         typical = np.sort(self.of_draws(np.median(scales, axis=0), *few))
         guess = typical[int((1 - alpha) * (len(typical) - 1))]
-        return int(np.searchsorted(RADII, np.clip(guess, 0.5, 6)))
+        return int(np.searchsorted(CRITICAL_NODES, np.clip(guess, 0.5, 6)))
 
     def _bounds(self, errors: Floats, down: Floats, up: Floats) -> Floats:
         """Bound each draw's excess at any scales, by Cauchy-Schwarz."""
@@ -228,7 +230,7 @@ class _Growth:
     """The least and the greatest factor by which squared reaches grow from one node.
 
     A draw's T is where its worst pair's reach has grown by its excess. So T lies
-    between the radii at which `fastest` and `slowest` meet that excess.
+    between the critical values at which `fastest` and `slowest` meet that excess.
     """
 
     slowest: Floats

@@ -15,8 +15,8 @@ from collections.abc import Callable
 import numpy as np
 
 from expcensor._types import Bools, Floats, Ints
-from expcensor.inference.pairs import Pairs
-from expcensor.inference.question import Question
+from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.questions.question import Question
 
 # Temporaries of this many values stay in the processor's cache.
 CACHE_VALUES = 2**14
@@ -75,7 +75,7 @@ def worst_of_all_pairs(
 ) -> tuple[Floats, Ints, Ints]:
     """Return each draw's largest square over every ordered pair, and its two sides.
 
-    A side's own square is what it would have against a side with no error and no
+    A side's alone square is what it would have against a side with no error and no
     reach: `high` as a first side, and `low`, with its sign, as a second. By
     Cauchy-Schwarz, the square of (i, j) is at most high[i] - low[j]. So the most
     extreme side at each end is tried with every partner, and then only the few
@@ -86,9 +86,9 @@ def worst_of_all_pairs(
     low = high if down is up else signed / up
     best = _BestPairs(errors, down, up)
     extremes = (_FIRST, high, high.argmax(axis=0)), (_SECOND, low, low.argmin(axis=0))
-    for place, own, sides in extremes:
+    for place, alone, sides in extremes:
         best.try_partners(sides, best.every_draw, place)
-        own[sides, best.every_draw] = 0
+        alone[sides, best.every_draw] = 0
     step = CACHE_VALUES // len(errors) + 1
     for place, marked in enumerate(_contenders(high, low, best.squares)):
         sides, draws = np.divmod(np.flatnonzero(marked), errors.shape[1])
@@ -110,12 +110,12 @@ class _BestPairs:
     def try_partners(self, sides: Ints, draws: Ints, place: int) -> None:
         """Work out all the pairs that have these sides, one a draw, in that `place`."""
         errors = self._errors
-        own = self._reaches[place]
+        alone = self._reaches[place]
         others = self._reaches[1 - place]
         error = errors[sides, draws]
         if draws is not self.every_draw:
             errors, others = errors.take(draws, 1), others.take(draws, 1)
-        squares = _square(error - errors, others + own[sides, draws])
+        squares = _square(error - errors, others + alone[sides, draws])
         # For a second side these gaps run the other way.
         partners = (
             squares.argmin(axis=0) if place == _SECOND else squares.argmax(axis=0)

@@ -1,90 +1,108 @@
-"""The calibrated intervals, wherever the groups' exact bounds can be joined.
+"""`calibrated`, wherever the exponential's exact bounds can be joined.
 
-The groups' exact bounds are joined by the root of their squared reaches (MOVER),
-and a parametric bootstrap sets the radius at which all of them are taken.
+A pair's limit joins its two groups' bounds by the root of their squared reaches. That
+is the MOVER of Zou and Donner (2008, Statistics in Medicine 27). A parametric bootstrap
+then sets the critical value at which all the bounds are taken.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from expcensor._types import Bools, Floats, Ints
-from expcensor.inference.contrasts import Contrasts
-from expcensor.inference.exponential.methods.base import PivotMethod
-from expcensor.inference.exponential.methods.covering import RADII, CoveringRadii
-from expcensor.inference.exponential.methods.reaches import ReachMethod
-from expcensor.inference.exponential.methods.scale_ratios import ScaleRatio, ScaleRatios
-from expcensor.inference.exponential.statistics import ExponentialStatistics
-from expcensor.inference.method import Method
-from expcensor.inference.multiplicity import least_radius
+from expcensor.inference.exponential.curves import BoundCurves
+from expcensor.inference.exponential.estimators import Linear
+from expcensor.inference.exponential.methods.covering import (
+    CRITICAL_NODES,
+    CoveringValues,
+)
+from expcensor.inference.exponential.methods.pivot_draws import PivotIntervals
+from expcensor.inference.exponential.methods.reaches import Reaches
+from expcensor.inference.exponential.sufficient import ExponentialStatistics
+from expcensor.inference.questions.contrasts import Contrasts
+from expcensor.inference.simultaneous.multiplicity import least_critical_value
 from expcensor.numerics.caching import cached_property
 
 # Chosen by simulation. Without the taper, tiny groups under-cover.
 _SHIFT_FACTOR, _SHIFT_TAPER = 0.25, 5
+# Coarser curves than the other methods' cost far less, and the draws' own error is
+# still much the larger.
+_CURVE_TOLERANCE = 2e-3
 _ARC = np.linspace(0, np.pi / 2, 17)
 
 
-class JoinedBounds(ReachMethod, PivotMethod):
-    # Coarser curves than the other methods' cost far less, and the draws' own error
-    # is still much the larger.
-    reach, tolerance = RADII[-1] + 1, 2e-3
-    floors_bounds = True
+@dataclass(frozen=True, eq=False)
+class JoinedBounds(PivotIntervals):
+    unfailed: Bools
+    """The sides with no failure."""
 
-    @staticmethod
-    def serves(contrasts: Contrasts[Any]) -> bool:
-        exponential = isinstance(contrasts.statistics, ExponentialStatistics)
-        return exponential and not contrasts.question.needs_draws
+    @classmethod
+    def of(cls, contrasts: Contrasts[ExponentialStatistics]) -> JoinedBounds:
+        widened = replace(contrasts, statistics=contrasts.statistics.widened())
+        return cls(widened, contrasts.open_sides[1])
 
-    def specialised(self) -> Method[ExponentialStatistics]:
-        """Allow for the clock, and use the exact F law for ratios of two scales."""
-        statistics, pairs = self.statistics.widened(), self.pairs
-        asked = statistics, pairs, self.question, self.estimator, self.variance
-        of_scales = statistics.has_pivotal_ratios(self.question.parameter)
-        if self.question.operation.relative and of_scales and not pairs.has_averages:
-            return ScaleRatio(*asked) if len(pairs.first) == 1 else ScaleRatios(*asked)
-        if self.statistics.unbounded.any():
-            return BesideNoFailure(*asked, pairs.holding(self.statistics.unbounded))
-        return JoinedBounds(*asked)
+    @property
+    def floor_tails(self) -> int:
+        return int(self.question.one_sided)
 
-    @cached_property
-    def shifts(self) -> Floats:
-        """Move some of alpha from the short tail to the long one, to shorten."""
-        m = self.statistics.scheme.m
-        if self.question.one_sided or self.question.operation.relative:
-            return np.zeros(len(m))
-        scores = np.tile([-2.0, 0.0, 2.0], (len(m), 1))
-        down, up = np.diff(self.curves(np.arange(len(m)), scores)).T
-        return -_SHIFT_FACTOR * m / (m + _SHIFT_TAPER) * np.log(up / down)
+    @property
+    def largest_score(self) -> float:
+        return CRITICAL_NODES[-1] + 1
 
-    def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
+    @property
+    def centres(self) -> Floats:
+        return self._reaches.centres
+
+    def upper_limits(self, first: Ints, second: Ints, critical: Floats) -> Floats:
         limits = self.question.operation.root_limit(
             self.centres[..., first],
             self.centres[..., second],
-            self._rise(first, radius),
-            -self._rise(second, -radius),
+            self._rise(first, critical),
+            -self._rise(second, -critical),
         )
-        return np.where(radius == np.inf, np.inf, limits)
+        limits = np.where(critical == np.inf, np.inf, limits)
+        rows = np.flatnonzero(self.unfailed[second] & np.isfinite(critical))
+        if len(rows):
+            on_disc = self._disc_limits(first[rows], second[rows], critical[rows])
+            limits[rows] = np.maximum(limits[rows], on_disc)
+        return limits
+
+    def _disc_limits(self, first: Ints, second: Ints, critical: Floats) -> Floats:
+        """Return the largest limits whose two scores lie on a circle, as in `Profile`.
+
+        A group with no failure has its centre so far above its lower bound that its
+        reach would drown its partner's, in the root of their squares.
+        """
+        on_the_arc = [
+            self.question.operation.corner_limit(
+                self.centres[first],
+                self.centres[second],
+                self._rise(first, critical * np.sin(angle)),
+                -self._rise(second, -critical * np.cos(angle)),
+            )
+            for angle in _ARC
+        ]
+        return np.max(on_the_arc, axis=0)
 
     def maxima(self, z: Floats, g: Floats) -> Floats:
         return self._covering.of_draws(self._scales, *self._standard_draws(z, g))
 
     def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
-        radii = self._covering.quantiles(
+        criticals = self._covering.quantiles(
             self._scales, *self._standard_draws(z, g), alpha
         )
-        return np.maximum(radii, least_radius(alpha, self.floor_tails))
+        return np.maximum(criticals, least_critical_value(alpha, self.floor_tails))
 
     def _rise(self, sides: Ints, scores: Floats) -> Floats:
         """Return how far above its centre each side's bound lies at its score."""
-        return np.sign(scores) * np.abs(self.reaches(sides, scores, np.hypot))
+        return np.sign(scores) * np.abs(self._reaches(sides, scores, np.hypot))
 
     def _standard_draws(self, z: Floats, g: Floats) -> tuple[Floats, Floats]:
         """Return the centres' errors at unit scale, and G**2, as (groups, draws)."""
-        parameter, z, g = self.question.parameter, z.T, g.T
-        errors = parameter.a * z - parameter.c + g * self.centre_pivots[:, None]
+        (a, c), z, g = Linear.of(self.question.parameter), z.T, g.T
+        errors = a * z - c + g * self._reaches.centre_pivots[:, None]
         return np.ascontiguousarray(errors), np.ascontiguousarray(g * g)
 
     @cached_property
@@ -99,39 +117,25 @@ class JoinedBounds(ReachMethod, PivotMethod):
         return scales / np.exp(logs.mean(axis=-1, keepdims=True))
 
     @cached_property
-    def _covering(self) -> CoveringRadii:
+    def _covering(self) -> CoveringValues:
         # Groups with one censoring scheme have one curve, and so share a row.
         _, kinds = self.statistics.scheme.distinct()
-        groups = np.unique(kinds, return_index=True)[1]
-        pivots = self.curves(groups, self.shifts[groups, None] + RADII)
-        steps = pivots - self.centre_pivots[groups, None]
-        return CoveringRadii(steps, kinds, self.pairs, self.question)
+        groups, reaches = np.unique(kinds, return_index=True)[1], self._reaches
+        pivots = reaches.curves(groups, reaches.shifts[groups, None] + CRITICAL_NODES)
+        steps = pivots - reaches.centre_pivots[groups, None]
+        return CoveringValues(steps, kinds, self.pairs, self.question)
 
-
-@dataclass(frozen=True, eq=False)
-class BesideNoFailure(JoinedBounds):
-    """Joined bounds, where some groups have no failure.
-
-    Such a group's centre lies so far above its lower bound that its reach would drown
-    its partner's in the root of their squares. So the pair's limit must also hold
-    wherever the two sides' scores lie on the circle of the radius, as in `Profile`.
-    """
-
-    unfailed: Bools
-    """For each side."""
-
-    def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
-        limits = super().upper_limits(first, second, radius)
-        rows = np.flatnonzero(self.unfailed[second] & np.isfinite(radius))
-        if len(rows) == 0:
-            return limits
-        first, second, radius = first[rows], second[rows], radius[rows]
-        for angle in _ARC:
-            on_the_arc = self.question.operation.corner_limit(
-                self.centres[first],
-                self.centres[second],
-                self._rise(first, radius * np.sin(angle)),
-                -self._rise(second, -radius * np.cos(angle)),
-            )
-            limits[rows] = np.maximum(limits[rows], on_the_arc)
-        return limits
+    @cached_property
+    def _reaches(self) -> Reaches:
+        """Shift some of alpha from the short tail to the long one, to shorten."""
+        scheme, question = self.statistics.scheme, self.question
+        m = scheme.m
+        curves = BoundCurves(
+            scheme, question.parameter, self.largest_score, _CURVE_TOLERANCE
+        )
+        shifts = np.zeros(len(m))
+        if not (question.one_sided or question.operation.relative):
+            scores = np.tile([-2.0, 0.0, 2.0], (len(m), 1))
+            down, up = np.diff(curves(np.arange(len(m)), scores)).T
+            shifts = -_SHIFT_FACTOR * m / (m + _SHIFT_TAPER) * np.log(up / down)
+        return Reaches(self.contrasts, curves, shifts)

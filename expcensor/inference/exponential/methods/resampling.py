@@ -1,10 +1,13 @@
-"""The paper's bootstrap and fiducial intervals: estimate +/- q standard errors."""
+"""The bootstrap and fiducial intervals of Patra and Patra.
+
+Both are the estimate plus or minus so many standard errors. The multiple is a quantile
+of the largest studentised error, which they draw in different ways.
+"""
 
 import numpy as np
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.exponential.estimators import weights
-from expcensor.inference.exponential.methods.base import PivotMethod
+from expcensor.inference.exponential.estimators import Linear, weights
 from expcensor.inference.exponential.methods.extremes import (
     CACHE_VALUES,
     can_rule_out,
@@ -12,33 +15,32 @@ from expcensor.inference.exponential.methods.extremes import (
     signed_root,
     worst_of_all_pairs,
 )
-from expcensor.inference.exponential.methods.screening import screened
-from expcensor.inference.multiplicity import tail_count
+from expcensor.inference.exponential.methods.pivot_draws import PivotIntervals, screened
+from expcensor.inference.simultaneous.multiplicity import tail_count
 from expcensor.numerics.caching import cached_property
 
 
-class Bootstrap(PivotMethod):
-    options = ("estimator", "variance")
-    asymptotic = symmetric = True
+class Bootstrap(PivotIntervals):
+    def upper_limits(self, first: Ints, second: Ints, critical: Floats) -> Floats:
+        difference, se = self.contrasts.estimates(first, second)
+        return difference + critical * se
 
-    def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
-        difference, se = self.estimates(first, second)
-        return difference + radius * se
-
-    def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
-        difference, se = self.estimates(first, second)
+    def invert_test(self, first: Ints, second: Ints, value: Floats) -> Floats:
+        difference, se = self.contrasts.estimates(first, second)
         return (value - difference) / se
 
     def maxima(self, z: Floats, g: Floats) -> Floats:
         se, (errors, variances) = self._relative_se, self._standard_draws(z, g)
-        if self.variance != "sum" or not can_rule_out(self.pairs, self.question):
+        if self.contrasts.variance != "sum" or not can_rule_out(
+            self.pairs, self.question
+        ):
             return signed_root(self._largest_squares(se, errors, variances))
         errors *= se[:, None]
         variances *= se[:, None] ** 2
         squares, step = [], 2 * CACHE_VALUES // len(se)
         for start in range(0, len(z), step):
-            some, own = (x[:, start : start + step] for x in (errors, variances))
-            squares.append(worst_of_all_pairs(some, own, own)[0])
+            some, spreads = (x[:, start : start + step] for x in (errors, variances))
+            squares.append(worst_of_all_pairs(some, spreads, spreads)[0])
         return np.sqrt(np.concatenate(squares))
 
     def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
@@ -57,7 +59,11 @@ class Bootstrap(PivotMethod):
         """Bound each draw's T**2 at any scales: by Cauchy-Schwarz, or a triangle."""
         ratios = errors / np.sqrt(variances)
         above, below = ratios.max(axis=0).clip(min=0), ratios.min(axis=0).clip(max=0)
-        bound = above**2 + below**2 if self.variance == "sum" else (above - below) ** 2
+        bound = (
+            above**2 + below**2
+            if self.contrasts.variance == "sum"
+            else (above - below) ** 2
+        )
         # The margin covers rounding in T.
         return bound * (1 + 1e-12)
 
@@ -73,23 +79,24 @@ class Bootstrap(PivotMethod):
 
         In units of each group's observed standard error they are free of the data.
         """
-        parameter, (b, w) = self.question.parameter, self._weights
+        (a, c), (b, w) = Linear.of(self.question.parameter), self._weights
         error = b * g
-        if parameter.a:
+        if a:
             error += z
-        error -= parameter.c
+        error -= c
         error /= np.sqrt(w)
         errors, variances = self._rescaled(error, g)
         return np.ascontiguousarray(errors.T), np.ascontiguousarray(variances.T)
 
     @cached_property
     def _weights(self) -> tuple[Floats, Floats]:
-        return weights(self.statistics.scheme, self.question.parameter, self.estimator)
+        linear = Linear.of(self.question.parameter)
+        return weights(self.statistics.scheme, linear, self.contrasts.estimator)
 
     @cached_property
     def _relative_se(self) -> Floats:
         """The groups' standard errors, scaled so that their squares are safe."""
-        se = self.side_estimates.own
+        se = self.contrasts.side_estimates.separate
         return se / np.exp(np.log(se).mean(axis=-1, keepdims=True))
 
     def _largest_squares(self, se: Floats, errors: Floats, variances: Floats) -> Floats:
@@ -98,7 +105,7 @@ class Bootstrap(PivotMethod):
             errors, variances = errors[:, None], variances[:, None]
         scale = np.ascontiguousarray(se.T)[..., None]
         errors, variances = scale * errors, scale**2 * variances
-        combine = np.add if self.variance == "sum" else np.maximum
+        combine = np.add if self.contrasts.variance == "sum" else np.maximum
         first, second = self.pairs.first, self.pairs.second
         if self.question.alternative == "less":
             first, second = second, first

@@ -1,58 +1,65 @@
-"""Exact intervals for ratios of scales, from the F law of V1 / V2."""
+"""Exact intervals for ratios of scales, from the F law of V1 / V2.
+
+The critical value is a normal score of F. One pair needs no draws. Several take one
+common level, from draws of their largest score, whose law has no unknowns.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.exponential.methods.base import PivotMethod
-from expcensor.inference.exponential.statistics import ExponentialStatistics
-from expcensor.inference.f_law import f_quantile, f_score
-from expcensor.inference.largest_scores import Scorer
-from expcensor.inference.method import RADIUS_MARGIN, Method
-from expcensor.inference.multiplicity import BoxRule, Rule
+from expcensor.inference.exponential.methods.pivot_draws import PivotIntervals
+from expcensor.inference.exponential.sufficient import ExponentialStatistics
+from expcensor.inference.questions.contrasts import Contrasts
+from expcensor.inference.simultaneous.intervals import INVERSION_MARGIN
+from expcensor.inference.simultaneous.largest_scores import Scorer
 from expcensor.numerics.caching import cached_property
+from expcensor.numerics.special import f_quantile, f_score
 
 # The draws' scores are read from a table, at so many standard deviations of log F.
 _NODES = np.linspace(-16, 16, 513)
 
 
-class ScaleRatio(Method[ExponentialStatistics]):
-    """One pair, which needs no draws. The radius is the normal score of F."""
+class ScaleRatios(PivotIntervals):
+    @classmethod
+    def of(cls, contrasts: Contrasts[ExponentialStatistics]) -> "ScaleRatios":
+        return cls(replace(contrasts, statistics=contrasts.statistics.widened()))
 
     @property
     def exact(self) -> bool:
         return True
 
-    def rule(self, maxima: Floats | None) -> Rule:
-        return BoxRule.of_one(self.question.one_sided)
+    @property
+    def draws(self) -> bool:
+        return len(self.pairs.first) > 1
 
-    def upper_limits(self, first: Ints, second: Ints, radius: Floats) -> Floats:
+    @property
+    def floor_tails(self) -> int:
+        return int(self.question.one_sided)
+
+    def upper_limits(self, first: Ints, second: Ints, critical: Floats) -> Floats:
         m, v = self.statistics.scheme.m, self.statistics.v
-        # Replicates mostly share their radius, and the quantiles are slow.
-        if radius.ndim == 2 and (radius == radius[0]).all():
-            radius = radius[0]
-        log_odds = f_quantile(m[first], m[second], -radius)
+        # Replicates mostly share their critical value, and the quantiles are slow.
+        if critical.ndim == 2 and (critical == critical[0]).all():
+            critical = critical[0]
+        log_odds = f_quantile(m[first], m[second], -critical)
         with np.errstate(over="ignore"):
             return v[..., first] / v[..., second] * np.exp(-log_odds)
 
-    def touching(self, first: Ints, second: Ints, value: Floats) -> Floats:
+    def invert_test(self, first: Ints, second: Ints, value: Floats) -> Floats:
         m, v = self.statistics.scheme.m, self.statistics.v
         log_odds = np.log(v[first] / v[second] / value)
-        return -f_score(m[first], m[second], log_odds) - RADIUS_MARGIN
-
-
-class ScaleRatios(PivotMethod, ScaleRatio):
-    """Several pairs at one common level. The law of T has no unknowns."""
-
-    floors_bounds = True
+        return -f_score(m[first], m[second], log_odds) - INVERSION_MARGIN
 
     def maxima(self, z: Floats, g: Floats) -> Floats:
         scorer = Scorer(self.pairs.first, self.pairs.second, self._scores, self._within)
         return scorer.largest(np.log(np.ascontiguousarray(g.T)))
 
     def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
-        radius = self.rule(np.sort(self.maxima(z, g))).radius(alpha)
-        return np.full(len(self.statistics.v), radius)
+        critical = self.rule(np.sort(self.maxima(z, g))).critical_value(alpha)
+        return np.full(len(self.statistics.v), critical)
 
     def _scores(self, pairs: Ints, log_odds: Floats) -> Floats:
         table, rows, lowest, step = self._tables
@@ -84,7 +91,7 @@ class ScaleRatios(PivotMethod, ScaleRatio):
         deviation = np.sqrt(special.zeta(2, m1) + special.zeta(2, m2))
         centre, rows = np.log(m1 / m2), rows.ravel()
         table = np.empty((len(shapes), len(_NODES)))
-        for i, own in enumerate(table):
-            own[:] = f_score(m1[i], m2[i], centre[i] + deviation[i] * _NODES)
+        for i, row in enumerate(table):
+            row[:] = f_score(m1[i], m2[i], centre[i] + deviation[i] * _NODES)
         lowest, step = centre + deviation * _NODES[0], deviation * np.diff(_NODES[:2])
         return table, rows, lowest[rows], step[rows]

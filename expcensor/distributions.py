@@ -1,0 +1,129 @@
+"""The distributions of lifetimes: a small record each, which all other code asks.
+
+With y the log of a lifetime, z = b y - a has a standard law. The scale is exp(a / b),
+and the slope b is the shape or its inverse. An exponential is a Weibull with b = 1,
+on the times past its location.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from scipy import special
+
+from expcensor._types import Bools, Floats
+
+# A function of z, with its first two derivatives.
+Terms: TypeAlias = tuple[Floats, Floats, Floats]
+
+# Past these, exp(z) leaves too little room for its square.
+_LARGEST_Z = 300
+
+
+@dataclass(frozen=True)
+class Distribution:
+    name: str
+    """As in a sentence. Pickles hold it, and `Design` takes it in any case."""
+    log_density: Callable[[Floats], Terms]
+    log_tail: Callable[[Floats, Any], Terms]
+    """Of the chance above z where the second argument is true, and else below it."""
+    unit_life: Callable[[Any], Any]
+    """The time at which a cumulative hazard is reached, where a = 0 and b = 1."""
+    log_mean: Callable[[Floats], tuple[Floats, Floats]]
+    """From b to the log of the mean over the scale, and its derivative."""
+    shape_power: int = 1
+    """The shape is b to this power, which is 1 or -1."""
+    has_shape: bool = True
+    """If not, b is 1, lives start at a location, and paper is linear in time."""
+
+    @property
+    def key(self) -> str:
+        return self.name.casefold()
+
+    def convert(self, shape_or_slope: Any) -> Any:
+        """Return b for a shape, or the shape for a b."""
+        return shape_or_slope if self.shape_power == 1 else 1 / shape_or_slope
+
+    def z_at(self, hazards: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return np.log(self.unit_life(hazards))
+
+    def hazard_at(self, z: Floats) -> Floats:
+        """Return the cumulative hazard, which is minus the log of survival."""
+        with np.errstate(all="ignore"):
+            hazards = -self.log_tail(z, True)[0]
+        return np.where(z == np.inf, np.inf, hazards)
+
+
+class Lifetimes(NamedTuple):
+    """A distribution with its parameters, which broadcast with the arguments."""
+
+    distribution: Distribution
+    location: Any
+    scale: Any
+    shape: Any
+
+    def time_at(self, hazards: Any) -> Any:
+        """Return when these cumulative hazards are reached."""
+        power = 1 / self.distribution.convert(self.shape)
+        with np.errstate(over="ignore", invalid="ignore"):
+            lives = self.distribution.unit_life(hazards) ** power
+            return self.location + self.scale * lives
+
+    def hazard(self, times: Any) -> Floats:
+        return self.distribution.hazard_at(self._z(times))
+
+    def sf(self, times: Any) -> Floats:
+        return np.exp(-self.hazard(times))
+
+    def cdf(self, times: Any) -> Floats:
+        return -np.expm1(-self.hazard(times))
+
+    def pdf(self, times: Floats) -> Floats:
+        """Return the density, at times past the location."""
+        slope, ages = self.distribution.convert(self.shape), times - self.location
+        return slope / ages * np.exp(self.distribution.log_density(self._z(times))[0])
+
+    def _z(self, times: Any) -> Floats:
+        ages = np.maximum(times - self.location, 0)
+        with np.errstate(all="ignore"):
+            z = self.distribution.convert(self.shape) * np.log(ages / self.scale)
+        return np.where(ages > 0, z, -np.inf)
+
+
+def _extreme_value_density(z: Floats) -> Terms:
+    hazard = np.exp(np.minimum(z, _LARGEST_Z))
+    return z - hazard, 1 - hazard, -hazard
+
+
+def _extreme_value_tail(z: Floats, upper: Bools | bool) -> Terms:
+    hazard = np.exp(np.minimum(z, _LARGEST_Z))
+    if np.all(upper):
+        return -hazard, -hazard, -hazard
+    floored = np.maximum(hazard, 1e-300)
+    failed = -np.expm1(-floored)
+    slope = floored * np.exp(-floored) / failed
+    below = np.where(z < -40, z, np.log(failed)), slope, slope * (1 - hazard - slope)
+    if not np.any(upper):
+        return below
+    value, slope, curvature = (np.where(upper, -hazard, each) for each in below)
+    return value, slope, curvature
+
+
+def _weibull_log_mean(b: Floats) -> tuple[Floats, Floats]:
+    return special.gammaln(1 + 1 / b), -special.digamma(1 + 1 / b) / b**2
+
+
+WEIBULL = Distribution(
+    "Weibull",
+    _extreme_value_density,
+    _extreme_value_tail,
+    unit_life=np.asarray,
+    log_mean=_weibull_log_mean,
+)
+EXPONENTIAL = replace(WEIBULL, name="exponential", has_shape=False)
+
+DISTRIBUTIONS = {each.key: each for each in (EXPONENTIAL, WEIBULL)}

@@ -1,0 +1,84 @@
+"""What an analysis assumes, and so what may be asked of it, before any data."""
+
+from dataclasses import dataclass
+
+from expcensor._types import Average, Compare, Estimator, FittedShape, ParameterName
+from expcensor.distributions import Distribution
+from expcensor.inference.questions.parameter import Parameter
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    distribution: Distribution
+    shape: FittedShape | None = None
+    """None for the exponential."""
+    known_location: bool = True
+
+    @property
+    def name(self) -> str:
+        if self.shape:
+            return self.distribution.name
+        return f"{'one' if self.known_location else 'two'}-parameter exponential"
+
+    @property
+    def treatment(self) -> tuple[str, str]:
+        """What sets it apart from others of its distribution."""
+        if self.shape:
+            return "Shape", self.shape
+        return "Location", "known" if self.known_location else "estimated"
+
+    @property
+    def has_pivots(self) -> bool:
+        """Whether the paper's two statistics, and the methods on them, serve it."""
+        return not self.shape
+
+    @property
+    def reported(self) -> tuple[ParameterName, ...]:
+        """The columns of a fit's `params`."""
+        return ("shape" if self.shape else "location", "scale", "mean")
+
+    @property
+    def estimated(self) -> tuple[ParameterName, ...]:
+        return self.reported[self.treatment[1] == "known" :]
+
+    @property
+    def estimators(self) -> tuple[Estimator, ...]:
+        """The default comes first."""
+        return ("marginal" if self.shape else "unbiased", "mle")
+
+    @property
+    def averages(self) -> tuple[Average, ...]:
+        """The default comes first."""
+        return ("geometric",) if self.shape else ("arithmetic", "geometric")
+
+    @property
+    def fewest_failures(self) -> int:
+        """How many a group of a design must leave observed."""
+        return 2 if self.shape == "separate" or not self.known_location else 1
+
+    def parameter(self, name: ParameterName, at: float | None) -> Parameter:
+        """Return the named one, or say why it cannot be bounded or compared."""
+        if name == "shape" and not self.shape:
+            raise ValueError(
+                "An exponential has no shape to estimate. Fit DoublyCensoredWeibull."
+            )
+        if name == "location" and self.shape:
+            raise ValueError(
+                f"A {self.name} starts at 0, and has no location. Compare a low "
+                "quantile, or fit DoublyCensoredExponential."
+            )
+        if name in self.reported and name not in self.estimated:
+            raise ValueError(
+                f"The {name} is fixed, so there is nothing to bound or compare. Choose "
+                f"another parameter, or have the {name}s estimated."
+            )
+        return Parameter.named(name, at)
+
+    def check_comparison(self, parameter: Parameter, compare: Compare) -> None:
+        if parameter.kind == "shape" and self.shape == "common":
+            raise ValueError(
+                "The groups share one shape, so there is nothing to compare. Fit with "
+                "shape='separate', or call the fit's test_equal('shape')."
+            )
+        if parameter.kind == "shape" and compare != "ratio":
+            raise ValueError("Shapes are compared as ratios. Pass compare='ratio'.")

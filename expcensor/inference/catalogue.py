@@ -1,0 +1,28 @@
+"""Which code fits which model to which data."""
+
+from typing import Any
+
+from expcensor._types import Estimator
+from expcensor.distributions import DISTRIBUTIONS
+from expcensor.inference.exponential.fitted_exponential import (
+    FittedExponential,
+    FittedTotals,
+)
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.weibull.fitted_weibull import FittedWeibull
+from expcensor.samples.life_test import LifeTest
+from expcensor.samples.totals import Totals
+
+_FOR_EXACT_TIMES: dict[str, type[FittedModel]] = {
+    "exponential": FittedExponential,
+    "weibull": FittedWeibull,
+}
+
+
+def fit_model(
+    model: str, life_test: LifeTest, estimator: Estimator, shape: Any = None
+) -> FittedModel:
+    if model not in DISTRIBUTIONS:
+        raise ValueError(f"This release has no model {model!r}. Upgrade expcensor.")
+    kind = FittedTotals if isinstance(life_test, Totals) else _FOR_EXACT_TIMES[model]
+    return kind(model, life_test, estimator, shape)

@@ -1,0 +1,95 @@
+"""Whether the groups share a shape, from the maxima of the shape's log density l."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from expcensor._types import Bools, Floats, Ints
+from expcensor.distributions import Distribution
+from expcensor.inference.fitted_model import ShapePull
+
+# Ties are reported once they raise the slope by so many of its standard errors.
+_TIES_PULL = 0.5
+# Groups with few failures are, once their shape is rejected and moves the common one.
+_FEW_PULL_BELOW, _FEW_PULL_FACTOR = 0.001, 1.5
+
+
+class Maxima(NamedTuple):
+    """For each of some shapes, where its l is greatest."""
+
+    slopes: Floats
+    se: Floats
+    values: Floats
+    df: Floats
+    """The degrees of freedom that a variance with so much information has."""
+
+
+class OwnShapes(ABC):
+    """What each group says of the shape by itself."""
+
+    distribution: Distribution
+
+    @property
+    @abstractmethod
+    def estimable(self) -> Bools:
+        """Mark the groups that could estimate a shape of their own."""
+
+    @property
+    @abstractmethod
+    def tested(self) -> Bools:
+        """Mark those of them that take part in the test of equal shapes."""
+
+    @property
+    @abstractmethod
+    def tied(self) -> Bools:
+        """Mark the groups whose several failures all lie at their last time."""
+
+    @property
+    @abstractmethod
+    def failed(self) -> Bools:
+        """Mark the groups with a failure that is bounded on both sides."""
+
+    @abstractmethod
+    def maxima(self, kept: Bools, *partitions: Ints) -> list[Maxima]:
+        """Return them for each way of numbering the `kept` groups' shapes."""
+
+
+def equal_shapes_statistic(shapes: OwnShapes) -> float:
+    """Return the marginal likelihood ratio, with Bartlett's correction."""
+    k = shapes.tested.sum()
+    return _likelihood_ratio(
+        *shapes.maxima(shapes.tested, np.arange(k), np.zeros(k, int))
+    )
+
+
+def unchecked_pull(shapes: OwnShapes) -> ShapePull | None:
+    """Find groups that the test leaves out, but that move the common shape."""
+    tied, convert = shapes.tied, shapes.distribution.convert
+    if tied.any() and (shapes.estimable & ~tied).any():
+        pulled, alone = _common(shapes, np.ones_like(tied)), _common(shapes, ~tied)
+        (slope,), (moved,) = alone.slopes, pulled.slopes
+        if np.log(moved / slope) > _TIES_PULL * alone.se.item() / slope:
+            return ShapePull(tied, True, convert(slope), convert(moved))
+    few = shapes.failed & ~shapes.tested & ~tied
+    if not (shapes.tested.any() and (few & shapes.estimable).any()):
+        return None
+    # Together, the groups left out may still be enough for a test.
+    kept = shapes.tested | few
+    apart, both = shapes.maxima(kept, few[kept].astype(int), np.zeros(kept.sum(), int))
+    slope, moved = apart.slopes[0], both.slopes[0]
+    rejected = stats.chi2.sf(_likelihood_ratio(apart, both), 1) < _FEW_PULL_BELOW
+    if rejected and max(moved / slope, slope / moved) > _FEW_PULL_FACTOR:
+        return ShapePull(few, False, convert(slope), convert(moved))
+    return None
+
+
+def _common(shapes: OwnShapes, kept: Bools) -> Maxima:
+    return shapes.maxima(kept, np.zeros(kept.sum(), int))[0]
+
+
+def _likelihood_ratio(separate: Maxima, common: Maxima) -> float:
+    gain, df = separate.values.sum() - common.values.sum(), separate.df
+    correction = 1 + ((1 / df).sum() - 1 / df.sum()) / (3 * (len(df) - 1))
+    return max(0.0, float(2 * gain / correction))

@@ -1,0 +1,143 @@
+"""The one interface of a fitted model: the numbers that all other layers ask for."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from expcensor._types import Alternative, Bools, Estimator, Floats, Ints
+from expcensor.distributions import DISTRIBUTIONS, Lifetimes
+from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.questions.parameter import LOCATION, SCALE, SHAPE, Parameter
+from expcensor.inference.statistics import Estimates, Statistics
+from expcensor.numerics.caching import cached_property
+from expcensor.samples.life_test import LifeTest
+
+
+class FitTest(NamedTuple):
+    """The test of fit across all groups, and the departure that it found."""
+
+    statistic: float
+    pvalue: float
+    group: int | None = None
+    """The group that sets the p-value; None where all together do."""
+    trend: float = np.nan
+    """The z of the departure in that group, or else in all."""
+    tied: bool = False
+
+
+class ShapePull(NamedTuple):
+    """Groups that no test checks, yet take the shape from `shape` to `pulled`."""
+
+    groups: Bools
+    tied: bool
+    """Whether their failures are tied, or else just few."""
+    shape: float
+    pulled: float
+
+
+class ShapeChecks(NamedTuple):
+    """What the data say of a common shape."""
+
+    pvalue: float
+    """That of the test of equal shapes; NaN without two groups to test."""
+    shapeless: Bools
+    """The groups that could not estimate a shape of their own."""
+    tied: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class FittedModel(ABC):
+    """Its fields are all that a pickle holds of it."""
+
+    model: str
+    """The key of its distribution."""
+    life_test: LifeTest
+    estimator: Estimator
+    shape: Any = None
+    """A word, a number (in a study, one for each group), or None if it has none."""
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        shape: Any = self.shape
+        if not (shape is None or isinstance(shape, str)):
+            shape = "known"
+        known_location = self.life_test.location is not None
+        return Assumptions(DISTRIBUTIONS[self.model], shape, known_location)
+
+    @property
+    def groups(self) -> Ints:
+        return np.arange(len(self.life_test.labels))
+
+    @property
+    @abstractmethod
+    def statistics(self) -> Statistics: ...
+
+    def estimate(self, parameter: Parameter) -> Estimates:
+        return self.statistics.estimate(parameter, self.estimator)
+
+    def lifetimes(self, groups: Ints | int) -> Lifetimes:
+        """Return the fitted distribution, with parameters shaped like `groups`."""
+        free = "location" in self.assumptions.estimated
+        return Lifetimes(
+            self.assumptions.distribution,
+            self.estimate(LOCATION).values[groups] if free else self.life_test.location,
+            self.estimate(SCALE).values[groups],
+            self.estimate(SHAPE).values[groups] if self.assumptions.shape else 1.0,
+        )
+
+    @abstractmethod
+    def log_likelihood(self) -> float: ...
+
+    @abstractmethod
+    def limits(
+        self,
+        groups: Ints,
+        parameters: list[Parameter],
+        alpha: float,
+        alternative: Alternative,
+    ) -> tuple[Floats, Floats]:
+        """Return the groups' own limits, with a column for each parameter of a kind."""
+
+    def group_limits(
+        self, groups: Ints, parameter: Parameter, alpha: float, alternative: Alternative
+    ) -> tuple[Floats, Floats]:
+        lower, upper = self.limits(groups, [parameter], alpha, alternative)
+        return lower[:, 0], upper[:, 0]
+
+    @abstractmethod
+    def exactness(self, parameter: Parameter = SCALE) -> str:
+        """Return "exact", "nearly exact" or "approximate", for a group's own bounds."""
+
+    @property
+    @abstractmethod
+    def fit_test(self) -> FitTest: ...
+
+    @abstractmethod
+    def group_fit_tests(self, groups: Ints) -> tuple[Floats, Floats]:
+        """Return each group's own statistic and p-value; NaN with nothing to test."""
+
+    @property
+    @abstractmethod
+    def untested(self) -> Bools:
+        """Mark the groups that add nothing to the test of fit."""
+
+    @property
+    def shape_checks(self) -> ShapeChecks | None:
+        """None unless a common shape is assumed."""
+        return None
+
+    @property
+    def shape_pull(self) -> ShapePull | None:
+        return None
+
+    def tested_groups(self, parameter: Parameter) -> Ints:
+        """Return the groups that take part in the test that all are equal."""
+        return self.groups
+
+    @abstractmethod
+    def equality_statistic(self, parameter: Parameter) -> float:
+        """Return the chi-squared statistic of the test that all groups are equal."""

@@ -1,0 +1,1 @@
+"""What is asked: the parameter, the pairs, and how their sides are compared."""

@@ -1,0 +1,1 @@
+"""Intervals that hold together, for any model."""

@@ -1,0 +1,163 @@
+"""The Weibull's part in the conditional method: given b, exp(a) = V(b) / Gamma(m)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from expcensor._types import Bools, Estimator, Floats, Ints
+from expcensor.distributions import WEIBULL
+from expcensor.inference.clock import widened
+from expcensor.inference.conditional.mixtures import Grid, LawsGivenSlope, LawsOfA
+from expcensor.inference.conditional.shape_statistics import (
+    Peak,
+    Purpose,
+    ShapeStatistics,
+    drawn_nodes,
+)
+from expcensor.inference.questions.parameter import Parameter
+from expcensor.inference.weibull.shapes import EstimatedShape, ShapeLaw
+from expcensor.numerics.caching import cached_property
+from expcensor.numerics.special import f_tail, gamma_tail
+
+_LARGEST_LOG = 400
+
+
+@dataclass(frozen=True, eq=False)
+class GammaLaws(LawsOfA):
+    m: Floats
+    """A column."""
+    log_totals: Floats
+
+    @cached_property
+    def typical(self) -> tuple[Floats, Floats]:
+        centres = self.log_totals - np.log(self.m)
+        return centres, np.broadcast_to(self.m**-0.5, centres.shape)
+
+    def tails(self, rows: Ints, values: Floats, upper: Bools) -> Floats:
+        with np.errstate(over="ignore"):
+            g = np.exp(self.log_totals[rows] - values)
+        return gamma_tail(self.m[rows], g, ~upper)
+
+    def differences(self, first: Ints, second: Ints) -> _FLaws:
+        gaps = self.log_totals[first] - self.log_totals[second]
+        return _FLaws(self.m[first], self.m[second], gaps)
+
+
+@dataclass(frozen=True, eq=False)
+class _FLaws(LawsGivenSlope):
+    """The laws of `gaps` + log(Gamma(m2) / Gamma(m1))."""
+
+    m1: Floats
+    m2: Floats
+    gaps: Floats
+
+    @cached_property
+    def typical(self) -> tuple[Floats, Floats]:
+        units = np.broadcast_to(np.sqrt(1 / self.m1 + 1 / self.m2), self.gaps.shape)
+        return self.gaps + np.log(self.m2 / self.m1), units
+
+    def tails(self, rows: Ints, values: Floats, upper: Bools) -> Floats:
+        return f_tail(self.m2[rows], self.m1[rows], values - self.gaps[rows], upper)
+
+
+@dataclass(frozen=True, eq=False)
+class WeibullStatistics(ShapeStatistics):
+    shape_law: ShapeLaw
+    groups: Ints
+
+    distribution = WEIBULL
+
+    def take(self, groups: Ints) -> WeibullStatistics:
+        law, groups = self.shape_law, self.groups[groups]
+        separate = (
+            isinstance(law, EstimatedShape) and law.owners[-1] == len(law.owners) - 1
+        )
+        if len(groups) == len(law.owners) or not separate:
+            return replace(self, groups=groups)
+        # Shapes of their own owe nothing to the other groups, whose grids are saved.
+        every = np.arange(len(groups))
+        return WeibullStatistics(EstimatedShape(law.powers.take(groups), every), every)
+
+    @cached_property
+    def owners(self) -> Ints:
+        return self.shape_law.owners[self.groups]
+
+    @property
+    def unbounded(self) -> Bools:
+        return self.shape_law.powers.m[self.groups] == 0
+
+    @property
+    def log_units(self) -> Floats:
+        return self.shape_law.powers.log_longest[self.groups]
+
+    @property
+    def largest_score(self) -> float:
+        return self.shape_law.largest_score
+
+    def peak(self, estimator: Estimator) -> Peak:
+        shapes, se = (each[self.owners] for each in self.shape_law.estimate(estimator))
+        at = self.shape_law.at_estimate(estimator)
+        return Peak(
+            shapes, se, *(x[self.groups] for x in (at.a, at.drift, at.information))
+        )
+
+    def grid(self, sharpness: float, purpose: Purpose = "comparisons") -> Grid:
+        log_shapes, weights, log_totals = self.shape_law.grid(sharpness)
+        m, log_factors = self._gamma_terms(purpose)
+        laws = GammaLaws(m[:, None], log_totals(self.groups) + log_factors[:, None])
+        return Grid(log_shapes[self.owners], weights[self.owners], laws)
+
+    def slope_quantiles(self, score: float) -> Floats:
+        assert isinstance(self.shape_law, EstimatedShape)
+        return self.shape_law.quantiles(score)[self.owners]
+
+    def log_draws(
+        self, parameter: Parameter, size: int, rng: np.random.Generator
+    ) -> Floats:
+        grid, (m, log_factors) = self.shape_law.grid(), self._gamma_terms("comparisons")
+        draws, last_owner = np.empty((len(m), size)), None
+        for i in self._drawing_order():
+            owner = self.owners[i]
+            if owner != last_owner:
+                nodes, last_owner = drawn_nodes(grid.weights[owner], size, rng), owner
+                shapes = np.exp(grid.log_shapes[owner])
+                drawn_shapes = shapes[nodes]
+                factors, _ = parameter.log_factor(WEIBULL, shapes)
+            if parameter.kind == "shape":
+                draws[i] = grid.log_shapes[owner, nodes]
+                continue
+            logs = rng.standard_gamma(m[i], out=draws[i])
+            np.log(logs, out=logs)
+            log_totals = self._fine_totals[i] + log_factors[i]
+            if parameter.t is None:
+                logs /= drawn_shapes
+                centres = self.log_units[i] + log_totals / shapes + factors
+                np.subtract(centres[nodes], logs, out=logs)
+            else:
+                logs += (shapes * self.log_ages(parameter.t)[i] - log_totals)[nodes]
+                draws[i] = -np.exp(np.minimum(logs, _LARGEST_LOG))
+        return draws
+
+    def _gamma_terms(self, purpose: Purpose) -> tuple[Floats, Floats]:
+        """Return each gamma shape, and the log of the factor on V, clock and all."""
+        powers = self.shape_law.powers
+        m, further = powers.m[self.groups], powers.further[self.groups]
+        if purpose == "comparisons":
+            m, factors = widened(m, further)
+            return m, np.log(factors)
+        # By convention, a lower bound allows for a failure just after the clock's stop.
+        m = m + (further > 0) * (purpose == "lower bounds")
+        return np.maximum(m, 1), np.zeros_like(m)
+
+    @cached_property
+    def _fine_totals(self) -> Floats:
+        return self.shape_law.grid().log_totals(self.groups)
+
+    def _drawing_order(self) -> Ints:
+        """Order the groups so that rows, labels and units cannot change the draws."""
+        powers = self.shape_law.powers
+        return np.lexsort(
+            [x[self.groups] for x in (powers.first_log, powers.log_longest, powers.m)]
+        )

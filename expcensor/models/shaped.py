@@ -1,0 +1,108 @@
+"""The models whose lives start at 0 and have a shape."""
+
+from typing import Any, Generic, TypeVar
+
+from expcensor._types import Estimator
+from expcensor.checks import check_choice, check_finite, is_real
+from expcensor.distributions import WEIBULL
+from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.catalogue import fit_model
+from expcensor.messages import FitWarning, label_text, quoted, warn_each
+from expcensor.models.fit import Fit
+from expcensor.models.model import Model
+from expcensor.report.content.misfit import pull_notes
+
+Results = TypeVar("Results", bound=Fit)
+
+
+class ShapedModel(Model, Generic[Results]):
+    """A subclass names its `_distribution`, and the class of its `_results`."""
+
+    _results: type[Results]
+    _keyword = "shape", "common"
+
+    def fit(self, estimator: Estimator = "marginal") -> Results:
+        """Estimate each group's shape, scale and mean.
+
+        Parameters
+        ----------
+        estimator : {"marginal", "mle"}
+            Whether the shape maximises the marginal likelihood, which avoids the bias
+            in many small groups, or the full one, as in a regression.
+
+        Returns
+        -------
+        fit
+            The model's ``Results``.
+        """
+        distribution = self._distribution
+        check_choice(
+            "estimator", estimator, Assumptions(distribution, "common").estimators
+        )
+        fitted = fit_model(distribution.key, self._life_test, estimator, self._shape)
+        warn_each(pull_notes(fitted), FitWarning)
+        return self._results(self, estimator, fitted)
+
+    @property
+    def _assumption(self) -> str:
+        return f", shape {label_text(self._shape)}"
+
+    def _location_for(self, keyword: Any) -> float:
+        if is_real(keyword):
+            keyword = check_finite("shape", keyword, positive=True)
+        elif not (isinstance(keyword, str) and keyword in ("common", "separate")):
+            raise ValueError(
+                "shape must be 'common', 'separate' or a positive number; got "
+                f"{quoted(keyword)}."
+            )
+        self._shape = keyword
+        return 0
+
+
+class DoublyCensoredWeibullResults(Fit):
+    """A fitted model, as `DoublyCensoredWeibull.fit` returns it.
+
+    Its `params` are ``shape``, ``scale`` (the characteristic life) and ``mean``. Under
+    right or progressive Type-II censoring, its intervals for the shape, the scale,
+    quantiles and survival are exact at any sample size, and that for the mean is
+    approximate. None depends on the estimator, or on random numbers.
+
+    Attributes
+    ----------
+    model : DoublyCensoredWeibull
+        The model that was fitted.
+    estimator : {"marginal", "mle"}
+        The estimator behind the point estimates.
+    """
+
+
+class DoublyCensoredWeibull(ShapedModel[DoublyCensoredWeibullResults]):
+    """Weibull lifetimes, censored in any way that the exponential's may be.
+
+    Each group's lifetimes are ``scale * Exp(1) ** (1 / shape)``, and the groups are
+    independent. A shape above 1 means wear-out, and one below 1 early failures.
+
+    Parameters
+    ----------
+    {parameters}
+    shape : {"common", "separate"} or float
+        Estimate one shape for all groups, or one for each; or take it as known
+        (Weibayes). A group may have no failure unless the shapes are separate.
+
+    Examples
+    --------
+    >>> import expcensor as ec
+    >>> hours = {"new": [790, 1150, 1310, 1640], "old": [410, 620, 700, 880]}
+    >>> fit = ec.DoublyCensoredWeibull.from_samples(hours, n_right=4).fit()
+    >>> fit.params.round(1)
+           shape   scale    mean
+    group
+    new      2.7  1907.3  1697.0
+    old      2.7  1022.6   909.9
+    >>> ec.PairwiseComparison(fit, compare="ratio").fit().conf_int().round(2)
+                   lower  upper
+    group1 group2
+    new    old      0.91   3.82
+    """
+
+    _distribution, _results = WEIBULL, DoublyCensoredWeibullResults

@@ -1,0 +1,135 @@
+"""What a reader must be told when the data contradict the model."""
+
+from typing import NamedTuple
+
+from expcensor.inference.fitted_model import FittedModel, FitTest, ShapeChecks
+from expcensor.messages import label_text, quoted
+from expcensor.samples.life_test import LifeTest
+
+NOTED_BELOW, WARNED_BELOW = 0.05, 0.001
+_CLEAR_TREND = 2
+
+
+class _Rejection(NamedTuple):
+    subject: str
+    pvalue: float
+    cause: str
+    advice: str
+
+    @property
+    def verdict(self) -> str:
+        p = f"= {self.pvalue:.2g}" if self.pvalue > 1e-10 else "< 1e-10"
+        return f"{self.subject} is rejected (p {p}): {self.cause}"
+
+
+def misfit_line(fitted: FittedModel) -> str:
+    """Say in one line that the model is rejected, or nothing."""
+    return next((each.verdict for each in _rejections(fitted, NOTED_BELOW)), "")
+
+
+def misfit_notes(fitted: FittedModel) -> list[str]:
+    return pull_notes(fitted) + rejection_notes(fitted, NOTED_BELOW)
+
+
+def rejection_notes(fitted: FittedModel, below: float) -> list[str]:
+    return [f"{each.verdict}. {each.advice}" for each in _rejections(fitted, below)]
+
+
+def pull_notes(fitted: FittedModel) -> list[str]:
+    if not (pull := fitted.shape_pull):
+        return []
+    cause = "are all tied" if pull.tied else "are too few to check"
+    fix = "Give their times unrounded" if pull.tied else "Check their times"
+    return [
+        f"The failures in {fitted.life_test.named(pull.groups)} {cause}, yet they move "
+        f"the common shape from {pull.shape:.3g} to {pull.pulled:.3g}, and so change "
+        f"every group's interval. {fix}, or leave them out of the fit."
+    ]
+
+
+def _rejections(fitted: FittedModel, below: float) -> list[_Rejection]:
+    found, checks = [], fitted.shape_checks
+    if fitted.fit_test.pvalue < below:
+        found.append(_of_fit(fitted))
+    if checks and checks.pvalue < below:
+        found.append(_of_common_shape(fitted.life_test, checks))
+    return found
+
+
+def _of_fit(fitted: FittedModel) -> _Rejection:
+    """Say which way the data depart from the model, and what that puts in doubt."""
+    life_test, test, assumptions = fitted.life_test, fitted.fit_test, fitted.assumptions
+    subject = f"The {assumptions.distribution.name} model"
+    if not assumptions.shape:
+        cause, doubt = _departure_from_constant_rate(life_test, test)
+        positive = (life_test.failures.times > 0).all() and not life_test.logged
+        doubt += " See the fit's plot()"
+        doubt += ", and try DoublyCensoredWeibull." if positive else "."
+    elif assumptions.shape == "known":
+        subject += f" with shape {label_text(fitted.shape)}"
+        cause = f"the shape looks {'larger' if test.trend > 0 else 'smaller'}"
+        doubt = (
+            "Every interval is in doubt. See the fit's plot(), and have the shape "
+            "estimated with shape='common'."
+        )
+    elif test.trend < 0:
+        cause = "a threshold or a long tail"
+        doubt = (
+            "The first failures come later than a Weibull's would, so low quantiles "
+            "are understated, and every interval is in doubt. See the fit's plot(), "
+            "and try DoublyCensoredExponential, which has a threshold."
+        )
+    else:
+        cause = "early failures"
+        doubt = (
+            "The first failures come sooner than the rest imply, as in a mixed lot, so "
+            "every interval is in doubt. See the fit's plot()."
+        )
+    if test.group is not None:
+        cause = f"group {quoted(life_test.labels[test.group])} departs from it"
+    ties = " Ties from coarse rounding can cause this too." if test.tied else ""
+    return _Rejection(subject, test.pvalue, cause, doubt + ties)
+
+
+def _departure_from_constant_rate(
+    life_test: LifeTest, test: FitTest
+) -> tuple[str, str]:
+    cause = "wear-out" if test.trend > 0 else "early failures"
+    if test.group is not None:
+        doubt = "Its intervals, and every comparison with it, are in doubt."
+        if abs(test.trend) > _CLEAR_TREND:
+            way = "rises" if test.trend > 0 else "falls"
+            doubt = f"Its failure rate {way} with age. {doubt}"
+    elif test.trend > 0:
+        doubt = (
+            "The failure rate rises with age, so results for locations and low "
+            "quantiles may be false, and every interval is in doubt."
+        )
+        if life_test.location is not None:
+            doubt += " A threshold above the fixed location would look the same."
+    else:
+        doubt = (
+            "The failure rate falls with age, or the tail is long, so intervals for "
+            "means and scales may be too short, and differences in them false."
+        )
+    return cause, doubt
+
+
+def _of_common_shape(life_test: LifeTest, checks: ShapeChecks) -> _Rejection:
+    advice = (
+        "A ratio then differs from quantile to quantile, and every interval is in "
+        'doubt. Fit with shape="separate", and compare the quantile that matters.'
+    )
+    if checks.shapeless.any():
+        advice += (
+            f" The failures in {life_test.named(checks.shapeless)} are too few for "
+            "that, so bound those lives in a fit of their own, with a shape that you "
+            "assume."
+        )
+    if checks.tied.any():
+        advice += (
+            f" The failures in {life_test.named(checks.tied)} are tied, so leave them "
+            "out."
+        )
+    cause = "the groups age at different rates"
+    return _Rejection("A common shape", checks.pvalue, cause, advice)

@@ -1,0 +1,180 @@
+"""The one path from users' columns to a validated life test."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Bools, Ints, Label, Missing, PerGroup
+from expcensor.checks import check_choice, check_flag
+from expcensor.distributions import Distribution
+from expcensor.messages import DataWarning, label_text, sentences, warn_each
+from expcensor.samples.doubts import group_doubts, table_doubts
+from expcensor.samples.hints import LABEL_READ_AS_BLANK, shift_hint
+from expcensor.samples.labels import (
+    category_order,
+    find_groups,
+    order_of_appearance,
+    read_groups,
+)
+from expcensor.samples.life_test import LifeTest
+from expcensor.samples.reading.cells import read_lifetimes, read_time, read_unseen
+from expcensor.samples.reading.censoring import Censoring, tally_rows
+from expcensor.samples.reading.rows import Rows
+from expcensor.samples.reading.stops import (
+    check_after_start,
+    has_durations,
+    read_stops,
+    stop_doubts,
+)
+from expcensor.samples.reading.tables import aligned, wholly_empty
+
+ROW_OPTIONS = ("status", "counts", "removed")
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """What a caller gave with one value a row."""
+
+    endog: Any
+    groups: list[Any]
+    status: Any = None
+    counts: Any = None
+    removed: Any = None
+    undefined: Bools | None = None
+    """Rows whose time a formula turned into NaN or infinity."""
+    transformed: bool = False
+    """Whether a formula worked out the response."""
+    source: pd.DataFrame | None = None
+    """The table that the columns came from, if any."""
+    every_label: Sequence[Label] = ()
+    """All the groups, where some have no row."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a caller said of the test as a whole."""
+
+    n_left: PerGroup = 0
+    n_right: PerGroup = 0
+    missing: Missing = "raise"
+    approximate: bool = False
+    unit: str | None = None
+    stop: Any = None
+
+
+def read_life_test(
+    given: Columns, options: Options, distribution: Distribution, location: Any
+) -> LifeTest:
+    check_choice("missing", options.missing, Missing)
+    check_flag("approximate", options.approximate)
+    columns, undefined = _filled_columns(given)
+    values, source, stop = columns["endog"], given.source, options.stop
+    factors = [x for key, x in columns.items() if key.startswith("groups")]
+    name = "endog" if values.name is None else label_text(values.name)
+    if len(values) == 0:
+        values = _no_values(values, stop, bool(factors and not given.every_label))
+    with _explained(source) as doubts:
+        times, unit = read_lifetimes(values, name, options.unit)
+        if location is not None:
+            location = read_time(location, "location", unit)
+        doubts += table_doubts(columns, factors, source, times)
+        codes, labels = _groups(factors, len(times), given.every_label)
+        rows = Rows.read(columns, times, codes)
+        doubts += group_doubts(rows, labels, columns, source)
+        rows = rows.without_missing(name, options.missing, undefined)
+        if not labels:
+            raise ValueError(
+                "Every group label is missing. Choose another grouping column. "
+                + LABEL_READ_AS_BLANK
+            )
+        if distribution.has_shape:
+            rows.check_positive(name, labels, distribution.name)
+        censoring = Censoring(
+            labels,
+            read_unseen(options.n_left, labels, "n_left"),
+            read_unseen(options.n_right, labels, "n_right"),
+            read_stops(stop, labels, unit),
+            options.approximate or stop is not None,
+            location,
+        )
+        if location is not None:
+            check_after_start(censoring.stops, labels, location)
+        units = tally_rows(rows, censoring)
+    untimed = rows.untimed_survivors(len(labels))
+    response = "lifetime" if values.name is None else name
+    life_test = LifeTest(
+        tuple(labels),
+        *units,
+        response=f"{response} ({unit})" if unit else response,
+        factors=tuple("group" if f.name is None else f.name for f in factors),
+        n_dropped=len(times) - len(rows.times),
+        unit=unit,
+        location=location,
+        n_untimed=int(untimed[np.isinf(censoring.stops)].sum()),
+        orders=tuple(map(category_order, factors)),
+        transformed=given.transformed,
+        appearance=order_of_appearance(factors, codes),
+        stops=None if stop is None else censoring.stops,
+    )
+    untimed += censoring.n_right
+    doubts += stop_doubts(life_test, censoring.stops, untimed, options.approximate)
+    warn_each(doubts, DataWarning)
+    return life_test
+
+
+@contextmanager
+def _explained(source: pd.DataFrame | None) -> Iterator[list[str]]:
+    """Gather doubts, and add them to any refusal, whose real cause they may be."""
+    doubts: list[str] = []
+    try:
+        yield doubts
+    except ValueError as error:
+        shifted = "" if source is None else shift_hint(source)
+        unsaid = (doubt for doubt in doubts if doubt not in str(error))
+        error.args = (sentences(str(error), shifted, *unsaid),)
+        raise
+
+
+def _filled_columns(given: Columns) -> tuple[dict[str, pd.Series], Bools | None]:
+    """Line the columns up by name, and leave out the rows that are wholly empty."""
+    named = {"endog": given.endog}
+    named |= {f"groups[{i}]" if i else "groups": x for i, x in enumerate(given.groups)}
+    optional = {name: getattr(given, name) for name in ROW_OPTIONS}
+    columns = aligned(
+        named | {name: x for name, x in optional.items() if x is not None}
+    )
+    filled = ~_empty_rows(columns, given.source)
+    if filled.all():
+        return columns, given.undefined
+    undefined = None if given.undefined is None else given.undefined[filled]
+    return {name: values[filled] for name, values in columns.items()}, undefined
+
+
+def _groups(
+    factors: list[pd.Series], n_rows: int, every_label: Sequence[Label]
+) -> tuple[Ints, list[Label]]:
+    codes, labels = read_groups(factors, n_rows)
+    if not every_label:
+        return codes, labels
+    return find_groups(labels, every_label, "samples")[codes], list(every_label)
+
+
+def _no_values(values: pd.Series, stop: Any, has_groups: bool) -> pd.Series:
+    """Accept a test with no failure to list, whose stop then sets the kind of time."""
+    if stop is None or has_groups:
+        raise ValueError(
+            "There are no values to fit. Check how the data were filtered. If no unit "
+            "failed, count the units with n_right=, and pass stop=."
+        )
+    return values.astype("timedelta64[ns]" if has_durations(stop) else float)
+
+
+def _empty_rows(columns: dict[str, pd.Series], source: pd.DataFrame | None) -> Bools:
+    whole = list(columns.values())
+    if source is not None and source.shape[1] > 1:
+        whole += [values for _, values in source.items()]
+    return wholly_empty(whole)

@@ -1,0 +1,144 @@
+"""From users' columns to complete, typed rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Bools, Floats, Ints, Label, Missing
+from expcensor.messages import named, quoted, sentences
+from expcensor.samples.hints import (
+    COUNT_SURVIVORS,
+    FAILURE_MODES,
+    LABEL_READ_AS_BLANK,
+    REVERSED_STATUS,
+)
+from expcensor.samples.reading.cells import read_counts
+from expcensor.samples.reading.status import (
+    BLANK,
+    FAILED,
+    LEFT,
+    RIGHT,
+    is_in_words,
+    read_status,
+)
+
+# Times this close, as a share of their size and spread, differ by rounding alone.
+SAME_TIME = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The table's rows. A censored row's time is NaN if beyond its end."""
+
+    index: pd.Index
+    times: Floats
+    groups: Ints
+    status: Ints
+    counts: Floats | None
+    removed: Floats | None
+    in_words: bool = False
+    """Whether the status spells its meaning out, and so cannot be reversed."""
+
+    @classmethod
+    def read(cls, columns: dict[str, pd.Series], times: Floats, groups: Ints) -> Rows:
+        counts, removed = (
+            read_counts(columns[name], name) if name in columns else None
+            for name in ("counts", "removed")
+        )
+        if "status" in columns:
+            status = read_status(columns["status"])
+            beyond = (status == RIGHT) & (times == np.inf)
+            beyond |= (status == LEFT) & (times == -np.inf)
+            times = np.where(beyond, np.nan, times)
+        else:
+            status = np.full(len(times), FAILED, dtype=np.int8)
+        in_words = "status" in columns and is_in_words(columns["status"])
+        index = columns["endog"].index
+        return cls(index, times, groups, status, counts, removed, in_words)
+
+    def take(self, rows: Bools) -> Rows:
+        if rows.all():
+            return self
+        columns = {name: x for name, x in vars(self).items() if hasattr(x, "ndim")}
+        return replace(self, **{name: x[rows] for name, x in columns.items()})
+
+    @property
+    def units(self) -> Floats:
+        """The number of units that each row stands for."""
+        return np.ones_like(self.times) if self.counts is None else self.counts
+
+    def totals(self, n_groups: int) -> Ints:
+        return np.bincount(self.groups, self.counts, n_groups).astype(np.int64)
+
+    def without_missing(
+        self, response: str, missing: Missing, undefined: Bools | None
+    ) -> Rows:
+        """Refuse or drop the rows that lack an entry."""
+        failed = self.status == FAILED
+        untimed = np.isinf(self.times) | (np.isnan(self.times) & failed)
+        if undefined is not None:
+            untimed |= undefined
+        # Only censored rows may lack a time.
+        swapped = RIGHT in self.status and np.isnan(self.times[failed]).all()
+        swapped = swapped and not self.in_words
+        faults = [
+            (
+                "The group label is missing",
+                self.groups < 0,
+                FAILURE_MODES
+                if self.only_survivors_lack_labels
+                else LABEL_READ_AS_BLANK,
+            ),
+            ("The status is missing", self.status == BLANK, ""),
+            (
+                f"{response} is NaN or infinite",
+                untimed,
+                REVERSED_STATUS if swapped else "",
+            ),
+        ]
+        for name, values in (("counts", self.counts), ("removed", self.removed)):
+            if values is not None:
+                faults.append(
+                    (f"{name} is blank (write 0 for none)", np.isnan(values), "")
+                )
+        for fault, rows, hint in faults:
+            if missing == "raise" and rows.any():
+                raise ValueError(
+                    sentences(
+                        f"{fault} in {named('row', self.index[rows])}.",
+                        hint,
+                        "Fill in the right value, or pass missing='drop' to leave such "
+                        f"rows out. {COUNT_SURVIVORS}",
+                    )
+                )
+        return self.take(~np.logical_or.reduce([rows for _, rows, _ in faults]))
+
+    def check_positive(self, response: str, labels: list[Label], model: str) -> None:
+        at_start = (self.times == 0) & (self.status != RIGHT)
+        faulty = self.take(((self.times < 0) | at_start) & (self.units > 0))
+        if len(faulty.times):
+            raise ValueError(
+                f"A {model}'s lifetimes are positive, but {response} is at or below 0 "
+                f"in {faulty.named(labels)}. Give those times unrounded and "
+                "untransformed, or fit DoublyCensoredExponential."
+            )
+
+    @property
+    def only_survivors_lack_labels(self) -> bool:
+        unlabelled = self.groups < 0
+        return bool(unlabelled.any() and (unlabelled == (self.status == RIGHT)).all())
+
+    def untimed_survivors(self, n_groups: int) -> Ints:
+        return self.take((self.status == RIGHT) & np.isnan(self.times)).totals(n_groups)
+
+    def named(self, labels: list[Label]) -> str:
+        """Name the groups, each with its own rows."""
+        groups, index = self.groups, self.index
+        return named(
+            "group",
+            pd.unique(groups),
+            lambda g: f"{quoted(labels[g])} ({named('row', index[groups == g])})",
+        )
