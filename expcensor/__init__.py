@@ -19,7 +19,12 @@ from expcensor.models.exponential import (
     DoublyCensoredExponential,
     DoublyCensoredExponentialResults,
 )
-from expcensor.models.shaped import DoublyCensoredWeibull, DoublyCensoredWeibullResults
+from expcensor.models.shaped import (
+    DoublyCensoredLognormal,
+    DoublyCensoredLognormalResults,
+    DoublyCensoredWeibull,
+    DoublyCensoredWeibullResults,
+)
 from expcensor.simulation.planning import sample_size
 from expcensor.simulation.planning_results import SampleSizeResults
 from expcensor.simulation.results import SimulationResults
@@ -37,6 +42,8 @@ __all__ = [
     "Design",
     "DoublyCensoredExponential",
     "DoublyCensoredExponentialResults",
+    "DoublyCensoredLognormal",
+    "DoublyCensoredLognormalResults",
     "DoublyCensoredWeibull",
     "DoublyCensoredWeibullResults",
     "EqualityTestResults",

@@ -18,7 +18,13 @@ from expcensor.arguments.plans import (
     spread_over_groups,
 )
 from expcensor.checks import check_choice, check_finite, check_flag, check_whole
-from expcensor.distributions import EXPONENTIAL, WEIBULL, Distribution, Lifetimes
+from expcensor.distributions import (
+    DISTRIBUTIONS,
+    EXPONENTIAL,
+    WEIBULL,
+    Distribution,
+    Lifetimes,
+)
 from expcensor.inference.assumptions import Assumptions
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.messages import quoted
@@ -58,10 +64,12 @@ class Design(Stored):
         The time at which a test of fixed duration ends, in place of `right`. It is
         kept as None, or as a tuple that is infinite for a group with no stop.
     shape : float, sequence or mapping, optional
-        True Weibull shapes, with a `location` of 0. The tests are then analysed as
-        Weibull. By default the lifetimes, and the analysis, are exponential.
+        The true shapes, with a `location` of 0. By default the lifetimes, and the
+        analysis, are exponential.
     fitted_shape : {"common", "separate", "known"}
-        How that analysis treats the shape.
+        How the analysis treats the shape.
+    distribution : {"weibull", "lognormal"}, optional
+        That of the lifetimes and of the analysis. A `shape` alone implies the Weibull.
 
     Examples
     --------
@@ -90,6 +98,7 @@ class Design(Stored):
     stop: tuple[float, ...] | None = None
     shape: tuple[float, ...] | None = None
     fitted_shape: FittedShape = "common"
+    distribution: str | None = None
 
     def __init__(
         self,
@@ -105,6 +114,7 @@ class Design(Stored):
         stop: OneAGroup | None = None,
         shape: OneAGroup | None = None,
         fitted_shape: FittedShape = "common",
+        distribution: str | None = None,
     ) -> None:
         given = dict(zip(_BY_GROUP, (n, location, scale, left, right), strict=True))
         labels, spread = spread_over_groups(
@@ -112,7 +122,10 @@ class Design(Stored):
         )
         stops, shapes = spread.pop("stop"), spread.pop("shape")
         groups = []
-        fewest = read_assumptions(known_location, shape, fitted_shape).fewest_failures
+        assumptions = read_assumptions(
+            known_location, shape, fitted_shape, distribution
+        )
+        fewest = assumptions.fewest_failures
         for label, size, mu, sigma, low, high in zip(
             labels, *spread.values(), strict=True
         ):
@@ -129,6 +142,7 @@ class Design(Stored):
             approximate=check_flag("approximate", approximate),
             known_location=bool(known_location),
             fitted_shape=fitted_shape,
+            distribution=distribution and assumptions.distribution.key,
         )
         vars(self)["shape"] = (
             None if shape is None else read_design_shapes(shapes, labels, self.location)
@@ -210,19 +224,31 @@ class Plan(NamedTuple):
 
 def assumptions_of(design: Design) -> Assumptions:
     """Return those under which a design's tests are analysed."""
-    return read_assumptions(design.known_location, design.shape, design.fitted_shape)
+    return read_assumptions(
+        design.known_location, design.shape, design.fitted_shape, design.distribution
+    )
 
 
-def read_assumptions(known_location: Any, shape: Any, fitted_shape: Any) -> Assumptions:
+def read_assumptions(
+    known_location: Any, shape: Any, fitted_shape: Any, name: Any
+) -> Assumptions:
     check_choice("fitted_shape", fitted_shape, FittedShape)
     known = check_flag("known_location", known_location)
+    distribution = EXPONENTIAL if shape is None else WEIBULL
+    if name is not None:
+        key = name.casefold() if isinstance(name, str) else name
+        distribution = DISTRIBUTIONS[check_choice("distribution", key, DISTRIBUTIONS)]
+    if distribution.has_shape and shape is not None:
+        return Assumptions(distribution, fitted_shape)
     if shape is not None:
-        return Assumptions(WEIBULL, fitted_shape)
-    if fitted_shape != "common":
         raise ValueError(
-            "fitted_shape is for a Weibull. Give the true shape too, as in shape=2."
+            "An exponential has no shape. Leave shape or distribution out."
         )
-    return Assumptions(EXPONENTIAL, known_location=known)
+    if distribution.has_shape or fitted_shape != "common":
+        which = "fitted_shape" if name is None else f"distribution={name!r}"
+        example = distribution.convert(2)
+        raise ValueError(f"{which} needs the true shape too, as in shape={example}.")
+    return Assumptions(distribution, known_location=known)
 
 
 def design_like(fitted: FittedModel) -> Design:
@@ -240,6 +266,8 @@ def design_like(fitted: FittedModel) -> Design:
     analysis: dict[str, Any] = {"known_location": assumptions.known_location}
     if assumptions.shape:
         analysis = {"shape": truth.shape.tolist(), "fitted_shape": assumptions.shape}
+    if assumptions.distribution not in (EXPONENTIAL, WEIBULL):
+        analysis["distribution"] = fitted.model
     return Design(
         life_test.sizes["n"].tolist(),
         np.asarray(truth.location).tolist(),

@@ -19,8 +19,9 @@ from expcensor._types import Bools, Floats
 # A function of z, with its first two derivatives.
 Terms: TypeAlias = tuple[Floats, Floats, Floats]
 
-# Past these, exp(z) leaves too little room for its square.
+# Past this, exp(z) leaves too little room for its square.
 _LARGEST_Z = 300
+_NORMAL_SERIES_FROM = 1000
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Distribution:
     """The shape is b to this power, which is 1 or -1."""
     has_shape: bool = True
     """If not, b is 1, lives start at a location, and paper is linear in time."""
+    quadratic: bool = False
+    """Whether the log density is, so that two points can stand for all exact times."""
 
     @property
     def key(self) -> str:
@@ -54,7 +57,7 @@ class Distribution:
     def hazard_at(self, z: Floats) -> Floats:
         """Return the cumulative hazard, which is minus the log of survival."""
         with np.errstate(all="ignore"):
-            hazards = -self.log_tail(z, True)[0]
+            hazards = -self.log_tail(np.atleast_1d(z), True)[0].reshape(np.shape(z))
         return np.where(z == np.inf, np.inf, hazards)
 
 
@@ -117,6 +120,32 @@ def _weibull_log_mean(b: Floats) -> tuple[Floats, Floats]:
     return special.gammaln(1 + 1 / b), -special.digamma(1 + 1 / b) / b**2
 
 
+def _normal_density(z: Floats) -> Terms:
+    return -(z**2 + np.log(2 * np.pi)) / 2, -z, np.broadcast_to(-1.0, z.shape)
+
+
+def _normal_tail(z: Floats, upper: Bools | bool) -> Terms:
+    way = np.where(upper, -1.0, 1.0)
+    inwards = way * z
+    values = special.log_ndtr(inwards)
+    with np.errstate(over="ignore", invalid="ignore"):
+        ratios = np.exp(_normal_density(inwards)[0] - values)
+        curvatures = -ratios * (inwards + ratios)
+    # Far out, those two logs cancel, and a series takes over.
+    far = inwards < -_NORMAL_SERIES_FROM
+    if far.any():
+        ratios[far], curvatures[far] = -inwards[far] - 1 / inwards[far], -1
+    return values, way * ratios, curvatures
+
+
+def _normal_unit_life(hazards: Any) -> Any:
+    return np.exp(-special.ndtri_exp(-hazards))
+
+
+def _lognormal_log_mean(b: Floats) -> tuple[Floats, Floats]:
+    return 0.5 / b**2, -1 / b**3
+
+
 WEIBULL = Distribution(
     "Weibull",
     _extreme_value_density,
@@ -125,5 +154,14 @@ WEIBULL = Distribution(
     log_mean=_weibull_log_mean,
 )
 EXPONENTIAL = replace(WEIBULL, name="exponential", has_shape=False)
+LOGNORMAL = Distribution(
+    "lognormal",
+    _normal_density,
+    _normal_tail,
+    unit_life=_normal_unit_life,
+    log_mean=_lognormal_log_mean,
+    shape_power=-1,
+    quadratic=True,
+)
 
-DISTRIBUTIONS = {each.key: each for each in (EXPONENTIAL, WEIBULL)}
+DISTRIBUTIONS = {each.key: each for each in (EXPONENTIAL, WEIBULL, LOGNORMAL)}

@@ -93,8 +93,8 @@ def read_design_shapes(
 ) -> tuple[float, ...]:
     if shifted := list(compress(labels, locations)):
         raise ValueError(
-            f"A Weibull starts at 0, but {named('group', shifted)} would not. Pass "
-            "location=0, or leave shape out."
+            f"Lives with a shape start at 0, but {named('group', shifted)} would "
+            "not. Pass location=0, or leave shape out."
         )
     return tuple(
         check_finite(f"shape for group {quoted(label)}", shape, positive=True)

@@ -9,10 +9,12 @@ from expcensor.inference.exponential.fitted_exponential import (
     FittedTotals,
 )
 from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.likelihood.fitted_likelihood import FittedLikelihood
 from expcensor.inference.weibull.fitted_weibull import FittedWeibull
 from expcensor.samples.life_test import LifeTest
 from expcensor.samples.totals import Totals
 
+# These have closed forms. Any other model is fitted by the general likelihood.
 _FOR_EXACT_TIMES: dict[str, type[FittedModel]] = {
     "exponential": FittedExponential,
     "weibull": FittedWeibull,
@@ -24,5 +26,7 @@ def fit_model(
 ) -> FittedModel:
     if model not in DISTRIBUTIONS:
         raise ValueError(f"This release has no model {model!r}. Upgrade expcensor.")
-    kind = FittedTotals if isinstance(life_test, Totals) else _FOR_EXACT_TIMES[model]
+    kind = _FOR_EXACT_TIMES.get(model, FittedLikelihood)
+    if isinstance(life_test, Totals):
+        kind = FittedTotals
     return kind(model, life_test, estimator, shape)

@@ -16,9 +16,14 @@ def further_failure(life_test: LifeTest, n_spent: int = 0) -> Floats:
     """Return each group's d, leaving out failures spent on estimating a location."""
     sizes = life_test.sizes
     failed = (sizes["n"] - sizes["n_right"] - n_spent) / (sizes["n"] - n_spent)
+    return further_chance(failed) * life_test.inexact
+
+
+def further_chance(failed: Floats) -> Floats:
+    """Return d, where these shares of the units failed."""
     with np.errstate(invalid="ignore"):
         d = -special.xlog1py(1 - failed, -failed) / (2 * failed)
-    return np.where(failed > 0, d, 0.5) * life_test.inexact
+    return np.where(failed > 0, d, 0.5)
 
 
 def widened(m: Floats, d: Floats) -> tuple[Floats, Floats]:

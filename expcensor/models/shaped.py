@@ -4,7 +4,7 @@ from typing import Any, Generic, TypeVar
 
 from expcensor._types import Estimator
 from expcensor.checks import check_choice, check_finite, is_real
-from expcensor.distributions import WEIBULL
+from expcensor.distributions import LOGNORMAL, WEIBULL
 from expcensor.inference.assumptions import Assumptions
 from expcensor.inference.catalogue import fit_model
 from expcensor.messages import FitWarning, label_text, quoted, warn_each
@@ -106,3 +106,48 @@ class DoublyCensoredWeibull(ShapedModel[DoublyCensoredWeibullResults]):
     """
 
     _distribution, _results = WEIBULL, DoublyCensoredWeibullResults
+
+
+class DoublyCensoredLognormalResults(Fit):
+    """A fitted model, as `DoublyCensoredLognormal.fit` returns it.
+
+    Its `params` are ``shape`` (the standard deviation of the logs), ``scale`` (the
+    median, which is the geometric mean) and ``mean``. Under Type-II censoring, its
+    intervals for the shape, the scale, quantiles and survival are exact at any sample
+    size, and that for the mean is approximate. None depends on the estimator, or on
+    random numbers.
+
+    Attributes
+    ----------
+    model : DoublyCensoredLognormal
+        The model that was fitted.
+    estimator : {"marginal", "mle"}
+        The estimator behind the point estimates.
+    """
+
+
+class DoublyCensoredLognormal(ShapedModel[DoublyCensoredLognormalResults]):
+    """Lognormal lifetimes or measurements, censored in any way that a Weibull's may be.
+
+    Each group's values are ``scale * exp(shape * N(0, 1))``, as in SciPy, and the
+    groups are independent.
+
+    Parameters
+    ----------
+    {parameters}
+    shape : {"common", "separate"} or float
+        Estimate one standard deviation of the logs for all groups, or one for each; or
+        take it as known. A group may have no failure unless the shapes are separate.
+
+    Examples
+    --------
+    >>> import expcensor as ec
+    >>> cycles = {"peened": [310, 540, 720, 1490], "plain": [95, 160, 210, 400]}
+    >>> fit = ec.DoublyCensoredLognormal.from_samples(cycles, n_right=2).fit()
+    >>> ec.PairwiseComparison(fit, compare="ratio").fit().conf_int().round(2)
+                   lower  upper
+    group1 group2
+    peened plain    0.71  16.86
+    """
+
+    _distribution, _results = LOGNORMAL, DoublyCensoredLognormalResults

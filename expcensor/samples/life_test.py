@@ -83,6 +83,12 @@ class LifeTest:
         return self.failures.ends(len(self.labels))
 
     @property
+    def origins(self) -> Floats:
+        """When each group's lives start, where that is known."""
+        assert self.location is not None
+        return np.zeros(len(self.labels)) + self.location
+
+    @property
     def approximate(self) -> bool:
         return bool(self.inexact.any())
 

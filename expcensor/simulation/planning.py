@@ -53,6 +53,7 @@ def sample_size(
     stop: OneAGroup | None = None,
     shape: OneAGroup | None = None,
     fitted_shape: FittedShape = "common",
+    distribution: str | None = None,
     allocation: OneAGroup | None = None,
     parameter: ParameterName = "mean",
     q: float | None = None,
@@ -81,7 +82,7 @@ def sample_size(
 
     Parameters
     ----------
-    location, scale, left, right, known_location, stop, shape, fitted_shape
+    location, scale, left, right, known_location, stop, shape, fitted_shape, distribution
         The assumed parameters and censoring, as for `Design`.
     power : float, optional
         The wanted power, as `detect` counts it. Under a margin, equal groups are a
@@ -149,6 +150,7 @@ def sample_size(
         "shape": None if shape is None else given["shape"],
         "fitted_shape": fitted_shape,
         "known_location": known_location,
+        "distribution": distribution,
     }
 
     def design(n: int) -> Design:

@@ -172,4 +172,7 @@ def design_table(every: tuple[Design, ...], rows: Ints) -> pd.DataFrame:
         table["fitted"] = [
             " ".join(assumptions_of(x).treatment).lower() for x in designs
         ]
+    names = [assumptions_of(design).distribution.name for design in every]
+    if len(set(names)) > 1 and any(design.distribution for design in every):
+        table["distribution"] = [names[row] for row in rows]
     return table.rename_axis("design")

@@ -9,7 +9,10 @@ from scipy import stats
 from expcensor._types import Bools, Floats, Ints
 from expcensor.distributions import Distribution
 from expcensor.inference.fitted_model import ShapePull
+from expcensor.samples.reading.rows import SAME_TIME
 
+# Times a billionth apart are tied, up to this spread in all.
+_WIDEST_TIE = 1e-6
 # Ties are reported once they raise the slope by so many of its standard errors.
 _TIES_PULL = 0.5
 # Groups with few failures are, once their shape is rejected and moves the common one.
@@ -55,13 +58,21 @@ class OwnShapes(ABC):
     def maxima(self, kept: Bools, *partitions: Ints) -> list[Maxima]:
         """Return them for each way of numbering the `kept` groups' shapes."""
 
+    def separate_and_common(self) -> list[Maxima]:
+        """Return those of the groups that are tested."""
+        every = np.arange(self.tested.sum())
+        return self.maxima(self.tested, every, 0 * every)
+
+
+def tied_groups(spreads: Floats, n_failed: Floats) -> Bools:
+    """Mark the groups whose several failures, and last time, have no spread in logs."""
+    close = spreads < np.minimum(2 * SAME_TIME * n_failed, _WIDEST_TIE)
+    # Where no group is any wider, that is simply how far the data spread.
+    return (spreads <= 0 if close.all() else close) & (n_failed > 1)
+
 
 def equal_shapes_statistic(shapes: OwnShapes) -> float:
-    """Return the marginal likelihood ratio, with Bartlett's correction."""
-    k = shapes.tested.sum()
-    return _likelihood_ratio(
-        *shapes.maxima(shapes.tested, np.arange(k), np.zeros(k, int))
-    )
+    return _likelihood_ratio(*shapes.separate_and_common())
 
 
 def unchecked_pull(shapes: OwnShapes) -> ShapePull | None:
@@ -90,6 +101,7 @@ def _common(shapes: OwnShapes, kept: Bools) -> Maxima:
 
 
 def _likelihood_ratio(separate: Maxima, common: Maxima) -> float:
+    """Return twice its log, with Bartlett's correction."""
     gain, df = separate.values.sum() - common.values.sum(), separate.df
     correction = 1 + ((1 / df).sum() - 1 / df.sum()) / (3 * (len(df) - 1))
     return max(0.0, float(2 * gain / correction))

@@ -14,7 +14,7 @@ import numpy as np
 from expcensor._types import Bools, Floats, Ints
 from expcensor.distributions import WEIBULL
 from expcensor.inference.conditional.fitted_with_shape import FittedWithShape
-from expcensor.inference.conditional.shape_tests import Maxima, OwnShapes
+from expcensor.inference.conditional.shape_tests import Maxima, OwnShapes, tied_groups
 from expcensor.inference.fitted_model import FitTest
 from expcensor.inference.life_table import LifeTable
 from expcensor.inference.questions.parameter import SCALE, Parameter
@@ -105,7 +105,7 @@ class _OwnWeibullShapes(OwnShapes):
 
     @property
     def tied(self) -> Bools:
-        return self.powers.tied
+        return tied_groups(-self.powers.first_log, self.powers.n_obs)
 
     @property
     def failed(self) -> Bools:

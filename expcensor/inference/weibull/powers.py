@@ -16,13 +16,10 @@ from expcensor.inference.clock import further_failure
 from expcensor.numerics.caching import cached_property
 from expcensor.numerics.special import harmonic_sum, squared_harmonic_sum
 from expcensor.samples.life_test import LifeTest
-from expcensor.samples.reading.rows import SAME_TIME
 
 _VALUES_PER_BATCH = 2**17
 # Failures this close to their group's longest time, in logs, differ by rounding alone.
 _NOISE = 1e-13
-# Times a billionth apart are tied, up to this spread in all.
-_WIDEST_TIE = 1e-6
 
 
 class Rows(NamedTuple):
@@ -104,16 +101,6 @@ class Powers:
         Only these hold a shape down: the others fit better the steeper it is.
         """
         return self.first_log < -_NOISE
-
-    @cached_property
-    def tied(self) -> Bools:
-        """Mark the groups whose several failures all lie at their last time."""
-        spread = np.minimum(2 * SAME_TIME * self.n_obs, _WIDEST_TIE)
-        close = self.first_log > -spread
-        # Where no group is any wider, that is simply how far the data spread.
-        if close.all():
-            close = ~self.informative
-        return close & (self.n_obs > 1)
 
     def failures_share(self, shapes: Floats) -> Floats:
         """Return the share of V that failures, seen or unseen, have at each shape."""

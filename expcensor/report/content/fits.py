@@ -16,6 +16,13 @@ from expcensor.report.content.records import Pick, Report
 from expcensor.report.content.row_labels import with_printed_groups
 from expcensor.samples.totals import Totals
 
+_MEANINGS = {
+    "lognormal": {
+        "Shape is": "sigma, the sd of the logs",
+        "Scale is": "geometric mean, median",
+    }
+}
+
 
 def fit_report(
     fitted: FittedModel,
@@ -28,6 +35,7 @@ def fit_report(
     frame = with_printed_groups(fit_frame(fitted, pick(n_groups), alpha, alternative))
     known, printed = facts.data_facts(fitted), _printed(fitted)
     model = known.pop("Model")
+    known |= _MEANINGS.get(fitted.model, {})
     found = {
         "Estimator": fitted.estimator,
         "Log-likelihood": fitted.log_likelihood(),

@@ -1,0 +1,189 @@
+"""Any distribution on any bounds, with a common shape, separate ones or a known one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from expcensor._types import Bools, Floats, Ints
+from expcensor.distributions import Distribution
+from expcensor.inference.conditional.fitted_with_shape import FittedWithShape
+from expcensor.inference.conditional.shape_tests import Maxima, OwnShapes, tied_groups
+from expcensor.inference.fitted_model import FitTest
+from expcensor.inference.likelihood.bend import bend_statistic, distinct_times
+from expcensor.inference.likelihood.confidence_law import (
+    ConfidenceLaw,
+    LikelihoodStatistics,
+)
+from expcensor.inference.likelihood.newton import Point
+from expcensor.inference.likelihood.rows import EXACT
+from expcensor.inference.likelihood.sample import LogSample
+from expcensor.inference.likelihood.slope_law import SlopeLaw
+from expcensor.messages import UnanswerableError
+from expcensor.numerics.caching import cached_property
+
+# Past this many, rounding in their sum would outweigh what one failure adds.
+_MOST_BOUNDED = 10**13
+
+
+@dataclass(frozen=True, eq=False)
+class FittedLikelihood(FittedWithShape):
+    def __post_init__(self) -> None:
+        """Refuse data that cannot estimate what is to be estimated."""
+        shape, sample = self.assumptions.shape, self._sample
+        if sample.n_bounded.sum() > _MOST_BOUNDED:
+            raise ValueError(
+                f"This model takes up to {_MOST_BOUNDED:,} failures. Check the counts."
+            )
+        known = f"one from experience, as in shape={self._usual_shape}"
+        if shape == "common" and not self._has_common_shape:
+            raise UnanswerableError(
+                f"The shape cannot be estimated, because {_why_no_shape(sample)}. Give "
+                f"{known}."
+            )
+        if shape == "separate" and not self.own_shapes.estimable.all():
+            groups = np.flatnonzero(~self.own_shapes.estimable)
+            raise UnanswerableError(
+                f"In {self.life_test.named(groups)}, "
+                f"{_why_no_shape(sample.take(groups))}, so a shape of its own cannot "
+                f"be estimated. Use shape='common', or give {known}."
+            )
+
+    @cached_property
+    def statistics(self) -> LikelihoodStatistics:
+        shape = self.assumptions.shape
+        if shape == "common":
+            law = self._common
+        elif shape == "separate":
+            law = ConfidenceLaw(self._sample, self.groups)
+        else:
+            slopes, owners = np.unique(self._known_slopes, return_inverse=True)
+            law = ConfidenceLaw(self._sample, owners, slopes)
+        return LikelihoodStatistics(law, self.groups)
+
+    @cached_property
+    def own_shapes(self) -> _OwnShapes:
+        return _OwnShapes(self._sample)
+
+    def log_likelihood(self) -> float:
+        sample = self._sample.take(self._sample.closed)
+        if len(sample.closed) == 0:
+            # An open group's likelihood rises to 1.
+            return 0.0
+        peak, rows = self.statistics.peak(self.estimator), sample.rows
+        a, b = (each[self._sample.closed] for each in (peak.a, peak.b))
+        log_times = (rows.y + sample.log_units[rows.groups]) * (rows.kinds == EXACT)
+        return float((sample.pooled_rows.in_a(a, b)[0] - rows.summed(log_times)).sum())
+
+    @cached_property
+    def fit_test(self) -> FitTest:
+        if self.assumptions.shape == "separate":
+            (z,) = self._statistic(self.statistics.law, np.zeros_like(self.groups))
+        elif self._has_common_shape:
+            (z,) = self._statistic(self._common, np.zeros(1, int))
+        else:
+            z = np.nan
+        return FitTest(z, 2 * special.ndtr(-abs(z)), None, z)
+
+    def group_fit_tests(self, groups: Ints) -> tuple[Floats, Floats]:
+        z, estimable = np.full(len(groups), np.nan), self.own_shapes.estimable[groups]
+        if estimable.any():
+            every = np.arange(estimable.sum())
+            alone = ConfidenceLaw(self._sample.take(groups[estimable]), every)
+            z[estimable] = self._statistic(alone, every)
+        return z, 2 * special.ndtr(-abs(z))
+
+    @property
+    def untested(self) -> Bools:
+        needed = 3 if "shape" in self.assumptions.estimated else 2
+        return ~self.own_shapes.estimable | (distinct_times(self._sample) < needed)
+
+    def _statistic(self, law: ConfidenceLaw, tests: Ints) -> Floats:
+        """A known shape is tested by its score in the law of an estimated one."""
+        if "shape" in self.assumptions.estimated:
+            return bend_statistic(law, tests)
+        known, largest = np.log(self._known_slopes[0]), self.statistics.largest_score
+        curves = zip(*law.slope_law.score_curves, strict=True)
+        scores = np.clip(
+            [np.interp(known, *each) for each in curves], -largest, largest
+        )
+        return -self.assumptions.distribution.shape_power * scores
+
+    @cached_property
+    def _sample(self) -> LogSample:
+        return LogSample.of(self.life_test, self.assumptions.distribution)
+
+    @cached_property
+    def _common(self) -> ConfidenceLaw:
+        return ConfidenceLaw(self._sample, np.zeros_like(self.groups))
+
+    @cached_property
+    def _has_common_shape(self) -> bool:
+        return bool(self._sample.has_shape(np.zeros_like(self.groups))[0])
+
+    @property
+    def _known_slopes(self) -> Floats:
+        shapes = np.zeros(len(self.groups)) + (1 if self.shape is None else self.shape)
+        return self.assumptions.distribution.convert(shapes)
+
+    @property
+    def _usual_shape(self) -> float:
+        return self.assumptions.distribution.convert(2)
+
+
+def _why_no_shape(sample: LogSample) -> str:
+    if sample.unbounded.all():
+        return "no unit failed"
+    return "no unit failed before its group's last time"
+
+
+@dataclass(frozen=True, eq=False)
+class _OwnShapes(OwnShapes):
+    sample: LogSample
+
+    @property
+    def distribution(self) -> Distribution:  # type: ignore[override]
+        return self.sample.rows.distribution
+
+    @cached_property
+    def estimable(self) -> Bools:
+        return self.sample.has_shape(np.arange(len(self.tied)))
+
+    @cached_property
+    def tested(self) -> Bools:
+        """Those whose own l has a maximum."""
+        tested = self.estimable & ~self.tied
+        if tested.any():
+            tested[tested] = self._separate.maxima.df > 0
+        return tested
+
+    @cached_property
+    def tied(self) -> Bools:
+        sample = self.sample
+        exact = sample.units[EXACT] * (sample.units[EXACT] == sample.n_bounded)
+        return tied_groups(sample.spread, exact)
+
+    @property
+    def failed(self) -> Bools:
+        return self.sample.n_bounded > 0
+
+    def maxima(self, kept: Bools, *partitions: Ints) -> list[Maxima]:
+        closed = np.isin(np.flatnonzero(kept), self.sample.closed)
+        groups = np.flatnonzero(kept)[closed]
+        law = SlopeLaw.of(self.sample.take(groups), np.zeros_like(groups))
+        return [replace(law, owners=each[closed]).maxima for each in partitions]
+
+    @cached_property
+    def _separate(self) -> SlopeLaw:
+        groups = np.flatnonzero(self.estimable & ~self.tied)
+        law = SlopeLaw.of(self.sample.take(groups), np.arange(len(groups)))
+        return replace(law, proper=False)
+
+    def separate_and_common(self) -> list[Maxima]:
+        law = self._separate
+        kept = np.flatnonzero(law.maxima.df > 0)
+        start, one = Point._make(each[kept] for each in law.mle), np.zeros_like(kept)
+        common = SlopeLaw(law.sample.take(kept), one, start, law.w[kept], proper=False)
+        return [Maxima._make(each[kept] for each in law.maxima), common.maxima]

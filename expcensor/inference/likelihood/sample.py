@@ -1,0 +1,190 @@
+"""A life test as bounds on log lifetimes, with what each group's ends imply.
+
+An end of a group that is censored by a clock, an inspection or a limit, and not by
+Type-II, changes its likelihood L in two ways. Half a unit is added beyond that end,
+which gives L~. And given b, the density of a is L~ to a power just under 1, which
+widens it as `clock.py` widens the gamma law.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from expcensor._types import Bools, Floats, Ints
+from expcensor.distributions import Distribution
+from expcensor.inference.clock import further_chance
+from expcensor.inference.likelihood.newton import Point, Sharing, best_a, maximise
+from expcensor.inference.likelihood.rows import ABOVE, BELOW, BETWEEN, EXACT, LogRows
+from expcensor.numerics.caching import cached_property
+from expcensor.samples.life_test import LifeTest
+
+# Bounds this close, in logs, differ by rounding alone.
+_NOISE = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class LogSample:
+    """Each field but `rows` has a value for each group."""
+
+    rows: LogRows
+    log_units: Floats
+    """The log of the longest time, in which unit the group's rows count."""
+    inexact_below: Bools
+    inexact_above: Bools
+    """Whether the censoring at that end is other than Type-II."""
+
+    @classmethod
+    def of(cls, life_test: LifeTest, distribution: Distribution) -> LogSample:
+        k = len(life_test.labels)
+        origins = life_test.origins
+        unseen = np.flatnonzero(life_test.n_left)
+        first = life_test.failure_ends[0][unseen]
+        below = unseen, first, life_test.n_left[unseen]
+        one_time = life_test.failures, life_test.suspensions, below
+        kinds = np.repeat([EXACT, ABOVE, BELOW], [len(x[0]) for x in one_time])
+        groups, times, counts = map(np.concatenate, zip(*one_time, strict=True))
+        units = life_test.longest - origins
+        with np.errstate(divide="ignore"):
+            y = np.log((times - origins[groups]) / units[groups])
+        # A unit suspended at the very start was never at risk.
+        kept = np.isfinite(y)
+        columns = kinds, groups, y, np.ones(len(y)), counts + 0.0
+        rows = LogRows(distribution, k, *(each[kept] for each in columns))
+        return cls(rows, np.log(units), np.zeros(k, bool), life_test.inexact)
+
+    def take(self, groups: Ints) -> LogSample:
+        rows = self.rows.take(groups)
+        if rows is self.rows:
+            return self
+        return LogSample(
+            rows, *(getattr(self, x.name)[groups] for x in fields(self)[1:])
+        )
+
+    @cached_property
+    def units(self) -> Floats:
+        """How many of each kind each group has, with a row a kind."""
+        rows = self.rows
+        keys = rows.kinds * rows.n_groups + rows.groups
+        return np.bincount(keys, rows.counts, 4 * rows.n_groups).reshape(4, -1) + 0.0
+
+    @property
+    def n_bounded(self) -> Floats:
+        """The units that are bounded on both sides."""
+        return self.units[EXACT] + self.units[BETWEEN]
+
+    @cached_property
+    def unbounded(self) -> Bools:
+        return self.n_bounded + self.units[BELOW] == 0
+
+    @cached_property
+    def unbounded_below(self) -> Bools:
+        return self.n_bounded + self.units[ABOVE] == 0
+
+    @cached_property
+    def closed(self) -> Ints:
+        """The groups with both bounds, which alone bear on the shape."""
+        return np.flatnonzero(~(self.unbounded | self.unbounded_below))
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """Each row's lower and upper bound, which may be infinite."""
+        rows = self.rows
+        half = rows.half_widths * (rows.kinds == BETWEEN)
+        lower = np.where(rows.kinds == BELOW, -np.inf, rows.y - half)
+        return lower, np.where(rows.kinds == ABOVE, np.inf, rows.y + half)
+
+    @cached_property
+    def spread(self) -> Floats:
+        """How far apart some two of a group's lives must be; 0 or less if none need."""
+        lower, upper = self.bounds
+        return self.rows.extremes(np.maximum, lower) - self.rows.extremes(
+            np.minimum, upper
+        )
+
+    def extreme(self, kind: int, which: np.ufunc) -> Floats:
+        """Return each group's np.minimum or np.maximum y, among rows of a kind."""
+        other = np.inf if which is np.minimum else -np.inf
+        return self.rows.extremes(
+            which, np.where(self.rows.kinds == kind, self.rows.y, other)
+        )
+
+    @cached_property
+    def overlap(self) -> Floats:
+        """How far the latest unit found failed lies past the earliest found working."""
+        gap = self.extreme(BELOW, np.maximum) - self.extreme(ABOVE, np.minimum)
+        return np.maximum(gap, 0)
+
+    @cached_property
+    def power(self) -> Floats:
+        """That of L~ in the density of a."""
+        n, inverse = self.units.sum(axis=0), np.ones(self.rows.n_groups)
+        for kind, inexact in ((BELOW, self.inexact_below), (ABOVE, self.inexact_above)):
+            others = n - self.units[kind]
+            d = further_chance(others / n) * inexact
+            inverse += d * (1 - d) / np.maximum(others + d, 0.5)
+        return 1 / inverse
+
+    def with_half_units(self, rows: LogRows) -> LogRows:
+        """Turn these `rows`, which may be condensed, into those of L~."""
+        latest, earliest = (
+            self.extreme(ABOVE, np.maximum),
+            self.extreme(BELOW, np.minimum),
+        )
+        rows = rows.with_more(
+            BELOW, latest, (self.inexact_above & (self.units[ABOVE] > 0)) / 2
+        )
+        return rows.with_more(ABOVE, earliest, self.inexact_below / 2)
+
+    def with_one_failure(self, rows: LogRows) -> LogRows:
+        """In groups that are open, let one unit fail at the time it was last seen."""
+        for kind, is_open, which in (
+            (ABOVE, self.unbounded, np.maximum),
+            (BELOW, self.unbounded_below, np.minimum),
+        ):
+            y, ones = self.extreme(kind, which), is_open + 0.0
+            rows = rows.with_more(kind, y, -ones).with_more(EXACT, y, ones)
+        return rows
+
+    def has_shape(self, owners: Ints) -> Bools:
+        """Mark the `owners` whose likelihood has a maximum at a finite b above 0."""
+        # Unless two lives must differ, it rises for ever with b.
+        falls = np.bincount(owners, self.spread > _NOISE) > 0
+        # With one look at each unit, it rises from b = 0 only if failures come later.
+        rows, units = self.rows, self.units
+        with np.errstate(all="ignore"):
+            below, above = (
+                rows.summed(rows.y * (rows.kinds == x)) / units[x]
+                for x in (BELOW, ABOVE)
+            )
+            z = rows.distribution.z_at(np.log1p(units[BELOW] / units[ABOVE]))
+            density = np.exp(rows.distribution.log_density(z)[0])
+            lead = np.where(abs(below - above) > _NOISE, below - above, 0)
+        rise = np.nan_to_num(density * (units[BELOW] + units[ABOVE]) * lead)
+        rises = (np.bincount(owners, self.n_bounded) > 0) | (
+            np.bincount(owners, rise) > 0
+        )
+        return falls & rises
+
+    def mle(self, owners: Ints) -> Point:
+        """Return it for groups that are all closed, and `owners` that have a shape."""
+        rows = self.pooled_rows
+        weights = np.where(np.isin(rows.kinds, [EXACT, BETWEEN]), 1, 1e-3)
+        totals = rows.summed(weights)
+        centres = rows.summed(weights * rows.y) / totals
+        squares = rows.summed(weights * (rows.y - centres[rows.groups]) ** 2)
+        deviations = np.sqrt(np.bincount(owners, squares) / np.bincount(owners, totals))
+        # No life should start out far in a tail, where Newton's steps are short.
+        np.maximum.at(deviations, owners, self.spread / 8)
+        b = 1 / deviations[owners]
+        start = Point(best_a(rows, b, b * centres)[0], b, np.zeros_like(b))
+        return maximise(rows, start, Sharing(owners))[0]
+
+    @cached_property
+    def mean_y(self) -> Floats:
+        return self.rows.summed(self.rows.y) / self.units.sum(axis=0)
+
+    @cached_property
+    def pooled_rows(self) -> LogRows:
+        return self.rows.pooled()
