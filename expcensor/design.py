@@ -12,9 +12,13 @@ import pandas as pd
 from expcensor._types import FittedShape, Floats, Ints, Label, OneAGroup, Seed
 from expcensor.arguments.options import check_rng
 from expcensor.arguments.plans import (
+    check_one_censoring,
+    check_scale_given,
     hidden_counts,
     read_design_shapes,
     read_design_stops,
+    read_detection_limits,
+    read_inspections,
     spread_over_groups,
 )
 from expcensor.checks import check_choice, check_finite, check_flag, check_whole
@@ -28,6 +32,7 @@ from expcensor.distributions import (
 from expcensor.inference.assumptions import Assumptions
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.messages import quoted
+from expcensor.samples.life_test import LifeTest
 from expcensor.samples.reading.cells import MAX_TOTAL_UNITS
 from expcensor.storage import Stored
 
@@ -35,6 +40,11 @@ _BY_GROUP = ("n", "location", "scale", "left", "right")
 _MOST_SAMPLED_UNITS = 100_000_000
 _MOST_UNITS_AS_TEXT = 5_000_000
 _UNITS_PER_BATCH = 2**18
+_NO_DESIGN = (
+    "A Design has one schedule of inspections, or exact values above a limit, and "
+    "these data follow neither. Build the nearest one, with inspections= or "
+    "detection_limit=."
+)
 
 
 @dataclass(frozen=True, init=False)
@@ -49,7 +59,7 @@ class Design(Stored):
     n : int, sequence or mapping
         The units on test.
     location, scale : float, sequence or mapping
-        The true parameters.
+        The true parameters. `location` is 0 by default, and `scale` must be given.
     left, right : int, float, sequence or mapping
         The units censored at each end: an int is a count, and a float below 1 a
         share, rounded down.
@@ -70,6 +80,13 @@ class Design(Stored):
         How the analysis treats the shape.
     distribution : {"weibull", "lognormal"}, optional
         That of the lifetimes and of the analysis. A `shape` alone implies the Weibull.
+    inspections : sequence of float, optional
+        The times at which every group is inspected, of which the last ends the test.
+        Failures are known only to lie between two. It takes the place of `left`,
+        `right` and `stop`, and an exponential's location is then known.
+    detection_limit : float, sequence or mapping, optional
+        The value below which units are only counted, in place of `left`. An
+        exponential's location is then known.
 
     Examples
     --------
@@ -99,12 +116,14 @@ class Design(Stored):
     shape: tuple[float, ...] | None = None
     fitted_shape: FittedShape = "common"
     distribution: str | None = None
+    inspections: tuple[float, ...] | None = None
+    detection_limit: tuple[float, ...] | None = None
 
     def __init__(
         self,
         n: OneAGroup,
-        location: OneAGroup,
-        scale: OneAGroup,
+        location: OneAGroup = 0,
+        scale: OneAGroup | None = None,
         left: OneAGroup = 0,
         right: OneAGroup = 0,
         *,
@@ -115,15 +134,20 @@ class Design(Stored):
         shape: OneAGroup | None = None,
         fitted_shape: FittedShape = "common",
         distribution: str | None = None,
+        inspections: Iterable[float] | None = None,
+        detection_limit: OneAGroup | None = None,
     ) -> None:
+        check_scale_given(scale)
         given = dict(zip(_BY_GROUP, (n, location, scale, left, right), strict=True))
         labels, spread = spread_over_groups(
-            given | {"stop": stop, "shape": shape}, labels
+            given | {"stop": stop, "shape": shape, "detection_limit": detection_limit},
+            labels,
         )
         stops, shapes = spread.pop("stop"), spread.pop("shape")
-        groups = []
+        limits, groups = spread.pop("detection_limit"), []
+        exact = inspections is None and detection_limit is None
         assumptions = read_assumptions(
-            known_location, shape, fitted_shape, distribution
+            known_location, shape, fitted_shape, distribution, exact
         )
         fewest = assumptions.fewest_failures
         for label, size, mu, sigma, low, high in zip(
@@ -148,6 +172,11 @@ class Design(Stored):
             None if shape is None else read_design_shapes(shapes, labels, self.location)
         )
         vars(self)["stop"] = read_design_stops(stops, labels, self.location, self.right)
+        vars(self)["detection_limit"] = read_detection_limits(
+            limits, labels, self.location
+        )
+        vars(self)["inspections"] = read_inspections(inspections, self.location)
+        check_one_censoring(vars(self))
 
     def sample(self, rng: Seed = None) -> pd.DataFrame:
         """Generate one test.
@@ -161,7 +190,9 @@ class Design(Stored):
         -------
         DataFrame
             A row a unit: ``group``, ``time`` and ``status`` ("left", "failed" or
-            "right"). A censored unit carries the nearest observed time, or the stop.
+            "right"). A censored unit carries the nearest observed time, the stop or the
+            limit. With `inspections`, ``lower`` and ``upper`` take the place of
+            ``time``, as `from_intervals` reads them, and "interval" that of "failed".
             To save memory, ``group`` and ``status`` are Categoricals past 5 million
             units.
         """
@@ -179,16 +210,28 @@ class Design(Stored):
             lives.sort()
             last = min(stop[i], lives[-1 - right[i]])
             right[i] = max(right[i], n[i] - np.searchsorted(lives, stop[i], "right"))
+            left[i] = max(left[i], np.searchsorted(lives, plan.limit[i]))
             left[i] = min(left[i], n[i] - right[i])
-            lives.clip(min(lives[left[i]], last), last, out=lives)
+            first = plan.limit[i] if plan.limit[i] > -np.inf else lives[left[i]]
+            if not self.inspections:
+                lives.clip(min(first, last), last, out=lives)
         groups = pd.Index(list(self.labels), tupleize_cols=False)
-        words = pd.Index(["left", "failed", "right"])
+        words = pd.Index(
+            ["left", "interval" if self.inspections else "failed", "right"]
+        )
         if len(times) > _MOST_UNITS_AS_TEXT:
             groups = pd.CategoricalIndex(groups, groups)
             words = words.astype("category")
         sizes = np.column_stack([left, n - left - right, right]).ravel()
         status = words[np.tile(range(3), len(n))].repeat(sizes)
-        columns = {"group": groups.repeat(n), "time": times, "status": status}
+        ends = {"time": times}
+        if self.inspections:
+            edges, spans = (
+                np.r_[0, self.inspections, np.inf],
+                np.searchsorted(self.inspections, times),
+            )
+            ends = {"lower": edges[spans], "upper": edges[spans + 1]}
+        columns = {"group": groups.repeat(n), **ends, "status": status}
         return pd.DataFrame(columns, copy=False)
 
 
@@ -200,22 +243,32 @@ class Plan(NamedTuple):
     right: Ints
     stop: Floats
     """Infinite where the test stops at a failure."""
+    limit: Floats
+    """The detection limit or the first inspection; -inf where there is none."""
     location: Floats
     scale: Floats
     shape: Floats
     """1 for an exponential."""
     distribution: Distribution
+    inspections: tuple[float, ...] | None
 
     @classmethod
     def of(cls, design: Design) -> Plan:
-        stop = design.stop or [np.inf] * len(design.n)
-        shape = design.shape or [1.0] * len(design.n)
-        columns = design.n, design.left, design.right, stop, design.location
-        arrays = map(np.array, (*columns, design.scale, shape))
-        return cls._make([*arrays, assumptions_of(design).distribution])
+        k, times = len(design.n), design.inspections
+        stop = [times[-1]] * k if times else design.stop or [np.inf] * k
+        limit = [times[0]] * k if times else design.detection_limit or [-np.inf] * k
+        columns = design.n, design.left, design.right, stop, limit, design.location
+        arrays = map(np.array, (*columns, design.scale, design.shape or [1.0] * k))
+        return cls._make([*arrays, assumptions_of(design).distribution, times])
 
     def take(self, groups: Ints) -> Plan:
-        return Plan._make([*(each[groups] for each in self[:-1]), self.distribution])
+        return Plan._make([*(each[groups] for each in self[:-2]), *self[-2:]])
+
+    @property
+    def expected_failures(self) -> Floats:
+        """How many units of each group fail before its test ends, on average."""
+        by_clock = self.n * self.lifetimes().cdf(self.stop)
+        return np.where(np.isfinite(self.stop), by_clock, self.n - self.right)
 
     def lifetimes(self, groups: Any = slice(None)) -> Lifetimes:
         truth = (each[groups] for each in (self.location, self.scale, self.shape))
@@ -224,13 +277,13 @@ class Plan(NamedTuple):
 
 def assumptions_of(design: Design) -> Assumptions:
     """Return those under which a design's tests are analysed."""
-    return read_assumptions(
-        design.known_location, design.shape, design.fitted_shape, design.distribution
-    )
+    exact = not (design.inspections or design.detection_limit)
+    analysis = design.shape, design.fitted_shape, design.distribution
+    return read_assumptions(design.known_location, *analysis, exact)
 
 
 def read_assumptions(
-    known_location: Any, shape: Any, fitted_shape: Any, name: Any
+    known_location: Any, shape: Any, fitted_shape: Any, name: Any, exact_times: bool
 ) -> Assumptions:
     check_choice("fitted_shape", fitted_shape, FittedShape)
     known = check_flag("known_location", known_location)
@@ -239,7 +292,7 @@ def read_assumptions(
         key = name.casefold() if isinstance(name, str) else name
         distribution = DISTRIBUTIONS[check_choice("distribution", key, DISTRIBUTIONS)]
     if distribution.has_shape and shape is not None:
-        return Assumptions(distribution, fitted_shape)
+        return Assumptions(distribution, fitted_shape, exact_times=exact_times)
     if shape is not None:
         raise ValueError(
             "An exponential has no shape. Leave shape or distribution out."
@@ -248,12 +301,30 @@ def read_assumptions(
         which = "fitted_shape" if name is None else f"distribution={name!r}"
         example = distribution.convert(2)
         raise ValueError(f"{which} needs the true shape too, as in shape={example}.")
-    return Assumptions(distribution, known_location=known)
+    return Assumptions(distribution, None, known or not exact_times, exact_times)
 
 
 def design_like(fitted: FittedModel) -> Design:
     """Return the design of a test, which stands in for any censoring that it lacks."""
     life_test, assumptions = fitted.life_test, fitted.assumptions
+    truth = fitted.lifetimes(fitted.groups)
+    analysis: dict[str, Any] = {"known_location": assumptions.known_location}
+    if assumptions.shape:
+        analysis = {"shape": truth.shape.tolist(), "fitted_shape": assumptions.shape}
+    if assumptions.distribution not in (EXPONENTIAL, WEIBULL):
+        analysis["distribution"] = fitted.model
+    inspected = life_test.spans is not None and life_test.sizes["n_interval"].any()
+    return Design(
+        life_test.sizes["n"].tolist(),
+        np.asarray(truth.location).tolist(),
+        truth.scale.tolist(),
+        labels=life_test.labels,
+        **analysis,
+        **(_inspections_like if inspected else _censoring_like)(life_test),
+    )
+
+
+def _censoring_like(life_test: LifeTest) -> dict[str, Any]:
     groups, times, _ = life_test.suspensions
     stops = life_test.stops
     if stops is None:
@@ -262,20 +333,34 @@ def design_like(fitted: FittedModel) -> Design:
     left_early = (
         np.bincount(groups, times < stops[groups], len(stops)) + life_test.n_early > 0
     )
-    truth = fitted.lifetimes(fitted.groups)
-    analysis: dict[str, Any] = {"known_location": assumptions.known_location}
-    if assumptions.shape:
-        analysis = {"shape": truth.shape.tolist(), "fitted_shape": assumptions.shape}
-    if assumptions.distribution not in (EXPONENTIAL, WEIBULL):
-        analysis["distribution"] = fitted.model
-    return Design(
-        life_test.sizes["n"].tolist(),
-        np.asarray(truth.location).tolist(),
-        truth.scale.tolist(),
-        left=life_test.n_left.tolist(),
-        right=np.where(clocked, 0, life_test.sizes["n_right"]).tolist(),
-        labels=life_test.labels,
-        approximate=bool(np.where(clocked, left_early, life_test.inexact).any()),
-        stop=stops.tolist(),
-        **analysis,
+    censoring: dict[str, Any] = {
+        "left": life_test.n_left.tolist(),
+        "right": np.where(clocked, 0, life_test.sizes["n_right"]).tolist(),
+        "approximate": bool(np.where(clocked, left_early, life_test.inexact).any()),
+        "stop": stops.tolist(),
+    }
+    if life_test.spans is None:
+        return censoring
+    if not life_test.sizes["n_obs"].all():
+        raise ValueError(_NO_DESIGN)
+    # A group's most common limit stands for all of its limits.
+    limits = [life_test.spans.limits.of_group(i) for i in range(len(stops))]
+    censoring["approximate"] |= any(len(values) > 1 for values, _ in limits)
+    usual = [values[n.argmax()] if len(n) else None for values, n in limits]
+    return censoring | {"detection_limit": usual}
+
+
+def _inspections_like(life_test: LifeTest) -> dict[str, Any]:
+    spans, (_, exits, _) = life_test.spans, life_test.suspensions
+    assert spans is not None
+    times = np.unique(np.r_[spans.lower[np.isfinite(spans.lower)], spans.upper, exits])
+    times = times[times > life_test.origins.max()]
+    one_step = np.searchsorted(times, spans.upper) == np.searchsorted(
+        times, spans.lower, "right"
     )
+    if life_test.sizes["n_obs"].any() or not one_step.all():
+        raise ValueError(_NO_DESIGN)
+    return {
+        "inspections": times.tolist(),
+        "approximate": bool((exits < times[-1]).any()),
+    }

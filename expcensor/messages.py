@@ -101,3 +101,9 @@ def cells(column: pd.Series) -> str:
         lambda i: f"{quoted(column.iloc[i])} in row {quoted(column.index[i])}",
         most=3,
     )
+
+
+def refuse_rows(index: pd.Index, faulty: Any, fault: str, fix: str) -> None:
+    """Raise an error that names the `faulty` rows, if there are any."""
+    if faulty.any():
+        raise ValueError(f"{fault} in {named('row', index[faulty])}. {fix}")

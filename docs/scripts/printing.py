@@ -10,7 +10,7 @@ def print_table(title, table):
         *table.itertuples(index=False),
     ]:
         cells = [f"{x:.3f}" if isinstance(x, float) else str(x) for x in row]
-        print(f"| {' | '.join(cells)} |")
+        print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def span(values):

@@ -2,6 +2,7 @@
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -10,10 +11,8 @@ from printing import print_table, span
 from scipy import stats
 
 import expcensor as ec
-from expcensor.inference.questions.contrasts import Contrasts
-from expcensor.messages import UnanswerableError
-from expcensor.simulation.lifetimes import simulated_tests
-from expcensor.simulation.replicates import fit_simulated
+from expcensor.inference.answer import contrasts_of
+from expcensor.simulation.analysis import fitted_replicates
 
 SIZES = [(8, 8), (8, 8, 8), (8, 8, 8, 8), (8, 40), (10, 20, 30, 50), (8, 12, 20) * 2]
 B10 = {"parameter": "quantile", "q": 0.1}
@@ -69,14 +68,13 @@ def wald_hits(block):
         2
     )
     truth = cell.truth(question)
-    for test in filter(
-        None, simulated_tests(cell.plan, cell.design.labels, block.size, block.seed)
+    for fitted, start in (
+        (batch, start)
+        for batch in fitted_replicates(block, "mle")
+        for start in batch.groups[:: len(cell.design.n)]
     ):
-        try:
-            fitted = fit_simulated(cell, test, "mle")
-        except UnanswerableError:
-            continue
-        contrasts = Contrasts(fitted.statistics, cell.pairs, question, "mle", "sum")
+        pairs = replace(cell.pairs, groups=cell.pairs.groups + start)
+        contrasts = contrasts_of(fitted, pairs, question, "sum")
         estimate, se = contrasts.estimates(cell.pairs.first, cell.pairs.second)
         with np.errstate(all="ignore"):
             # A regression's ratios are Wald intervals of their logarithms.

@@ -22,7 +22,7 @@ MAX_REPLICATES = 100_000_000
 # A study keeps a draw for every group in memory.
 MAX_GROUP_DRAWS = 10_000_000
 # A mapping for one of these may leave groups out, which then get this value.
-_MAY_LACK_GROUPS = {"left": 0, "right": 0, "stop": None}
+_MAY_LACK_GROUPS = {"left": 0, "right": 0, "stop": None, "detection_limit": None}
 
 
 def spread_over_groups(
@@ -75,17 +75,79 @@ def read_design_stops(
         if stop is None or stop == math.inf:
             checked.append(math.inf)
             continue
-        checked.append(check_finite(name, stop))
-        if stop <= location:
-            raise ValueError(
-                f"{name} must lie past its location, {location:g}; got {stop}."
-            )
+        checked.append(_past_start(name, stop, location))
         if right:
             raise ValueError(
                 f"Group {quoted(label)} has both right and stop. A test ends at a "
                 "failure or by the clock, so give one."
             )
     return tuple(checked) if min(checked) < math.inf else None
+
+
+def check_scale_given(scale: Any) -> None:
+    if scale is None:
+        raise TypeError("scale is needed. Give each group's, as in scale=[1000, 1500].")
+
+
+def read_detection_limits(
+    limits: list[Any], labels: Sequence[Label], locations: Sequence[float]
+) -> tuple[float, ...] | None:
+    """Return each group's limit, -inf where it has none; None if no group has."""
+    checked = [
+        -math.inf
+        if limit is None or limit == -math.inf
+        else _past_start(f"detection_limit for group {quoted(label)}", limit, location)
+        for limit, label, location in zip(limits, labels, locations, strict=True)
+    ]
+    return tuple(checked) if max(checked) > -math.inf else None
+
+
+def read_inspections(
+    times: Any, locations: Sequence[float]
+) -> tuple[float, ...] | None:
+    if times is None:
+        return None
+    if isinstance(times, Mapping):
+        raise TypeError("inspections must be one list of times, for all the groups.")
+    given = list(times) if is_list_like(times) else [times]
+    checked = [_past_start("Each of inspections", x, max(locations)) for x in given]
+    if not checked or len(set(checked)) < len(checked):
+        raise ValueError("inspections must list at least one time, and none twice.")
+    return tuple(sorted(checked))
+
+
+def _past_start(name: str, time: Any, location: float) -> float:
+    if check_finite(name, time) <= location:
+        raise ValueError(
+            f"{name} must lie past its location, {location:g}; got {time}."
+        )
+    return float(time)
+
+
+def check_one_censoring(design: Mapping[str, Any]) -> None:
+    """Refuse two ways to censor one end. Each value is None, or has one a group."""
+    given = {name: design[name] is not None for name in ("inspections", "stop")}
+    given |= {name: any(design[name]) for name in ("left", "right")}
+    limits = design["detection_limit"]
+    given["detection_limit"] = limits is not None
+    if given["inspections"] and sum(given.values()) > 1:
+        others = [name for name in given if given[name] and name != "inspections"]
+        raise ValueError(
+            "The inspections say all that is seen of a test: the first is its limit, "
+            f"and the last its stop. Leave {listed(others, str)} out."
+        )
+    if (given["inspections"] or limits) and min(design["location"]) < 0:
+        raise ValueError("Inspections and limits need a location of 0 or more.")
+    if not limits:
+        return
+    if any(
+        x and limit > -math.inf for x, limit in zip(design["left"], limits, strict=True)
+    ):
+        raise ValueError(
+            "left and detection_limit both hide the least values. Give one."
+        )
+    if any(x >= stop for x, stop in zip(limits, design["stop"] or (), strict=False)):
+        raise ValueError("detection_limit must lie below stop. Correct one of them.")
 
 
 def read_design_shapes(

@@ -317,12 +317,14 @@ class PairwiseComparisonResults(Stored, Summarised):
 
     @property
     def _standing(self) -> Ints:
-        """Rank the sides by estimate, and those with no failure by lower bound."""
-        answer, sides = self._answer, self._side_positions
-        estimates = answer.contrasts.side_estimates.values[sides]
+        """Rank the sides by estimate, and those with one bound by that bound."""
+        contrasts, sides = self._answer.contrasts, self._side_positions
+        estimates = contrasts.side_estimates.values[sides]
+        no_lower, no_upper = contrasts.open_sides
         bounds = np.zeros(len(sides))
-        if answer.contrasts.open_sides[1].any():
-            bounds += self._side_limits()[0][sides]
+        if (no_lower | no_upper).any():
+            lower, upper = self._side_limits()
+            bounds += np.where(no_lower, upper, lower)[sides]
         return len(sides) - np.lexsort((-bounds, -estimates)).argsort()
 
     def _side_limits(self) -> tuple[Floats, Floats]:

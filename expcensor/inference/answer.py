@@ -156,18 +156,24 @@ def _check_open_groups(
     fitted: FittedModel, method: str, contrasts: Contrasts[Any]
 ) -> None:
     """Refuse what needs both bounds of groups that have only one."""
-    pairs, unfailed = contrasts.pairs, contrasts.statistics.unbounded
-    if not unfailed.any():
-        return
-    averaged = np.isin(range(len(unfailed)), pairs.members_of(pairs.sizes > 1))
-    if (unfailed & averaged).any():
-        what = "An interaction" if contrasts.question.interaction else "An average"
-        raise UnanswerableError(
-            f"{what} needs a failure in every cell, and there is none in "
-            f"{_named(fitted, pairs, unfailed & averaged)}. Compare single groups "
-            "instead, within levels with by=."
+    pairs, statistics = contrasts.pairs, contrasts.statistics
+    unfailed = statistics.unbounded
+    lacks = {
+        "a failure": unfailed,
+        "a value above its limit": statistics.unbounded_below,
+    }
+    for needed, lacking in lacks.items() if pairs.has_averages else ():
+        cells = np.intersect1d(
+            np.flatnonzero(lacking), pairs.members_of(pairs.sizes > 1)
         )
-    if METHODS[method].serves == "differences":
+        if len(cells):
+            what = "An interaction" if contrasts.question.interaction else "An average"
+            raise UnanswerableError(
+                f"{what} needs {needed} in every cell, and there is none in "
+                f"{_named(fitted, pairs, cells)}. Compare single groups instead, "
+                "within levels with by=."
+            )
+    if unfailed.any() and METHODS[method].serves == "differences":
         raise UnanswerableError(
             f"method={method!r} needs a failure in every group, and there is none in "
             f"{_named(fitted, pairs, unfailed)}. Use method={RECOMMENDED!r}."

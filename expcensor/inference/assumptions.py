@@ -13,6 +13,8 @@ class Assumptions:
     shape: FittedShape | None = None
     """None for the exponential."""
     known_location: bool = True
+    exact_times: bool = True
+    """If not, some failures are known only from inspections or limits."""
 
     @property
     def name(self) -> str:
@@ -30,7 +32,7 @@ class Assumptions:
     @property
     def has_pivots(self) -> bool:
         """Whether the paper's two statistics, and the methods on them, serve it."""
-        return not self.shape
+        return not self.shape and self.exact_times
 
     @property
     def reported(self) -> tuple[ParameterName, ...]:
@@ -44,7 +46,9 @@ class Assumptions:
     @property
     def estimators(self) -> tuple[Estimator, ...]:
         """The default comes first."""
-        return ("marginal" if self.shape else "unbiased", "mle")
+        if self.shape:
+            return "marginal", "mle"
+        return ("unbiased", "mle") if self.exact_times else ("mle",)
 
     @property
     def averages(self) -> tuple[Average, ...]:

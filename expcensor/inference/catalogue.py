@@ -14,7 +14,7 @@ from expcensor.inference.weibull.fitted_weibull import FittedWeibull
 from expcensor.samples.life_test import LifeTest
 from expcensor.samples.totals import Totals
 
-# These have closed forms. Any other model is fitted by the general likelihood.
+# These have closed forms. All else is fitted by the general likelihood.
 _FOR_EXACT_TIMES: dict[str, type[FittedModel]] = {
     "exponential": FittedExponential,
     "weibull": FittedWeibull,
@@ -27,6 +27,8 @@ def fit_model(
     if model not in DISTRIBUTIONS:
         raise ValueError(f"This release has no model {model!r}. Upgrade expcensor.")
     kind = _FOR_EXACT_TIMES.get(model, FittedLikelihood)
-    if isinstance(life_test, Totals):
+    if life_test.spans is not None:
+        kind = FittedLikelihood
+    elif isinstance(life_test, Totals):
         kind = FittedTotals
     return kind(model, life_test, estimator, shape)

@@ -65,12 +65,22 @@ class FittedModel(ABC):
         shape: Any = self.shape
         if not (shape is None or isinstance(shape, str)):
             shape = "known"
-        known_location = self.life_test.location is not None
-        return Assumptions(DISTRIBUTIONS[self.model], shape, known_location)
+        data, distribution = self.life_test, DISTRIBUTIONS[self.model]
+        return Assumptions(
+            distribution, shape, data.location is not None, data.spans is None
+        )
 
     @property
     def groups(self) -> Ints:
         return np.arange(len(self.life_test.labels))
+
+    @property
+    def unfittable(self) -> Bools:
+        """Mark the groups whose data cannot estimate what is to be estimated.
+
+        All the other numbers need there to be none.
+        """
+        return np.zeros(len(self.groups), bool)
 
     @property
     @abstractmethod

@@ -104,4 +104,6 @@ def _beyond_bounds(models: Collection[Assumptions], question: Question) -> str:
         return "survival at a time"
     if question.geometric:
         return "geometric averages or ratios of ratios"
+    if not all(model.exact_times for model in models):
+        return "inspections or detection limits"
     return next((f"the {x.name}" for x in models if not x.has_pivots), "")

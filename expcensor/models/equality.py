@@ -49,7 +49,7 @@ class EqualityTestResults(Stored, Summarised):
         return (
             *misfit_notes(fitted),
             *correction_notes(self._corrections),
-            *notes.no_failure_notes(fitted, fitted.groups),
+            *notes.open_group_notes(fitted, fitted.groups),
             *notes.data_notes(fitted),
             *notes.parameter_notes(fitted, self._parameter, fitted.groups),
         )

@@ -122,15 +122,17 @@ class DoublyCensoredExponential(Model):
         ----------
         estimator : {"unbiased", "mle"}
             The minimum-variance unbiased or the maximum-likelihood estimator.
+            Inspections and limits have only the second, and get it either way.
 
         Returns
         -------
         DoublyCensoredExponentialResults
         """
         check_choice("estimator", estimator, Assumptions(EXPONENTIAL).estimators)
-        return DoublyCensoredExponentialResults(
-            self, estimator, fit_model(EXPONENTIAL.key, self._life_test, estimator)
-        )
+        if self._life_test.spans is not None:
+            estimator = "mle"
+        fitted = fit_model(EXPONENTIAL.key, self._life_test, estimator)
+        return DoublyCensoredExponentialResults(self, estimator, fitted)
 
     @property
     def _assumption(self) -> str:

@@ -96,7 +96,8 @@ class Fit(Stored, Summarised):
         """This test's sizes and censoring with the estimates as truth, to simulate.
 
         A progressive test becomes the doubly censored one with as many failures,
-        for which an exponential's methods behave alike. A `stop` is kept.
+        for which an exponential's methods behave alike. A `stop` is kept, as are
+        inspections and each group's most common detection limit.
         """
         life_test, unfailed = self._fitted.life_test, self._fitted.statistics.unbounded
         life_test.check_lifetimes("A design")
@@ -105,6 +106,12 @@ class Fit(Stored, Summarised):
                 f"No unit failed in {life_test.named(unfailed)}, so there is no "
                 "estimate to take as its truth. Build a Design with a scale that you "
                 "assume for it."
+            )
+        if (below := self._fitted.statistics.unbounded_below).any():
+            raise ValueError(
+                f"Every value in {life_test.named(below)} lies below its limit, so "
+                "there is no estimate to take as its truth. Build a Design with a "
+                "scale that you assume for it."
             )
         return design_like(self._fitted)
 

@@ -21,6 +21,7 @@ from expcensor.distributions import Distribution
 from expcensor.models.fit import Fit
 from expcensor.samples.labels import by_group
 from expcensor.samples.reading.formula import read_formula
+from expcensor.samples.reading.inspections import Readouts, as_intervals
 from expcensor.samples.reading.lifetimes import (
     ROW_OPTIONS,
     Columns,
@@ -41,7 +42,8 @@ _GROUP_OPTIONS = tuple(each.name for each in fields(Options))
 AnyModel = TypeVar("AnyModel", bound="Model")
 _PARAMETERS = """\
 endog : array_like
-    The lifetimes, in any order.
+    The lifetimes, in any order. The texts "<0.5" and ">100" are censored at those
+    limits, and imply ``approximate=True``.
 groups : array_like or DataFrame, optional
     Each row's group; with a DataFrame, each combination present is a group.
     Groups keep a Categorical's order, otherwise that of first appearance.
@@ -62,8 +64,8 @@ missing : {"raise", "drop"}
     out and say so in the summaries. Never drop units that had not failed: count
     them with `status` or `n_right`.
 approximate : bool
-    Accept suspensions at times other than failures, as in a test stopped by the
-    clock. No interval is then exact, and every summary says so.
+    Accept censored rows at times of their own, as after a stop by the clock or at a
+    detection limit. No interval is then exact, and every summary says so.
 unit : str, optional
     For timedeltas, the unit of the results, from "microseconds" to "weeks".
     The default is "hours".
@@ -203,11 +205,129 @@ class Model(Stored, ABC):
         values, factors, every_label = stack_samples(samples)
         return cls._loaded(Columns(values, factors, every_label=every_label), **options)
 
+    @classmethod
+    def from_intervals(
+        cls: type[AnyModel],
+        data: Table,
+        lower: Hashable,
+        upper: Hashable,
+        group: Hashable | list[Hashable] | None = None,
+        *,
+        status: Hashable | None = None,
+        counts: Hashable | None = None,
+        **options: Any,
+    ) -> AnyModel:
+        """Build the model from bounds on each lifetime.
+
+        An exponential needs a known `location`, unless every failure is exact.
+
+        Parameters
+        ----------
+        data : table
+            As for `from_frame`.
+        lower, upper : column name
+            Each unit failed after `lower`, and by `upper`. Equal ends are an exact
+            time. A blank or 0 `lower` is left-censored, and a blank or infinite
+            `upper` right-censored.
+        group : column name or list of them, optional
+            The groups: one for each combination present.
+        status : column name, optional
+            For files that give a censored row a time in both columns. A "left" row
+            failed by its later time, a "right" row outlasted its earlier one, and an
+            "interval" or "failed" row is read by its ends.
+        counts : column name, optional
+            The number of units that each row stands for.
+        **options
+            The constructor's other keyword arguments. `approximate` is implied.
+
+        Returns
+        -------
+        model
+
+        Examples
+        --------
+        >>> import expcensor as ec
+        >>> table = {"after": [0, 100, 200, 300], "by": [100, 200, 300, None]}
+        >>> table["units"] = [2, 5, 6, 7]
+        >>> ec.DoublyCensoredWeibull.from_intervals(
+        ...     table, "after", "by", counts="units"
+        ... ).sizes
+                n  n_left  n_obs  n_right  n_interval
+        group
+        all    20       2      0        7          11
+        """
+        cls._check_options(options, _GROUP_OPTIONS)
+        data = as_frame(data)
+        ends = column(data, lower, "lower"), column(data, upper, "upper")
+        columns = Columns(ends[0], group_columns(data, group), upper=ends[1])
+        options |= {"status": status, "counts": counts}
+        return cls._from_columns(data, columns, options)
+
+    @classmethod
+    def from_inspections(
+        cls: type[AnyModel],
+        data: Table,
+        time: Hashable,
+        failed: Hashable,
+        group: Hashable | list[Hashable] | None = None,
+        *,
+        n: PerGroup | Hashable | None = None,
+        removed: Hashable | None = None,
+        tested: Hashable | None = None,
+        **options: Any,
+    ) -> AnyModel:
+        """Build the model from readouts, with a row for each inspection.
+
+        One of `n`, `removed` and `tested` is needed, and the first two may go together.
+        An exponential needs a known `location`.
+
+        Parameters
+        ----------
+        data : table
+            As for `from_frame`. The rows may be in any order.
+        time : column name
+            When the units were inspected, counted from their start.
+        failed : column name
+            How many were found failed since the group's inspection before.
+        group : column name or list of them, optional
+            The groups: one for each combination present.
+        n : int, mapping or column name, optional
+            How many units each group started with. Those left over outlasted its last
+            inspection.
+        removed : column name, optional
+            How many were taken out at each inspection while still working.
+        tested : column name, optional
+            The size of each row's batch, where every unit is looked at just once.
+        **options
+            `unit`, and the model's `shape` or `location`.
+
+        Returns
+        -------
+        model
+
+        Examples
+        --------
+        >>> import expcensor as ec
+        >>> readouts = {"hours": [100, 200, 300], "failed": [2, 5, 6]}
+        >>> model = ec.DoublyCensoredWeibull.from_inspections(
+        ...     readouts, "hours", "failed", n=20
+        ... )
+        >>> model.fit("mle").params.round(1)
+               shape  scale   mean
+        group
+        all      2.1  293.8  260.2
+        """
+        cls._check_options(options, ("unit", "approximate"))
+        data, names = as_frame(data), Readouts(time, failed, n, removed, tested)
+        columns = as_intervals(data, names, group_columns(data, group))
+        return cls._loaded(columns, **options)
+
     @property
     def sizes(self) -> pd.DataFrame:
         """Each group's units: ``n`` = ``n_left`` + ``n_obs`` + ``n_right``.
 
-        Totals have only ``n_obs`` and ``total_time``.
+        Inspections and limits add ``n_interval``, the units that failed between two
+        times. Totals have only ``n_obs`` and ``total_time``.
         """
         return pd.DataFrame(self._life_test.sizes, index=self._life_test.index)
 

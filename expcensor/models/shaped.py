@@ -7,6 +7,7 @@ from expcensor.checks import check_choice, check_finite, is_real
 from expcensor.distributions import LOGNORMAL, WEIBULL
 from expcensor.inference.assumptions import Assumptions
 from expcensor.inference.catalogue import fit_model
+from expcensor.inference.fitted_model import FittedModel
 from expcensor.messages import FitWarning, label_text, quoted, warn_each
 from expcensor.models.fit import Fit
 from expcensor.models.model import Model
@@ -40,6 +41,8 @@ class ShapedModel(Model, Generic[Results]):
             "estimator", estimator, Assumptions(distribution, "common").estimators
         )
         fitted = fit_model(distribution.key, self._life_test, estimator, self._shape)
+        if fitted.unfittable.any():
+            raise ValueError(_why_no_shape(fitted))
         warn_each(pull_notes(fitted), FitWarning)
         return self._results(self, estimator, fitted)
 
@@ -57,6 +60,32 @@ class ShapedModel(Model, Generic[Results]):
             )
         self._shape = keyword
         return 0
+
+
+def _why_no_shape(fitted: FittedModel) -> str:
+    life_test, groups = fitted.life_test, fitted.unfittable
+    n = {name: counts[groups].sum() for name, counts in life_test.sizes.items()}
+    if n["n_right"] == n["n"]:
+        cause = "no unit failed"
+    elif n["n_left"] == n["n"]:
+        cause = "every value lies below its limit"
+    elif life_test.spans is None:
+        cause = "no unit failed before its group's last time"
+    elif n["n_obs"] + n["n_interval"]:
+        cause = (
+            "the inspections or limits are too coarse: a group's units could all have "
+            "failed at one time"
+        )
+    else:
+        cause = "no later inspection or higher limit found a larger share failed"
+    usual = fitted.assumptions.distribution.convert(2)
+    known = f"one from experience, as in shape={usual}"
+    if fitted.shape == "common":
+        return f"The shape cannot be estimated, because {cause}. Give {known}."
+    return (
+        f"In {life_test.named(groups)}, {cause}, so a shape of its own cannot be "
+        f"estimated. Use shape='common', or give {known}."
+    )
 
 
 class DoublyCensoredWeibullResults(Fit):

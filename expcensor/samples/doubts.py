@@ -9,15 +9,25 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Bools, Floats, Label
-from expcensor.messages import quoted
+from expcensor.messages import named, quoted
 from expcensor.samples.hints import FAILURE_MODES, REVERSED_STATUS, TOTAL, TOTAL_ROW
-from expcensor.samples.reading.rows import Rows
-from expcensor.samples.reading.status import BLANK, FAILED, RIGHT, UNKNOWN, status_code
+from expcensor.samples.reading.rows import Rows, Times
+from expcensor.samples.reading.status import (
+    BLANK,
+    FAILED,
+    INTERVAL,
+    LEFT,
+    RIGHT,
+    UNKNOWN,
+    is_in_words,
+    status_code,
+)
+from expcensor.samples.reading.tables import is_blank
 
 _MARKS_CENSORING = re.compile(
     r"(?!.*\b(not?|non)\b)(.* )?"
-    r"(r?cens|censor(ed|ing|ship)?|cnsr|susp|suspen(ded|sions?)|surviv(ed|or)|alive"
-    r"|run ?outs?)( .*)?"
+    r"(r?cens?|censor(ed|ing|ship)?|cnsr|susp|suspen(ded|sions?)|surviv(ed|or)|alive"
+    r"|nd|bdl|non ?detects?|run ?outs?)( .*)?"
 )
 _MARKS_FAILURE = re.compile(
     r"(is |has |did )?(e|delta|f?status|event|fail(ed|ure)?|dead|death|died|observed"
@@ -49,7 +59,7 @@ def table_doubts(
     columns: Mapping[str, pd.Series],
     factors: list[pd.Series],
     source: pd.DataFrame | None,
-    times: Floats,
+    found: Times,
 ) -> Iterator[str]:
     """Yield a message, with its fix, for each sign."""
     response, status = columns["endog"], columns.get("status")
@@ -58,10 +68,11 @@ def table_doubts(
         yield (
             f"status is {quoted(status.name)}, whose name suggests that 1 marks a "
             "censored unit, but 1 is read as a failure. Say which it is in words, as "
-            "with .astype(int).map({0: 'failed', 1: 'right'}), or rename the column."
+            "with .astype(int).map({0: 'failed', 1: 'right'}), or with 'left' for "
+            "values below a limit. Or rename the column."
         )
     for factor in factors if status is None else []:
-        if _is_status(factor) or _is_unnamed_flag(factor, times):
+        if _is_status(factor) or _is_unnamed_flag(factor, found.times):
             yield (
                 "The groups look like a status, and so every unit counts as a failure. "
                 "If they say which units failed, pass them as status=; if they are "
@@ -70,14 +81,56 @@ def table_doubts(
     used = {x.name for x in columns.values()}
     for values in (x for x in others if x.name not in used):
         argument = _evident_argument(values, columns)
-        if argument:
-            yield (
-                f"The column {quoted(values.name)} is not used, so "
-                f"{_IF_UNUSED[argument]}. Pass {argument}={quoted(values.name)}, or "
-                "leave the column out if it means something else."
-            )
+        if argument == "status" and found.lower is not None:
+            if (misread := _misread_as_exact(values, found)).any():
+                yield (
+                    f"The column {quoted(values.name)} is not used, so "
+                    f"{named('row', response.index[misread])} count as exact failures, "
+                    f"though it says otherwise. Pass status={quoted(values.name)}."
+                )
+                return
+        # The signs of limits are a status already.
+        elif argument and not (argument == "status" and found.in_words):
+            yield _unused(values, argument)
+    if status is None and found.lower is not None and _exact_at_inspections(found):
+        yield (
+            "Rows with equal ends count as exact failures, but all of them lie at "
+            "inspection times, and no unit survived. If they are censored, pass the "
+            "column that says so as status=, or leave their unknown end blank."
+        )
     footer = response.index[-_FOOTER_ROWS:].to_series()
     yield from total_row_doubts([footer, *factors, *others])
+
+
+def unused_removals(columns: list[pd.Series]) -> list[str]:
+    unused = (x for x in columns if _evident_argument(x, {}) == "removed")
+    return [_unused(values, "removed") for values in unused]
+
+
+def _unused(values: pd.Series, argument: str) -> str:
+    return (
+        f"The column {quoted(values.name)} is not used, so {_IF_UNUSED[argument]}. "
+        f"Pass {argument}={quoted(values.name)}, or leave the column out if it means "
+        "something else."
+    )
+
+
+def _misread_as_exact(status: pd.Series, found: Times) -> Bools:
+    stated = status[~is_blank(status)]
+    if len(stated) != len(found.times):
+        return found.status == FAILED
+    censored = stated.map(status_code).to_numpy() != FAILED
+    if _MARKS_CENSORING.fullmatch(words_of(status.name)) and not is_in_words(stated):
+        censored = ~censored
+    return censored & (found.status == FAILED)
+
+
+def _exact_at_inspections(found: Times) -> bool:
+    exact, between = found.status == FAILED, found.status == INTERVAL
+    if RIGHT in found.status or not exact.any() or found.lower is None:
+        return False
+    ends = np.append(found.lower[between], found.times[between])
+    return bool(np.isin(found.times[exact], ends).all())
 
 
 def total_row_doubts(columns: list[pd.Series]) -> Iterator[str]:
@@ -100,17 +153,21 @@ def _reads_backwards(status: pd.Series, source: list[pd.Series]) -> bool:
 def _is_status(values: pd.Series) -> bool:
     """Whether the name, or else the words, tell failures from censored units."""
     name = words_of(values.name)
-    named = _MARKS_CENSORING.fullmatch(name) or _MARKS_FAILURE.fullmatch(name)
+    by_name = _MARKS_CENSORING.fullmatch(name) or _MARKS_FAILURE.fullmatch(name)
     head = values.iloc[:ROWS_PEEKED].dropna()
-    if not named and (head.dtype.kind not in "OU" or UNKNOWN in map(status_code, head)):
+    if not by_name and (
+        head.dtype.kind not in "OU" or UNKNOWN in map(status_code, head)
+    ):
         return False
     found = few_values(values)
     codes = {status_code(word) for word in found} - {BLANK}
-    if UNKNOWN not in codes and FAILED in codes and len(codes) > 1:
-        return bool(named) or min(map(len, found)) > 1
+    if UNKNOWN not in codes and codes & {FAILED, INTERVAL} and len(codes) > 1:
+        return bool(by_name) or min(map(len, found)) > 1
+    if by_name and codes == {LEFT, RIGHT}:
+        return True
     if name in ("e", "event", "delta"):
         return False
-    return bool(named) and (found in _YES_OR_NO or {FAILED, RIGHT} <= codes)
+    return bool(by_name) and (found in _YES_OR_NO or {FAILED, RIGHT} <= codes)
 
 
 def _is_unnamed_flag(values: pd.Series, times: Floats) -> bool:
@@ -179,9 +236,8 @@ def group_doubts(
 
 def survivors_apart(rows: Rows, n_groups: int) -> Bools:
     """Mark the groups without a failure, if they hold every unit still working."""
-    failed, working = (
-        rows.take(rows.status == x).totals(n_groups) > 0 for x in (FAILED, RIGHT)
-    )
+    survived = rows.status == RIGHT
+    failed, working = (rows.take(x).totals(n_groups) > 0 for x in (~survived, survived))
     return working & (failed.any() and not (failed & working).any())
 
 
@@ -209,7 +265,7 @@ def _are_modes(
         for x in (label if isinstance(label, tuple) else [label])
     ]
     exits = rows.times[rows.status == RIGHT]
-    last = np.nanmax(rows.times[rows.status == FAILED], initial=-np.inf)
+    last = np.nanmax(rows.times[rows.status != RIGHT], initial=-np.inf)
     return (
         any(_MODE.fullmatch(words_of(name)) for name in names)
         or any(
@@ -248,7 +304,7 @@ def _holds_totals(
 
 def words_of(name: Any) -> str:
     """Write isCensored, is_censored and "Is censored?" alike."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", str(name))
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 

@@ -22,12 +22,7 @@ GROUP_WITHOUT_ROWS = (
     "A group with no failure needs rows for its survivors, with status=, or an empty "
     "list in from_samples."
 )
-INSPECTIONS = (
-    "Failures known only to lie before an inspection, or between two, are "
-    "interval-censored, and no method here covers such data; do not recode them as "
-    "failures. Use scipy.stats.CensoredData, lifelines' fit_interval_censoring or R's "
-    "survreg."
-)
+TWO_ENDS = "For failures between two times, use from_intervals or from_inspections."
 ID_COLUMN = "If the groups come from an ID column, group by another."
 LABEL_READ_AS_BLANK = (
     "If a group is named NA or None, read the file with keep_default_na=False."
@@ -58,8 +53,15 @@ _TEXT_CAUSES = {
         "The digits seem to be grouped: read the file with thousands=."
     ),
     r".*\d:\d\d.*": "Convert durations held as text with pandas.to_timedelta.",
-    r"[<\u2264].*|[\d.]+\s*-": f"{_MARK} the status 'left' (failed earlier, unseen).",
-    r"[>\u2265].*|.*\d\s*[+*]": f"{_MARK} the status 'right' (still working).",
+    r"n\.?d\.?|bdl|bql|(<\s*)?(lo[dq]|[mr]?[dr]l)|non?t?[ -]?detect(ed)?|trace|<": (
+        "A value below a detection limit needs that limit: write it as in '<0.5'."
+    ),
+    r"[<>\u2264\u2265]=?\s*[-+.\d].*": (
+        "Only lifetimes can be limits, and each must be a sign and a number alone."
+    ),
+    r"[\d.]+\s*(-|\u2013|to)\s*[\d.]+": TWO_ENDS,
+    r"[\d.]+\s*-": f"{_MARK} the status 'left' (failed earlier, unseen).",
+    r".*\d\s*[+*]": f"{_MARK} the status 'right' (still working).",
     r".*": (
         "Remove any units, notes or repeated headers; if the text stands for a missing "
         f"value, read the file with na_values=. {COUNT_SURVIVORS}"

@@ -17,18 +17,20 @@ from expcensor.samples.reading.tables import is_blank
 MAX_GROUPS = 100_000
 
 
-def read_groups(columns: list[pd.Series], n_rows: int) -> tuple[Ints, list[Label]]:
+def read_groups(
+    columns: list[pd.Series], n_rows: int, *, quietly: bool = False
+) -> tuple[Ints, list[Label]]:
     """Return each row's group number (-1 if a label is blank) and the labels."""
     if not columns:
         return np.zeros(n_rows, dtype=int), ["all"]
-    codes, labels = _read_one(columns[0])
+    codes, labels = _read_one(columns[0], quietly)
     if len(columns) == 1:
         return codes, labels
     # Without a Categorical among the columns, combinations keep their first appearance.
     sort = any(isinstance(values.dtype, pd.CategoricalDtype) for values in columns)
     combinations = [(label,) for label in labels]
     for values in columns[1:]:
-        more_codes, more = _read_one(values)
+        more_codes, more = _read_one(values, quietly)
         labelled = (codes >= 0) & (more_codes >= 0)
         numbers, present = pd.factorize(
             (codes * len(more) + more_codes)[labelled], sort=sort
@@ -42,7 +44,7 @@ def read_groups(columns: list[pd.Series], n_rows: int) -> tuple[Ints, list[Label
     return codes, list(combinations)
 
 
-def _read_one(values: pd.Series) -> tuple[Ints, list[Label]]:
+def _read_one(values: pd.Series, quietly: bool) -> tuple[Ints, list[Label]]:
     try:
         codes, uniques = pd.factorize(
             values, sort=isinstance(values.dtype, pd.CategoricalDtype)
@@ -62,7 +64,8 @@ def _read_one(values: pd.Series) -> tuple[Ints, list[Label]]:
     if not filled.all():
         codes = np.append(np.where(filled, filled.cumsum() - 1, -1), -1)[codes]
     labels = distinct[filled].tolist()
-    _warn_of_lookalikes(labels)
+    if not quietly:
+        _warn_of_lookalikes(labels)
     return codes, labels
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 from expcensor._types import Bools, Floats, Ints, Label
 from expcensor.messages import named, quoted, sentences
 from expcensor.numerics.caching import cached_property
-from expcensor.samples.tally import Tally
+from expcensor.samples.tally import Spans, Tally
 
 # What subtracting two clock readings can leave, as a share of the difference.
 _NOISE = 1e-13
@@ -52,17 +52,24 @@ class LifeTest:
     """The groups in the order of their first rows, where a Categorical sorted them."""
     stops: Floats | None = None
     """When each group's test ended, if that was given; infinite for the others."""
+    spans: Spans | None = None
+    """Failures known only from inspections or limits; None if there are none."""
 
     @cached_property
     def sizes(self) -> dict[str, Ints]:
         n_obs = self.failures.totals(len(self.labels))
         n_right = self.suspensions.totals(len(self.labels))
         n = self.n_left + n_obs + n_right
-        return {"n": n, "n_left": self.n_left, "n_obs": n_obs, "n_right": n_right}
+        sizes = {"n": n, "n_left": self.n_left, "n_obs": n_obs, "n_right": n_right}
+        if self.spans is None:
+            return sizes
+        spanned, below = (x.totals(len(n)) for x in (self.spans, self.spans.limits))
+        more = {"n": spanned, "n_left": below, "n_interval": spanned - below}
+        return sizes | {name: sizes.get(name, 0) + x for name, x in more.items()}
 
     @cached_property
     def inexact(self) -> Bools:
-        """Mark the groups whose censoring is not Type-II."""
+        """Mark the groups whose censoring on the right is not Type-II."""
         groups, times, _ = self.suspensions
         off = ~self.failures.has(groups, times)
         if self.stops is not None:
@@ -83,6 +90,11 @@ class LifeTest:
         return self.failures.ends(len(self.labels))
 
     @property
+    def tests(self) -> Ints:
+        """Number the separate tests, each with its own common shape. Here is one."""
+        return np.zeros(len(self.labels), int)
+
+    @property
     def origins(self) -> Floats:
         """When each group's lives start, where that is known."""
         assert self.location is not None
@@ -90,7 +102,7 @@ class LifeTest:
 
     @property
     def approximate(self) -> bool:
-        return bool(self.inexact.any())
+        return self.spans is not None or bool(self.inexact.any())
 
     @property
     def fewest_failures(self) -> int:
@@ -104,8 +116,11 @@ class LifeTest:
 
     @cached_property
     def longest(self) -> Floats:
-        """Each group's last time, of a failure or a suspension."""
-        return np.fmax(self.failure_ends[1], self.suspensions.ends(len(self.labels))[1])
+        """Each group's last time, of a failure, a suspension or an inspection."""
+        last = np.fmax(self.failure_ends[1], self.suspensions.ends(len(self.labels))[1])
+        if self.spans is not None:
+            np.fmax.at(last, self.spans.groups, self.spans.upper)
+        return last
 
     def far_beyond(self, times: Floats) -> Bools:
         """Mark the times, one a group, that lie past twice the group's longest."""
@@ -130,6 +145,11 @@ class LifeTest:
     @property
     def censoring(self) -> str:
         """Name the scheme."""
+        if self.spans is not None:
+            exact = self.sizes["n_obs"].any()
+            if self.sizes["n_interval"].any():
+                return "exact times and inspections" if exact else "inspections"
+            return "detection limits" if exact else "one inspection or limit a unit"
         if self.approximate:
             clock = self.stops is not None and np.isfinite(self.stops).any()
             return "stopped by the clock" if clock else "not Type-II (approximate)"
@@ -194,7 +214,8 @@ def check_spread(
         raise ValueError(
             sentences(
                 f"All observed values are {equal} in {named('group', constant)}, so "
-                f"the scale cannot be estimated. Give unrounded values, or {fix}.",
+                f"the scale cannot be estimated. Give unrounded values, or {fix}. "
+                "Rounded values can be given by their bounds, in from_intervals.",
                 hint(),
             )
         )

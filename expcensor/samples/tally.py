@@ -88,3 +88,37 @@ class Tally(NamedTuple):
     def of_group(self, group: int) -> tuple[Floats, Ints]:
         rows = slice(*np.searchsorted(self.groups, [group, group + 1]))
         return self.times[rows], self.counts[rows]
+
+
+class Spans(NamedTuple):
+    """Units known only to have failed after `lower` and by `upper`.
+
+    `lower` is -inf for a unit below a limit. There is a row for each group and distinct
+    span, in increasing order.
+    """
+
+    groups: Ints
+    lower: Floats
+    upper: Floats
+    counts: Ints
+
+    @classmethod
+    def of(cls, groups: Ints, lower: Floats, upper: Floats, counts: Floats) -> Spans:
+        order = np.lexsort((upper, lower, groups))
+        keys = [each[order] for each in (groups, lower, upper)]
+        new = np.r_[True, np.any([each[1:] != each[:-1] for each in keys], axis=0)]
+        totals = np.add.reduceat(counts[order], np.flatnonzero(new))
+        return cls._make([*(each[new] for each in keys), totals.astype(np.int64)])
+
+    @property
+    def limits(self) -> Tally:
+        """The rows with no lower end."""
+        rows = np.isinf(self.lower)
+        return Tally(self.groups[rows], self.upper[rows], self.counts[rows])
+
+    def totals(self, n_groups: int) -> Ints:
+        return Tally(self.groups, self.upper, self.counts).totals(n_groups)
+
+    def of_group(self, group: int) -> tuple[Floats, Floats, Ints]:
+        rows = slice(*np.searchsorted(self.groups, [group, group + 1]))
+        return self.lower[rows], self.upper[rows], self.counts[rows]

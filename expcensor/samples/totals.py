@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from expcensor._types import Bools, Floats, Ints, Terminated
 from expcensor.checks import check_choice
-from expcensor.messages import DataWarning, label_text, named, warn_each
+from expcensor.messages import DataWarning, label_text, refuse_rows, warn_each
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.doubts import total_row_doubts
 from expcensor.samples.hints import LABEL_READ_AS_BLANK
@@ -70,36 +71,32 @@ def read_totals(
     times, unit = read_lifetimes(time, name, unit)
     counts = read_counts(failures, counted)
     groups, labels = read_groups(factors, len(times))
-
-    def refuse(rows: Bools, fault: str, fix: str) -> None:
-        if rows.any():
-            raise ValueError(f"{fault} in {named('row', time.index[rows])}{fix}")
-
+    refuse = partial(refuse_rows, time.index)
     refuse(
-        groups < 0, "The group label is missing", f". Fill it in. {LABEL_READ_AS_BLANK}"
+        groups < 0, "The group label is missing", f"Fill it in. {LABEL_READ_AS_BLANK}"
     )
     refuse(
         ~np.isfinite(times) | (times < 0),
         f"{name} is blank, infinite or negative",
-        ". Give the total time on test.",
+        "Give the total time on test.",
     )
-    refuse(np.isnan(counts), f"{counted} is blank", ". Write 0 for none.")
+    refuse(np.isnan(counts), f"{counted} is blank", "Write 0 for none.")
     refuse(
         (times == 0) & (counts > 0),
         "There are failures in no time",
-        f". Correct {name} or {counted}.",
+        f"Correct {name} or {counted}.",
     )
     refuse(
         (counts == 0) & (times > 0) & (terminated == "failure"),
         "There is no failure",
-        ", so its test cannot have ended at one. Pass terminated='time'.",
+        "Its test cannot then have ended at one. Pass terminated='time'.",
     )
     total_time = np.bincount(groups, times).astype(float)
     refuse(
         total_time[groups] == 0,
         "There is no time on test",
-        ", nor elsewhere in that group. Correct the time, or remove a group that was "
-        "never tested.",
+        "Nor is there elsewhere in that group. Correct the time, or remove a group "
+        "that was never tested.",
     )
     warn_each(total_row_doubts([time.index.to_series(), *columns]), DataWarning)
     none, empty = np.zeros(len(labels), int), Tally.of(groups[:0], times[:0], None)

@@ -1,4 +1,4 @@
-"""The designs of a study, each with its pairs and their true values."""
+"""The designs of a study: their pairs, their true values and their blocks of work."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ from expcensor._types import Average, Floats
 from expcensor.arguments.families import Family
 from expcensor.design import Design, Plan, assumptions_of
 from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.procedures import Settings
 from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.questions.question import Question
@@ -22,6 +23,8 @@ _WANTED = {
     "less": "below",
     "equivalence": "between",
 }
+
+_BLOCK_SIZE = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +64,29 @@ class Cell:
         for value in question.values:
             truth = np.where(abs(truth - value) > noise, truth, value)
         return truth
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A unit of work whose seed does not depend on who runs it."""
+
+    settings: Settings
+    cell: Cell
+    size: int
+    seed: tuple[int, ...]
+
+
+def blocks(settings: Settings, cell: Cell, entropy: int, position: int) -> list[Block]:
+    """Split the replicates of the study's design at `position`."""
+    return [
+        Block(
+            settings,
+            cell,
+            min(_BLOCK_SIZE, settings.n_sim - start),
+            (entropy, position, start),
+        )
+        for start in range(0, settings.n_sim, _BLOCK_SIZE)
+    ]
 
 
 def _true_terms(plan: Plan, parameter: Parameter) -> Floats:

@@ -1,18 +1,56 @@
-"""Simulated life tests, drawn failure by failure so that survivors cost nothing."""
+"""Simulated life tests, drawn failure by failure so that survivors cost nothing.
+
+Many replicates of a design stand side by side in one life test, so that the code that
+users run can fit them all at once.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
 
-from expcensor._types import Floats, Ints, Label
+from expcensor._types import Bools, Floats, Ints
 from expcensor.design import Plan
 from expcensor.inference.exponential.scheme import Scheme
 from expcensor.inference.exponential.sufficient import ExponentialStatistics
 from expcensor.samples.life_test import LifeTest
-from expcensor.samples.tally import Tally
+from expcensor.samples.tally import Spans, Tally
 
-_MOST_FAILURES = 10_000_000
+_MOST_FAILURES, _FAILURES_IN_MEMORY, _GROUPS_IN_MEMORY = 10_000_000, 2**19, 2**11
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Replicates(LifeTest):
+    """The groups of the first test, then those of the second, and so on."""
+
+    groups_in_a_test: int
+
+    @property
+    def tests(self) -> Ints:
+        return np.arange(len(self.labels)) // self.groups_in_a_test
+
+
+class Failures(NamedTuple):
+    """All that happened in some replicates, whether or not it was seen."""
+
+    counts: Ints
+    """With a row a replicate and a column a group."""
+    times: Floats
+    """In the order of `counts`, and then rising."""
+
+    def any_below(self, limits: Floats) -> Bools:
+        """Mark the replicates with a failure below its group's limit."""
+        firsts = self.counts.cumsum().reshape(self.counts.shape) - self.counts
+        below = np.append(self.times, np.inf)[firsts] < limits
+        return np.logical_or.reduce(below & (self.counts > 0), axis=1)
+
+    def take(self, replicates: Bools) -> Failures:
+        rows = replicates.repeat(self.counts.sum(axis=1))
+        return Failures(self.counts[replicates], self.times[rows])
 
 
 def simulated_statistics(
@@ -25,67 +63,96 @@ def simulated_statistics(
     return free.with_known_location(plan.location) if known_location else free
 
 
-def simulated_tests(
-    plan: Plan, labels: tuple[Label, ...], size: int, seed: tuple[int, ...]
-) -> Iterator[LifeTest | None]:
-    """Yield `size` tests, and None for one whose failures in a group all went unseen.
+def simulated_failures(
+    plan: Plan, size: int, seed: tuple[int, ...]
+) -> Iterator[Failures]:
+    """Yield `size` replicates in batches, but for those with a group wholly unseen.
 
     A seed gives tests of other sizes nearly the same luck, which keeps a search smooth.
     """
-    shares = plan.lifetimes().cdf(plan.stop)
-    clocked, planned = np.isfinite(plan.stop), plan.n - plan.right
-    expected = np.where(clocked, plan.n * shares, planned).sum()
+    expected = plan.expected_failures.sum()
     if expected > _MOST_FAILURES:
         raise ValueError(
             f"A test of this design has about {expected:,.0f} failures, and a study "
             f"simulates at most {_MOST_FAILURES:,}. Lower n."
         )
-    luck = np.random.default_rng((*seed, 1)).random((size, len(labels)))
+    shares = plan.lifetimes().cdf(plan.stop)
+    luck = np.random.default_rng((*seed, 1)).random((size, len(plan.n)))
     by_clock = stats.binom.ppf(luck, plan.n, shares).clip(0).astype(np.int64)
-    for i, failed in enumerate(np.where(clocked, by_clock, planned)):
-        if ((plan.left > 0) & (failed <= plan.left)).any():
-            yield None
-            continue
-        times = [
-            _failure_times(plan, group, count, shares[group], (*seed, 2, i, group))
-            for group, count in enumerate(failed)
-        ]
-        yield _life_test(plan, labels, failed, times)
+    failed = np.where(np.isfinite(plan.stop), by_clock, plan.n - plan.right)
+    step = max(
+        1,
+        int(min(_FAILURES_IN_MEMORY / (expected + 1), _GROUPS_IN_MEMORY / len(plan.n))),
+    )
+    for start in range(0, size, step):
+        counts = failed[start : start + step]
+        times, ends = np.empty(counts.sum()), counts.cumsum().reshape(counts.shape)
+        for group, (count, end) in enumerate(zip(counts.T, ends.T, strict=True)):
+            rng = np.random.default_rng((*seed, 2, start, group))
+            hazards = _hazards(plan, group, count, shares[group], rng)
+            ranks, replicates = np.nonzero(np.arange(len(hazards))[:, None] < count)
+            places = (end - count)[replicates] + ranks
+            times[places] = plan.lifetimes(group).time_at(hazards[ranks, replicates])
+        unseen = np.logical_or.reduce((plan.left > 0) & (counts <= plan.left), axis=1)
+        yield Failures(counts, times).take(~unseen)
 
 
-def _failure_times(
-    plan: Plan, group: int, count: int, share: float, seed: tuple[int, ...]
+def _hazards(
+    plan: Plan, group: int, counts: Ints, share: float, rng: np.random.Generator
 ) -> Floats:
-    """Return the observed ones, in order, of a group's first `count` failures."""
-    gaps = np.random.default_rng(seed).standard_exponential(count + 1)
-    if np.isfinite(plan.stop[group]):
-        # Given their number, the failures are sorted uniforms of the failing share.
-        sums = gaps.cumsum()
-        hazards = -np.log1p(-share * sums[:-1] / sums[-1])
-    else:
-        hazards = (gaps[:-1] / (plan.n[group] - np.arange(count))).cumsum()
-    return plan.lifetimes(group).time_at(hazards[plan.left[group] :])
+    """Return the cumulative hazards of a group's failures, a column a replicate."""
+    gaps = rng.standard_exponential((counts.max() + 1, len(counts)))
+    if np.isinf(plan.stop[group]):
+        return (gaps[:-1] / (plan.n[group] - np.arange(len(gaps) - 1))[:, None]).cumsum(
+            0
+        )
+    # Given their number, the failures are sorted uniforms of the failing share.
+    sums = gaps.cumsum(axis=0)
+    uniforms = sums[:-1] / sums[counts, range(len(counts))]
+    return -np.log1p(-share * np.where(uniforms < 1, uniforms, 0))
 
 
-def _life_test(
-    plan: Plan, labels: tuple[Label, ...], failed: Ints, times: list[Floats]
-) -> LifeTest:
-    groups = np.arange(len(labels))
-    owners, survived = groups.repeat(failed - plan.left), failed < plan.n
-    exits = [
-        x if x < np.inf else seen[-1] for x, seen in zip(plan.stop, times, strict=True)
-    ]
-    return LifeTest(
-        labels,
+def as_seen(plan: Plan, failures: Failures, known_location: bool) -> Replicates:
+    """Return what the design's censoring shows of these failures."""
+    (size, k), counts, times = (
+        failures.counts.shape,
+        failures.counts.ravel(),
+        failures.times,
+    )
+    plan, every = plan.take(np.tile(np.arange(k), size)), np.arange(len(counts))
+    groups, ends = every.repeat(counts), counts.cumsum()
+    ranks = np.arange(len(times)) - (ends - counts)[groups]
+    # A Type-II test ends at its last failure, or at the limit if that lies below it.
+    last = np.maximum(np.append(times, np.nan)[ends - 1], plan.limit)
+    exits, survived = np.where(np.isfinite(plan.stop), plan.stop, last), counts < plan.n
+    spanned = (times < plan.limit[groups]) | bool(plan.inspections)
+    exact = ~spanned & (ranks >= plan.left[groups])
+    location: Any = plan.location if known_location else None
+    return Replicates(
+        tuple(every.tolist()),
         plan.left,
-        Tally(owners, np.concatenate(times), np.ones_like(owners)),
-        Tally(groups[survived], np.array(exits)[survived], (plan.n - failed)[survived]),
-        n_early=np.zeros_like(groups),
+        Tally(groups[exact], times[exact], np.ones(exact.sum(), int)),
+        Tally(every[survived], exits[survived], (plan.n - counts)[survived]),
+        n_early=np.zeros_like(every),
         response="time",
         factors=(),
         orders=(),
         unit=None,
         n_dropped=0,
         n_untimed=0,
+        location=location,
         stops=plan.stop,
+        spans=_spans(plan, groups[spanned], times[spanned]),
+        groups_in_a_test=k,
     )
+
+
+def _spans(plan: Plan, groups: Ints, times: Floats) -> Spans | None:
+    if len(times) == 0:
+        return None
+    lower, upper = np.full(len(times), -np.inf), plan.limit[groups]
+    if plan.inspections:
+        edges = np.array([-np.inf, *plan.inspections])
+        found = np.searchsorted(plan.inspections[:-1], times)
+        lower, upper = edges[found], edges[found + 1]
+    return Spans.of(groups, lower, upper, np.ones(len(times)))

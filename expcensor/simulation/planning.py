@@ -1,6 +1,7 @@
 """Choosing the group size for a test."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import repeat
 from typing import Any
@@ -21,8 +22,10 @@ from expcensor._types import (
     Workers,
 )
 from expcensor.arguments.options import check_rng
+from expcensor.arguments.pairs import as_lists
 from expcensor.arguments.plans import (
     check_goal,
+    check_scale_given,
     read_allocation,
     read_design_stops,
     smallest_size,
@@ -31,18 +34,17 @@ from expcensor.arguments.plans import (
 from expcensor.checks import check_choice, check_whole
 from expcensor.design import Design, read_assumptions
 from expcensor.inference.methods import METHODS
-from expcensor.simulation.cells import check_reachable
+from expcensor.simulation.cells import blocks, check_reachable
 from expcensor.simulation.measures import POWERS
 from expcensor.simulation.planning_results import SampleSizeResults
-from expcensor.simulation.replicates import blocks
 from expcensor.simulation.search import SizeSearch
 from expcensor.simulation.settings import read_cells, read_question, read_settings
 from expcensor.simulation.workers import block_runner
 
 
 def sample_size(
-    location: OneAGroup,
-    scale: OneAGroup,
+    location: OneAGroup = 0,
+    scale: OneAGroup | None = None,
     left: OneAGroup = 0,
     right: OneAGroup = 0,
     *,
@@ -54,6 +56,8 @@ def sample_size(
     shape: OneAGroup | None = None,
     fitted_shape: FittedShape = "common",
     distribution: str | None = None,
+    inspections: Iterable[float] | None = None,
+    detection_limit: OneAGroup | None = None,
     allocation: OneAGroup | None = None,
     parameter: ParameterName = "mean",
     q: float | None = None,
@@ -82,8 +86,10 @@ def sample_size(
 
     Parameters
     ----------
-    location, scale, left, right, known_location, stop, shape, fitted_shape, distribution
-        The assumed parameters and censoring, as for `Design`.
+    location, scale, shape, distribution, known_location, fitted_shape
+        The assumed parameters and model, as for `Design`.
+    left, right, stop, inspections, detection_limit
+        The censoring, likewise.
     power : float, optional
         The wanted power, as `detect` counts it. Under a margin, equal groups are a
         valid assumption.
@@ -116,6 +122,7 @@ def sample_size(
     >>> ec.sample_size(0, [1, 2], right=0.2, power=0.8, method="profile", rng=0).n
     42
     """
+    check_scale_given(scale)
     goal, target = check_goal(power, length)
     column = POWERS[check_choice("detect", detect, Detect)]
     if goal == "length" and detect != "average":
@@ -134,12 +141,13 @@ def sample_size(
         "allocation": 1 if allocation is None else allocation,
         "stop": stop,
         "shape": shape,
+        "detection_limit": detection_limit,
     }
     labels, given = spread_over_groups(by_group, None)
     shares = read_allocation(given.pop("allocation"), labels)
-    fewest = repeat(
-        read_assumptions(known_location, shape, fitted_shape).fewest_failures
-    )
+    exact = inspections is None and detection_limit is None
+    model = read_assumptions(known_location, shape, fitted_shape, distribution, exact)
+    fewest = repeat(model.fewest_failures)
     sizes = map(smallest_size, given["left"], given["right"], labels, fewest)
     least = max(math.floor((n - 1) / x) + 1 for n, x in zip(sizes, shares, strict=True))
     max_n = check_whole("max_n", max_n, least, 10**9)
@@ -151,6 +159,10 @@ def sample_size(
         "fitted_shape": fitted_shape,
         "known_location": known_location,
         "distribution": distribution,
+        "inspections": as_lists(inspections),
+        "detection_limit": None
+        if detection_limit is None
+        else given["detection_limit"],
     }
 
     def design(n: int) -> Design:

@@ -164,7 +164,7 @@ def design_table(every: tuple[Design, ...], rows: Ints) -> pd.DataFrame:
     table = pd.DataFrame({"groups": [len(design.n) for design in designs]}, rows)
     for name in ("n", "left", "right", "location", "scale"):
         table[name] = [values_text(getattr(design, name)) for design in designs]
-    for name in ("shape", "stop"):
+    for name in ("shape", "stop", "inspections", "detection_limit"):
         if any(getattr(design, name) for design in every):
             values = (getattr(design, name) for design in designs)
             table[name] = [values_text(each) if each else "" for each in values]

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from expcensor._types import Floats
+from expcensor.simulation.cells import Block
 from expcensor.simulation.measures import measured
-from expcensor.simulation.replicates import Block
 
 # Each with the most that it can be.
 _MEASURES = {

@@ -19,8 +19,8 @@ from expcensor._types import (
 )
 from expcensor.arguments.options import check_rng
 from expcensor.design import Design
+from expcensor.simulation.cells import blocks
 from expcensor.simulation.measures import POWERS, measured
-from expcensor.simulation.replicates import blocks
 from expcensor.simulation.results import SimulationResults
 from expcensor.simulation.settings import read_cells, read_question, read_settings
 from expcensor.simulation.workers import block_runner
@@ -114,7 +114,10 @@ def simulate(
     shape = (len(cells), -1, *totals[0].shape)
     means = measured(np.reshape(totals, shape).swapaxes(0, 1))
     columns = _columns({name: each.ravel() for name, each in means.items()})
-    if not (columns["unanalysed"].any() or any(design.stop for design in listed)):
+    if not (
+        columns["unanalysed"].any()
+        or any(x.stop or x.inspections or x.detection_limit for x in listed)
+    ):
         del columns["unanalysed"]
     return SimulationResults(
         tuple(listed), seed, cells[0].family.name, settings, columns

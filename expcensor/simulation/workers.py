@@ -13,7 +13,8 @@ from typing import Any
 
 from expcensor._types import Floats, MapLike, Workers
 from expcensor.arguments.plans import check_workers
-from expcensor.simulation.replicates import Block, run_block
+from expcensor.simulation.cells import Block
+from expcensor.simulation.replicates import run_block
 
 _SECONDS_BEFORE_BAR = 2
 

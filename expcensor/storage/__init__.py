@@ -10,7 +10,7 @@ from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.questions.question import Question
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_test import LifeTest
-from expcensor.samples.tally import Tally
+from expcensor.samples.tally import Spans, Tally
 from expcensor.samples.totals import Totals
 from expcensor.storage import format1
 from expcensor.storage.corrections import corrections_due
@@ -29,6 +29,7 @@ _RECORDS: dict[str, Any] = {
     "parameter": Parameter,
     "question": Question,
     "settings": Settings,
+    "spans": Spans,
     "suspensions": Tally,
 }
 
@@ -72,7 +73,7 @@ def check_format(opened: object, state: dict[str, Any]) -> None:
 def _plain(name: str, value: Any) -> Any:
     if name == "procedures":
         return tuple(map(tuple, value))
-    if name not in _RECORDS:
+    if name not in _RECORDS or value is None:
         return value
     names = [x.name for x in fields(value)] if is_dataclass(value) else value._fields
     return {field: _plain(field, getattr(value, field)) for field in names}
@@ -81,6 +82,6 @@ def _plain(name: str, value: Any) -> Any:
 def _record(name: str, value: Any) -> Any:
     if name == "procedures":
         return tuple(Procedure(*each) for each in value)
-    if name not in _RECORDS:
+    if name not in _RECORDS or value is None:
         return value
     return _RECORDS[name](**{field: _record(field, x) for field, x in value.items()})

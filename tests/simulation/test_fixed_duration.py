@@ -4,7 +4,7 @@ from scipy import stats
 
 import expcensor as ec
 from expcensor.design import Plan
-from expcensor.simulation.lifetimes import simulated_tests
+from expcensor.simulation.lifetimes import as_seen, simulated_failures
 from tests.support import Model, covers, many_samples
 
 DESIGN = ec.Design([10, 14, 25, 40], 0, [4, 1, 12, 3], stop=1, known_location=True)
@@ -22,13 +22,15 @@ def test_a_sample_is_cut_at_the_stop():
 
 def test_simulated_tests_have_the_law_of_cut_samples():
     design = ec.Design([30, 9], 2, 3, right=[0, 4], stop={0: 4})
-    tests = list(simulated_tests(Plan.of(design), design.labels, 2000, (0,)))
-    counts = [test.sizes["n_obs"][0] for test in tests]
+    plan = Plan.of(design)
+    failures = next(simulated_failures(plan, 1000, (0,)))
+    tests = as_seen(plan, failures, known_location=False)
+    counts = tests.sizes["n_obs"][::2]
     assert np.mean(counts) == pytest.approx(30 * stats.expon.cdf(4, 2, 3), rel=0.02)
-    times = np.concatenate([test.failures.of_group(0)[0] for test in tests])
+    times = tests.failures.times[tests.failures.groups % 2 == 0]
     assert stats.kstest(times, stats.truncexpon(2 / 3, 2, 3).cdf).pvalue > 0.01
     fifth = np.sort(np.random.default_rng(0).exponential(3, (2000, 9)))[:, 4] + 2
-    assert stats.ks_2samp([test.longest[1] for test in tests], fifth).pvalue > 0.01
+    assert stats.ks_2samp(tests.longest[1::2], fifth).pvalue > 0.01
 
 
 @many_samples

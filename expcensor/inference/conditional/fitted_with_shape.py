@@ -7,7 +7,7 @@ from abc import abstractmethod
 import numpy as np
 from scipy import stats
 
-from expcensor._types import Alternative, Floats, Ints
+from expcensor._types import Alternative, Bools, Floats, Ints
 from expcensor.inference.conditional import group_laws
 from expcensor.inference.conditional.shape_statistics import ShapeStatistics
 from expcensor.inference.conditional.shape_tests import (
@@ -31,6 +31,18 @@ class FittedWithShape(FittedModel):
     @abstractmethod
     def own_shapes(self) -> OwnShapes: ...
 
+    @property
+    def owners(self) -> Ints:
+        """Number the shapes that are estimated."""
+        separate = self.assumptions.shape == "separate"
+        return self.groups if separate else self.life_test.tests
+
+    @cached_property
+    def unfittable(self) -> Bools:
+        if "shape" not in self.assumptions.estimated:
+            return super().unfittable
+        return ~self.own_shapes.has_shape(self.owners)[self.owners]
+
     def limits(
         self,
         groups: Ints,
@@ -40,8 +52,9 @@ class FittedWithShape(FittedModel):
     ) -> tuple[Floats, Floats]:
         statistics = self.statistics.take(groups)
         # Every unit survives until lives start.
+        start = self.life_test.origins.max()
         limits = np.ones((2, len(groups), len(parameters)))
-        asked = [i for i, x in enumerate(parameters) if x.t is None or x.t > 0]
+        asked = [i for i, x in enumerate(parameters) if x.t is None or x.t > start]
         if asked:
             limits[..., asked] = group_laws.group_bounds(
                 statistics,

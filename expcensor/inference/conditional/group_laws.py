@@ -50,7 +50,8 @@ def _bounds(
     if kind == "survival":
         return np.exp(-distribution.hazard_at(-np.array(logs)))
     with np.errstate(over="ignore"):
-        return np.exp(np.array(logs) + statistics.log_units[:, None])
+        lives = np.exp(np.array(logs) + statistics.log_units[:, None])
+    return lives + statistics.starts(parameters[0])[:, None]
 
 
 def _log_laws(

@@ -68,24 +68,38 @@ class ShapeStatistics(Statistics):
         """Return each group's b at a normal score."""
 
     @property
+    def origins(self) -> Floats:
+        """When each group's lives start, from which its a counts."""
+        return np.zeros(len(self.owners))
+
+    def starts(self, parameter: Parameter) -> Floats:
+        """Return what the origins add to a parameter."""
+        return self.origins * (parameter.kind in ("mean", "quantile", "location"))
+
+    @property
     def is_shared(self) -> bool:
         return bool((self.owners == self.owners[0]).all())
 
     def has_pivotal_ratios(self, parameter: Parameter) -> bool:
-        return parameter.kind == "shape" or (self.is_shared and parameter.t is None)
+        scaled = parameter.t is None and not self.starts(parameter).any()
+        return parameter.kind == "shape" or (self.is_shared and scaled)
 
     def log_ages(self, time: float) -> Floats:
         """Return the log of `time` in each group's unit."""
-        return (np.log(time) if time > 0 else -np.inf) - self.log_units
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(time - self.origins, 0)) - self.log_units
 
     def estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
         """Standard errors are the delta method's."""
+        if parameter.kind == "location":
+            return Estimates.independent(self.origins, 0 * self.origins)
         peak = self.peak(estimator)
         is_open = np.logical_or(*self.open_ends(parameter))
         with np.errstate(all="ignore"):
             values, by_a, by_b = self._values_and_derivatives(parameter, peak)
             separate = np.where(by_a == 0, 0, abs(by_a) / np.sqrt(peak.information))
             shared = np.where(is_open | (peak.b_se == 0), 0, by_b * peak.b_se)
+        values = values + self.starts(parameter)
         separate = np.where(is_open, np.nan, separate)
         if self.is_shared:
             return Estimates(values, separate, shared)

@@ -9,6 +9,7 @@ from scipy import stats
 from expcensor._types import Bools, Floats, Ints
 from expcensor.distributions import Distribution
 from expcensor.inference.fitted_model import ShapePull
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.reading.rows import SAME_TIME
 
 # Times a billionth apart are tied, up to this spread in all.
@@ -34,10 +35,14 @@ class OwnShapes(ABC):
 
     distribution: Distribution
 
-    @property
     @abstractmethod
+    def has_shape(self, owners: Ints) -> Bools:
+        """Mark the shapes, numbered for each group, that the data can estimate."""
+
+    @cached_property
     def estimable(self) -> Bools:
         """Mark the groups that could estimate a shape of their own."""
+        return self.has_shape(np.arange(len(self.failed)))
 
     @property
     @abstractmethod

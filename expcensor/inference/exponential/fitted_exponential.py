@@ -22,6 +22,11 @@ from expcensor.samples.totals import Totals
 
 
 class FittedExponential(FittedModel):
+    @property
+    def unfittable(self) -> Bools:
+        data = self.life_test
+        return (data.sizes["n_obs"] < 2) & (data.location is None)
+
     @cached_property
     def statistics(self) -> ExponentialStatistics:
         location, free = self.life_test.location, self._from_first_failure

@@ -152,6 +152,10 @@ class LikelihoodStatistics(ShapeStatistics):
         return self.law.sample.unbounded_below[self.groups]
 
     @property
+    def origins(self) -> Floats:
+        return self.law.sample.origins[self.groups]
+
+    @property
     def log_units(self) -> Floats:
         return self.law.sample.log_units[self.groups]
 
@@ -202,6 +206,9 @@ class LikelihoodStatistics(ShapeStatistics):
             below += 1
             places *= table.take(below) - low
             draws[some] = places + low
+        if (starts := self.starts(parameter)).any():
+            with np.errstate(divide="ignore"):
+                return np.logaddexp(np.log(starts)[:, None], draws)
         if parameter.t is None:
             return draws
         return -np.minimum(self.distribution.hazard_at(draws), 1e150)

@@ -21,36 +21,10 @@ from expcensor.inference.likelihood.newton import Point
 from expcensor.inference.likelihood.rows import EXACT
 from expcensor.inference.likelihood.sample import LogSample
 from expcensor.inference.likelihood.slope_law import SlopeLaw
-from expcensor.messages import UnanswerableError
 from expcensor.numerics.caching import cached_property
 
-# Past this many, rounding in their sum would outweigh what one failure adds.
-_MOST_BOUNDED = 10**13
 
-
-@dataclass(frozen=True, eq=False)
 class FittedLikelihood(FittedWithShape):
-    def __post_init__(self) -> None:
-        """Refuse data that cannot estimate what is to be estimated."""
-        shape, sample = self.assumptions.shape, self._sample
-        if sample.n_bounded.sum() > _MOST_BOUNDED:
-            raise ValueError(
-                f"This model takes up to {_MOST_BOUNDED:,} failures. Check the counts."
-            )
-        known = f"one from experience, as in shape={self._usual_shape}"
-        if shape == "common" and not self._has_common_shape:
-            raise UnanswerableError(
-                f"The shape cannot be estimated, because {_why_no_shape(sample)}. Give "
-                f"{known}."
-            )
-        if shape == "separate" and not self.own_shapes.estimable.all():
-            groups = np.flatnonzero(~self.own_shapes.estimable)
-            raise UnanswerableError(
-                f"In {self.life_test.named(groups)}, "
-                f"{_why_no_shape(sample.take(groups))}, so a shape of its own cannot "
-                f"be estimated. Use shape='common', or give {known}."
-            )
-
     @cached_property
     def statistics(self) -> LikelihoodStatistics:
         shape = self.assumptions.shape
@@ -65,7 +39,9 @@ class FittedLikelihood(FittedWithShape):
 
     @cached_property
     def own_shapes(self) -> _OwnShapes:
-        return _OwnShapes(self._sample)
+        return _OwnShapes(
+            self._sample, self._common if self._has_common_shape else None
+        )
 
     def log_likelihood(self) -> float:
         sample = self._sample.take(self._sample.closed)
@@ -117,39 +93,30 @@ class FittedLikelihood(FittedWithShape):
 
     @cached_property
     def _common(self) -> ConfidenceLaw:
-        return ConfidenceLaw(self._sample, np.zeros_like(self.groups))
+        return ConfidenceLaw(self._sample, self.life_test.tests)
 
     @cached_property
     def _has_common_shape(self) -> bool:
-        return bool(self._sample.has_shape(np.zeros_like(self.groups))[0])
+        return bool(self._sample.has_shape(self.life_test.tests).all())
 
     @property
     def _known_slopes(self) -> Floats:
         shapes = np.zeros(len(self.groups)) + (1 if self.shape is None else self.shape)
         return self.assumptions.distribution.convert(shapes)
 
-    @property
-    def _usual_shape(self) -> float:
-        return self.assumptions.distribution.convert(2)
-
-
-def _why_no_shape(sample: LogSample) -> str:
-    if sample.unbounded.all():
-        return "no unit failed"
-    return "no unit failed before its group's last time"
-
 
 @dataclass(frozen=True, eq=False)
 class _OwnShapes(OwnShapes):
     sample: LogSample
+    common: ConfidenceLaw | None
+    """That of a common shape, if there is one. Both sides of a test take its w."""
 
     @property
     def distribution(self) -> Distribution:  # type: ignore[override]
         return self.sample.rows.distribution
 
-    @cached_property
-    def estimable(self) -> Bools:
-        return self.sample.has_shape(np.arange(len(self.tied)))
+    def has_shape(self, owners: Ints) -> Bools:
+        return self.sample.has_shape(owners)
 
     @cached_property
     def tested(self) -> Bools:
@@ -179,6 +146,9 @@ class _OwnShapes(OwnShapes):
     def _separate(self) -> SlopeLaw:
         groups = np.flatnonzero(self.estimable & ~self.tied)
         law = SlopeLaw.of(self.sample.take(groups), np.arange(len(groups)))
+        if self.common:
+            w = self.common.slope_law.w[np.searchsorted(self.sample.closed, groups)]
+            law = replace(law, w=w)
         return replace(law, proper=False)
 
     def separate_and_common(self) -> list[Maxima]:

@@ -9,6 +9,7 @@ widens it as `clock.py` widens the gamma law.
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +18,15 @@ from expcensor.distributions import Distribution
 from expcensor.inference.clock import further_chance
 from expcensor.inference.likelihood.newton import Point, Sharing, best_a, maximise
 from expcensor.inference.likelihood.rows import ABOVE, BELOW, BETWEEN, EXACT, LogRows
+from expcensor.messages import UnanswerableError
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_test import LifeTest
+from expcensor.samples.tally import Spans
 
 # Bounds this close, in logs, differ by rounding alone.
 _NOISE = 1e-13
+# Past this many, rounding in their sum would outweigh what one failure adds.
+_MOST_FAILURES = 10**13
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,7 @@ class LogSample:
     """Each field but `rows` has a value for each group."""
 
     rows: LogRows
+    origins: Floats
     log_units: Floats
     """The log of the longest time, in which unit the group's rows count."""
     inexact_below: Bools
@@ -37,22 +43,41 @@ class LogSample:
 
     @classmethod
     def of(cls, life_test: LifeTest, distribution: Distribution) -> LogSample:
-        k = len(life_test.labels)
-        origins = life_test.origins
-        unseen = np.flatnonzero(life_test.n_left)
-        first = life_test.failure_ends[0][unseen]
-        below = unseen, first, life_test.n_left[unseen]
-        one_time = life_test.failures, life_test.suspensions, below
-        kinds = np.repeat([EXACT, ABOVE, BELOW], [len(x[0]) for x in one_time])
-        groups, times, counts = map(np.concatenate, zip(*one_time, strict=True))
+        k, origins = len(life_test.labels), life_test.origins
         units = life_test.longest - origins
-        with np.errstate(divide="ignore"):
-            y = np.log((times - origins[groups]) / units[groups])
+        groups, lower, upper, counts = _all_bounds(life_test)
+        if counts[np.isfinite(upper)].sum() > _MOST_FAILURES:
+            raise ValueError(
+                f"This model takes up to {_MOST_FAILURES:,} failures. Check the counts."
+            )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            low, high = (
+                (x - origins[groups]).clip(0) / units[groups] for x in (lower, upper)
+            )
+            kinds = np.select(
+                [low == high, high == np.inf, low == 0], [EXACT, ABOVE, BELOW], BETWEEN
+            )
+            half_widths = np.where(
+                kinds == BETWEEN, np.log1p((high - low) / low) / 2, 1
+            )
+            y = np.log(np.where(kinds == BELOW, high, low))
+        y += half_widths * (kinds == BETWEEN)
         # A unit suspended at the very start was never at risk.
-        kept = np.isfinite(y)
-        columns = kinds, groups, y, np.ones(len(y)), counts + 0.0
-        rows = LogRows(distribution, k, *(each[kept] for each in columns))
-        return cls(rows, np.log(units), np.zeros(k, bool), life_test.inexact)
+        faulty = ~np.isfinite(y) & (kinds != ABOVE)
+        if faulty.any() or not (units > 0).all():
+            where = life_test.named(
+                np.append(groups[faulty], np.flatnonzero(units <= 0))
+            )
+            raise UnanswerableError(
+                f"In {where}, a unit failed or the test ended just as lives start. "
+                "Give the time that it failed by as a limit, as in '<0.5'."
+            )
+        order = np.argsort(kinds * k + groups, kind="stable")
+        order = order[np.isfinite(y[order])]
+        columns: Any = kinds, groups, y, half_widths, counts + 0.0
+        rows = LogRows(distribution, k, *(each[order] for each in columns))
+        limited = life_test.sizes["n_left"] > life_test.n_left
+        return cls(rows, origins, np.log(units), limited, life_test.inexact)
 
     def take(self, groups: Ints) -> LogSample:
         rows = self.rows.take(groups)
@@ -161,7 +186,7 @@ class LogSample:
             z = rows.distribution.z_at(np.log1p(units[BELOW] / units[ABOVE]))
             density = np.exp(rows.distribution.log_density(z)[0])
             lead = np.where(abs(below - above) > _NOISE, below - above, 0)
-        rise = np.nan_to_num(density * (units[BELOW] + units[ABOVE]) * lead)
+            rise = np.nan_to_num(density * (units[BELOW] + units[ABOVE]) * lead)
         rises = (np.bincount(owners, self.n_bounded) > 0) | (
             np.bincount(owners, rise) > 0
         )
@@ -188,3 +213,17 @@ class LogSample:
     @cached_property
     def pooled_rows(self) -> LogRows:
         return self.rows.pooled()
+
+
+def _all_bounds(life_test: LifeTest) -> Spans:
+    """Return every unit's two ends, in order within each kind."""
+    failures, exits = life_test.failures, life_test.suspensions
+    unseen = np.flatnonzero(life_test.n_left)
+    first = life_test.failure_ends[0][unseen]
+    parts = [
+        (failures.groups, failures.times, failures.times, failures.counts),
+        (exits.groups, exits.times, np.full(len(exits.times), np.inf), exits.counts),
+        (unseen, np.full(len(unseen), -np.inf), first, life_test.n_left[unseen]),
+        *([life_test.spans] if life_test.spans else []),
+    ]
+    return Spans._make(map(np.concatenate, zip(*parts, strict=True)))

@@ -144,6 +144,15 @@ class SlopeLaw:
         return self.grid_of(int(min(2 ** np.ceil(np.log2(needed)), _MOST_GRID_STEPS)))
 
     def grid_of(self, n_steps: int) -> SlopeGrid:
+        if n_steps not in self._grids:
+            self._grids[n_steps] = self._new_grid(n_steps)
+        return self._grids[n_steps]
+
+    @cached_property
+    def _grids(self) -> dict[int, SlopeGrid]:
+        return {}
+
+    def _new_grid(self, n_steps: int) -> SlopeGrid:
         log_slopes, u = self._nodes(n_steps + 1)
         from_knots = spline_matrix(self.knots.shape[1], n_steps + 1)
         log_weights = self.tabulated[0] @ from_knots.T + np.log(np.cosh(u))

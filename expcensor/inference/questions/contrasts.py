@@ -29,8 +29,8 @@ class Contrasts(Generic[AnyStatistics]):
         sides, operation = self.side_estimates, self.question.operation
         one, other = sides.values[..., first], sides.values[..., second]
         larger = self.variance == "max" and not operation.relative
-        # Two infinite estimates have no difference, and no ratio.
-        with np.errstate(invalid="ignore"):
+        # Two infinite estimates have no difference, and two of 0 no ratio either.
+        with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             separate, shared = (
                 operation.spreads(one, other, part[..., first], part[..., second])
                 for part in (sides.separate, sides.shared)
@@ -38,7 +38,10 @@ class Contrasts(Generic[AnyStatistics]):
             se = (np.maximum if larger else np.hypot)(*separate)
             if sides.shared.any():
                 se = np.hypot(se, np.subtract(*shared))
-            return operation(one, other), np.where(np.isinf(one + other), np.nan, se)
+            values = operation(one, other)
+            if operation.relative:
+                values = np.where((one == 0) & (other == 0), np.nan, values)
+            return values, np.where(np.isinf(one + other), np.nan, se)
 
     @cached_property
     def open_sides(self) -> tuple[Bools, Bools]:

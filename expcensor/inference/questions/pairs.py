@@ -52,7 +52,7 @@ class Pairs:
     def has_averages(self) -> bool:
         return len(self.members) > len(self.sizes)
 
-    @property
+    @cached_property
     def both_ways(self) -> tuple[Ints, Ints]:
         """The pairs, followed by the same with their sides swapped."""
         return np.append(self.first, self.second), np.append(self.second, self.first)

@@ -70,26 +70,24 @@ class ConfidenceDraws(Intervals[Statistics]):
         return replace(self, table=table)
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Draws:
-        maxima, table = self.draw_unfloored(n_draws, rng)
-        floor = _on_log_scale(self.contrasts)
-        if floor is None:
-            return Draws(maxima, table)
-        # Both are sorted, so this takes the larger critical value at every level.
-        return Draws(np.maximum(maxima, floor.draw_unfloored(n_draws, rng)[0]), table)
+        # A difference has the longer tails, and so the noisier quantiles.
+        wanted = n_draws if self.question.operation.relative else 4 * n_draws
+        table = self.tabulate(wanted, rng)
+        return Draws(self.with_table(table).draw_maxima(n_draws, rng), table)
 
-    def draw_unfloored(
-        self, n_draws: int, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
-        """Return the sorted draws of T, and the table that scored them."""
-        table = self._tabulate(n_draws, rng)
-        scorer = _scorer(self.contrasts, _both_ways(table[: len(self.pairs.first)]))
+    def draw_maxima(self, n_draws: int, rng: np.random.Generator) -> Floats:
+        scorer = _scorer(self.contrasts, self._directed[: 2 * len(self.pairs.first)])
 
         def largest(size: int, rng: np.random.Generator) -> Floats:
             return scorer.largest(self._side_draws(size, rng))
 
         maxima = drawn_in_batches(largest, n_draws, len(self.pairs.members), rng)
         maxima.sort()
-        return maxima, table
+        if self.as_floor or (floor := _on_log_scale(self.contrasts)) is None:
+            return maxima
+        floor = floor.with_table(floor.tabulate(n_draws, rng))
+        # Both are sorted, so this takes the larger critical value at every level.
+        return np.maximum(maxima, floor.draw_maxima(n_draws, rng))
 
     def upper_limits(self, first: Ints, second: Ints, critical: Floats) -> Floats:
         limits = limits_at(self._directed, self._rows(first, second), critical)
@@ -120,11 +118,11 @@ class ConfidenceDraws(Intervals[Statistics]):
         with np.errstate(invalid="ignore"):
             return bool((moved - limits > abs(limits - centres) / 10).any())
 
-    def _tabulate(self, n_draws: int, rng: np.random.Generator) -> Floats:
+    def tabulate(self, n_draws: int, rng: np.random.Generator) -> Floats:
         first, second = self.pairs.first, self.pairs.second
-        # A difference has the longer tails, and so the noisier quantiles.
-        wanted = n_draws if self.question.operation.relative else 4 * n_draws
-        size = min(wanted, max(_VALUES_IN_MEMORY // len(first), _ENOUGH_FOR_MANY_PAIRS))
+        size = min(
+            n_draws, max(_VALUES_IN_MEMORY // len(first), _ENOUGH_FOR_MANY_PAIRS)
+        )
         size = _affordable(size, self.pairs)
         sides = drawn_in_batches(self._side_draws, size, len(self.pairs.members), rng)
         ones, others = self._closed
@@ -192,17 +190,20 @@ class ConfidenceDraws(Intervals[Statistics]):
         """The rows of the pairs, of the same swapped, and of `_closed`."""
         assert self.table is not None
         pairs, closed = np.split(self.table, [len(self.pairs.first)])
-        return np.vstack([_both_ways(pairs), closed])
+        return np.vstack([pairs, -pairs[:, ::-1], closed])
 
     def _rows(self, first: Ints, second: Ints) -> Ints:
         """Return where each of these pairs stands in `_directed`."""
-        ones, others = map(np.append, self.pairs.both_ways, self._closed)
-        n_sides = len(self.pairs.sizes)
-        keys = (ones * n_sides + others)[: len(self._directed)]
-        order = np.argsort(keys, kind="stable")
+        keys, order = self._keys
         # A closed pair stands twice, and its later row is the one that counts.
-        wanted = first * n_sides + second
-        return order[np.searchsorted(keys, wanted, "right", sorter=order) - 1]
+        wanted = first * len(self.pairs.sizes) + second
+        return order[keys.searchsorted(wanted, "right", sorter=order) - 1]
+
+    @cached_property
+    def _keys(self) -> tuple[Ints, Ints]:
+        ones, others = map(np.append, self.pairs.both_ways, self._closed)
+        keys = (ones * len(self.pairs.sizes) + others)[: len(self._directed)]
+        return keys, np.argsort(keys, kind="stable")
 
 
 def _on_log_scale(contrasts: Contrasts[Statistics]) -> ConfidenceDraws | None:
@@ -218,11 +219,6 @@ def _on_log_scale(contrasts: Contrasts[Statistics]) -> ConfidenceDraws | None:
         return None
     as_ratios = replace(question, compare="ratio", values=(1.0,))
     return ConfidenceDraws(replace(contrasts, question=as_ratios), as_floor=True)
-
-
-def _both_ways(table: Floats) -> Floats:
-    """Follow the pairs' rows by those of the same pairs with their sides swapped."""
-    return np.vstack([table, -table[:, ::-1]])
 
 
 def _scorer(contrasts: Contrasts[Statistics], directed: Floats) -> Scorer:

@@ -67,7 +67,14 @@ class Intervals(ABC, Generic[AnyStatistics]):
         return False
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Draws:
-        return Draws()
+        table = self.tabulate(n_draws, rng)
+        return Draws(self.with_table(table).draw_maxima(n_draws, rng), table)
+
+    def tabulate(self, n_draws: int, rng: np.random.Generator) -> Floats | None:
+        return None
+
+    def draw_maxima(self, n_draws: int, rng: np.random.Generator) -> Floats | None:
+        return None
 
     def with_table(self, table: Floats | None) -> Intervals[Any]:
         return self

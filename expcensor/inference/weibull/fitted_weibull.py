@@ -26,36 +26,17 @@ from expcensor.inference.weibull.shape_likelihoods import (
     log_likelihood,
 )
 from expcensor.inference.weibull.shapes import EstimatedShape, PointShape
-from expcensor.messages import UnanswerableError
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_test import LifeTest
 
 
-@dataclass(frozen=True, eq=False)
 class FittedWeibull(FittedWithShape):
-    def __post_init__(self) -> None:
-        """Refuse data that cannot estimate what is to be estimated."""
-        shape, powers = self.assumptions.shape, self.own_shapes.powers
-        if shape == "common" and not powers.informative.any():
-            why = " before its group's last time" if powers.n_obs.any() else ""
-            raise UnanswerableError(
-                f"The shape cannot be estimated, because no unit failed{why}. Give one "
-                "from experience, as in shape=2."
-            )
-        if shape == "separate" and not powers.informative.all():
-            raise UnanswerableError(
-                f"In {self.life_test.named(~powers.informative)}, no unit failed "
-                "before the last time, so a shape of its own cannot be estimated. Use "
-                "shape='common', or give one from experience, as in shape=2."
-            )
-
     @cached_property
     def statistics(self) -> WeibullStatistics:
         shape, powers = self.assumptions.shape, self.own_shapes.powers
         if shape == "known":
             return WeibullStatistics(PointShape.of(powers, self.shape), self.groups)
-        owners = self.groups * (shape == "separate")
-        return WeibullStatistics(EstimatedShape.of(powers, owners), self.groups)
+        return WeibullStatistics(EstimatedShape.of(powers, self.owners), self.groups)
 
     @cached_property
     def own_shapes(self) -> _OwnWeibullShapes:
@@ -94,9 +75,8 @@ class _OwnWeibullShapes(OwnShapes):
 
     distribution = WEIBULL
 
-    @property
-    def estimable(self) -> Bools:
-        return self.powers.informative
+    def has_shape(self, owners: Ints) -> Bools:
+        return np.bincount(owners, self.powers.informative) > 0
 
     @property
     def tested(self) -> Bools:

@@ -115,11 +115,8 @@ class EstimatedShape(ShapeLaw):
         return self._mle if estimator == "mle" else self._mode
 
     def grid(self, sharpness: float | None = None) -> ShapeGrid:
-        shapes, se = self._mode
-        step = np.minimum(_STEP * se / shapes, _WIDEST_STEP)
-        step /= np.hypot(1, sharpness or 0)
-        low, high = self._ends
-        needed = max(((high - low) / step).max(), _FINE_NODES * (sharpness is None))
+        needed = self._fewest_steps * np.hypot(1, sharpness or 0)
+        needed = max(needed, _FINE_NODES * (sharpness is None))
         n_steps = int(min(2 ** np.ceil(np.log2(needed)), _MOST_NODES))
         if n_steps not in self._grids:
             self._grids[n_steps] = self._new_grid(n_steps)
@@ -140,6 +137,11 @@ class EstimatedShape(ShapeLaw):
     def maxima(self) -> Floats:
         """Return each law's largest l."""
         return self._values(np.log(self._mode[0])[:, None])[:, 0]
+
+    @cached_property
+    def _fewest_steps(self) -> float:
+        (shapes, se), (low, high) = self._mode, self._ends
+        return ((high - low) / np.minimum(_STEP * se / shapes, _WIDEST_STEP)).max()
 
     @cached_property
     def _mode(self) -> tuple[Floats, Floats]:

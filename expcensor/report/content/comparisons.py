@@ -110,7 +110,7 @@ class Described:
         found += self.conclusions
         found += family.remarks
         found += self.stored_notes
-        found += notes.no_failure_notes(
+        found += notes.open_group_notes(
             self.fitted, self.answer.pairs.groups, question.parameter
         )
         found += notes.unsteady_notes(self.answer.intervals.is_unsteady(self.critical))

@@ -14,6 +14,7 @@ _SIZE_NAMES = {
     "n": "Sample size",
     "n_left": "Left-censored",
     "n_obs": "Failures",
+    "n_interval": "Interval-censored",
     "n_right": "Right-censored",
     "total_time": "Total time",
 }
@@ -33,11 +34,16 @@ def model_facts(fitted: FittedModel) -> dict[str, object]:
 def data_facts(fitted: FittedModel) -> dict[str, object]:
     life_test, sizes = fitted.life_test, fitted.life_test.sizes
     factors = f" ({label_text(life_test.factors)})" if life_test.factors else ""
-    counts = {
-        _SIZE_NAMES[name]: _counts_text(each, life_test.labels)
-        for name, each in sizes.items()
+    names = {key: name for key, name in _SIZE_NAMES.items() if key in sizes}
+    if life_test.spans is not None:
+        names["n_obs"] = "Exact"
+    elif "n" in sizes:
         # Beside the units and the censored ones, the failures go without saying.
-        if (name == "n_obs" and "n" not in sizes) or (name != "n_obs" and each.any())
+        del names["n_obs"]
+    counts = {
+        name: _counts_text(sizes[key], life_test.labels)
+        for key, name in names.items()
+        if key == "n_obs" or sizes[key].any()
     }
     return model_facts(fitted) | {
         "Response": life_test.response,

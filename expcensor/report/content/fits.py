@@ -64,8 +64,9 @@ def _printed(fitted: FittedModel) -> list[Parameter]:
 
 
 def _why_untested(fitted: FittedModel) -> str:
-    totals = isinstance(fitted.life_test, Totals)
-    return "needs lifetimes" if totals else "too few failures"
+    if isinstance(fitted.life_test, Totals):
+        return "needs lifetimes"
+    return "too few times" if fitted.life_test.spans else "too few failures"
 
 
 def _level_facts(
@@ -105,7 +106,7 @@ def fit_notes(fitted: FittedModel) -> tuple[str, ...]:
     return (
         *misfit_notes(fitted),
         *notes.data_notes(fitted),
-        *notes.no_failure_notes(fitted, fitted.groups),
+        *notes.open_group_notes(fitted, fitted.groups),
         *notes.far_mean_notes(fitted, MEAN, fitted.groups),
         *_negative_location_notes(fitted),
         *_untested_notes(fitted),
@@ -130,4 +131,9 @@ def _untested_notes(fitted: FittedModel) -> list[str]:
     if isinstance(fitted.life_test, Totals) or not fitted.untested.any():
         return []
     where = fitted.life_test.named(fitted.untested)
-    return [f"The failures are too few to test the fit in {where}."]
+    scarce = (
+        "The data are too few, or too coarse,"
+        if fitted.life_test.spans
+        else "The failures are too few"
+    )
+    return [f"{scarce} to test the fit in {where}."]

@@ -8,6 +8,10 @@ from expcensor.samples.life_test import LifeTest
 
 NOTED_BELOW, WARNED_BELOW = 0.05, 0.001
 _CLEAR_TREND = 2
+_TIES = (
+    " Ties from coarse rounding can cause this too: give such values by their bounds, "
+    "with from_intervals."
+)
 
 
 class _Rejection(NamedTuple):
@@ -39,7 +43,7 @@ def pull_notes(fitted: FittedModel) -> list[str]:
     if not (pull := fitted.shape_pull):
         return []
     cause = "are all tied" if pull.tied else "are too few to check"
-    fix = "Give their times unrounded" if pull.tied else "Check their times"
+    fix = "Give their bounds with from_intervals" if pull.tied else "Check their times"
     return [
         f"The failures in {fitted.life_test.named(pull.groups)} {cause}, yet they move "
         f"the common shape from {pull.shape:.3g} to {pull.pulled:.3g}, and so change "
@@ -87,7 +91,7 @@ def _of_fit(fitted: FittedModel) -> _Rejection:
         )
     if test.group is not None:
         cause = f"group {quoted(life_test.labels[test.group])} departs from it"
-    ties = " Ties from coarse rounding can cause this too." if test.tied else ""
+    ties = _TIES if test.tied else ""
     return _Rejection(subject, test.pvalue, cause, doubt + ties)
 
 

@@ -43,7 +43,7 @@ def data_notes(fitted: FittedModel) -> list[str]:
     # Left-censored units given the status 0 would look just like this.
     (groups, times, _), (first, _) = life_test.withdrawals, life_test.failure_ends
     only_at_first = (np.bincount(groups, minlength=len(first)) == 1) & (
-        life_test.n_left == 0
+        life_test.sizes.get("n_left", 0) == 0
     )
     only_at_first &= np.bincount(groups, times == first[groups], len(first)) == 1
     if only_at_first.any():
@@ -76,6 +76,11 @@ def _level_notes(fitted: FittedModel) -> list[str]:
         )
         unchecked = "A constant failure rate is assumed, and totals cannot check it."
         return [unchecked, timed] if life_test.approximate else [unchecked]
+    if life_test.spans is not None:
+        return [
+            "These results are approximate: some values are known only from "
+            "inspections or limits, so no interval is exact."
+        ]
     if life_test.approximate:
         return [
             f"These results are approximate: in {life_test.named(life_test.inexact)}, "
@@ -187,21 +192,28 @@ def logged_ratio_notes(life_test: LifeTest) -> list[str]:
     ]
 
 
-def no_failure_notes(
+def open_group_notes(
     fitted: FittedModel, groups: Ints, compared: Parameter | None = None
 ) -> list[str]:
-    unfailed = groups[fitted.statistics.unbounded[groups]]
-    if len(unfailed) == 0:
-        return []
-    note = (
-        f"No unit failed in {fitted.life_test.named(unfailed)}, so only a lower bound "
-        "on its life is known, and the estimated life is infinite."
-    )
-    if compared and compared.kind == "survival":
-        note += " A limit that would need its upper bound takes its survival as 1."
-    elif compared:
-        note += " A limit that would need its upper bound is open."
-    return [note]
+    """Name the groups that have only one bound, and say what that does to a limit."""
+    statistics, named, notes = fitted.statistics, fitted.life_test.named, []
+    survival = compared is not None and compared.kind == "survival"
+    if len(unfailed := groups[statistics.unbounded[groups]]):
+        limit = "takes its survival as 1" if survival else "is open"
+        notes.append(
+            f"No unit failed in {named(unfailed)}, so only a lower bound on its life "
+            "is known, and the estimated life is infinite."
+            + f" A limit that would need its upper bound {limit}."
+            * bool(compared)
+        )
+    if len(below := groups[statistics.unbounded_below[groups]]):
+        notes.append(
+            f"Every value in {named(below)} lies below its limit or first inspection, "
+            "so only an upper bound is known, and the scale is estimated as 0."
+            + " A limit that would need its lower bound takes that as 0."
+            * bool(compared)
+        )
+    return notes
 
 
 def dominance_notes(

@@ -26,6 +26,7 @@ _SIGNED_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 _HEADINGS = {
     "n_left": "left-censored",
     "n_obs": "failures",
+    "n_interval": "interval-censored",
     "n_right": "right-censored",
     "n_sim": "replicates",
     "fit_pvalue": "fit p-value",

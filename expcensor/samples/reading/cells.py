@@ -15,9 +15,11 @@ from expcensor.checks import check_finite, check_whole, is_real
 from expcensor.messages import cells, listed, quoted
 from expcensor.samples.hints import GROUP_WITHOUT_ROWS, cell_hint
 from expcensor.samples.labels import by_group
+from expcensor.samples.reading.status import FAILED, LEFT, RIGHT
 from expcensor.samples.reading.tables import is_blank
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_LIMIT = re.compile(r"\s*(?P<sign>[<>]=?|[\u2264\u2265])\s*(?P<limit>[-+.\d\u2212].*)")
 _DEFAULT_UNIT = "hours"
 _SHORT_NAMES = {
     "microseconds": "us",
@@ -66,6 +68,22 @@ def holds_durations(values: pd.Series) -> bool:
     return values.dtype.kind == "m" or (
         values.dtype == object and infer_dtype(values).startswith("timedelta")
     )
+
+
+def split_limits(values: pd.Series) -> tuple[pd.Series, Ints | None]:
+    """Take the signs off "<0.5" and ">100", and return each row's as a status."""
+    if values.dtype.kind in "iufbmM":
+        return values, None
+    texts = values.astype(object).to_numpy()
+    matches = (_LIMIT.fullmatch(x) if isinstance(x, str) else None for x in texts)
+    found = {row: match for row, match in enumerate(matches) if match}
+    if not found:
+        return values, None
+    texts, signs = texts.copy(), np.full(len(texts), FAILED, np.int8)
+    for row, match in found.items():
+        texts[row] = match["limit"]
+        signs[row] = LEFT if match["sign"][0] in "<\u2264" else RIGHT
+    return pd.Series(texts, values.index, object, values.name), signs
 
 
 def read_lifetimes(

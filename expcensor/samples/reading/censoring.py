@@ -13,15 +13,14 @@ from expcensor.samples.doubts import survivors_apart
 from expcensor.samples.hints import (
     FAILURE_MODES,
     ID_COLUMN,
-    INSPECTIONS,
     REVERSED_ENDS,
     REVERSED_STATUS,
 )
 from expcensor.samples.life_test import check_spread
 from expcensor.samples.reading.rows import SAME_TIME, Rows
-from expcensor.samples.reading.status import FAILED, LEFT, RIGHT
+from expcensor.samples.reading.status import FAILED, INTERVAL, LEFT, RIGHT
 from expcensor.samples.reading.stops import within_stops
-from expcensor.samples.tally import Tally
+from expcensor.samples.tally import Spans, Tally
 
 
 class Censoring(NamedTuple):
@@ -35,32 +34,47 @@ class Censoring(NamedTuple):
     location: float | None
 
 
-def tally_rows(rows: Rows, censoring: Censoring) -> tuple[Ints, Tally, Tally, Ints]:
-    """Return a life test's `n_left`, `failures`, `suspensions` and `n_early`."""
+class Units(NamedTuple):
+    """The fields of a life test that count its units."""
+
+    n_left: Ints
+    failures: Tally
+    suspensions: Tally
+    n_early: Ints
+    spans: Spans | None
+
+
+def tally_rows(rows: Rows, censoring: Censoring) -> Units:
     labels, n_left, n_right, stops, approximate, location = censoring
     rows = within_stops(_with_removals_as_rows(rows, labels), labels, stops)
     if rows.counts is not None:
         rows = rows.take(rows.counts > 0)
-    _check_inspections(rows, labels)
     failed = rows.take(rows.status == FAILED)
-    if location is None:
-        _check_two_failures(rows, failed.totals(len(labels)), labels)
-    else:
-        _check_location(rows, labels, location)
     failures = Tally.of(failed.groups, failed.times, failed.counts)
     first, last = failures.ends(len(labels))
     left, right = (
         _without_rounding_noise(rows, status, failures, first, last)
         for status in (LEFT, RIGHT)
     )
-    n_left = n_left + left.totals(len(labels))
-    _check_left_rows(left, right, labels, failures, n_left)
+    between = rows.take(rows.status == INTERVAL)
+    limited = _has_limits(left, right, between, first)
+    spans = _spans(left.take(limited[left.groups]), between, censoring, failures)
+    if location is None:
+        _check_two_failures(rows, failed.totals(len(labels)), labels)
+    else:
+        _check_location(rows, labels, location)
+    n_left = n_left + left.totals(len(labels)) * ~limited
+    _check_unseen(right, labels, first, n_left, limited)
+    if spans is not None:
+        np.fmax.at(last, spans.groups, spans.upper)
 
     # Units without a time run to the stop, or else to the group's last recorded time.
     np.fmax.at(last, right.groups, right.times)
     last = np.where(np.isfinite(stops), stops, last)
     survivors = n_right + right.totals(len(labels))
-    _check_groups_without_failures(np.isnan(first), labels, n_left, survivors, last)
+    _check_groups_without_failures(
+        np.isnan(first) & ~limited, labels, n_left, survivors, last
+    )
     right = replace(right, times=np.fmin(right.times, last[right.groups]))
     early = (right.times < first[right.groups]) & (location is None)
     kept = right.take(~early)
@@ -69,9 +83,13 @@ def tally_rows(rows: Rows, censoring: Censoring) -> tuple[Ints, Tally, Tally, In
         np.append(kept.times, last),
         np.append(kept.units, n_right.astype(float)),
     )
-    check_spread(labels, failures, suspensions, location, lambda: _reversed_hint(rows))
+    if spans is None:
+        check_spread(
+            labels, failures, suspensions, location, lambda: _reversed_hint(rows)
+        )
     _check_type_ii(rows, right, labels, failures, approximate)
-    return n_left, failures, suspensions, right.take(early).totals(len(labels))
+    n_early = right.take(early).totals(len(labels))
+    return Units(n_left, failures, suspensions, n_early, spans)
 
 
 def _with_removals_as_rows(rows: Rows, labels: list[Label]) -> Rows:
@@ -92,26 +110,72 @@ def _with_removals_as_rows(rows: Rows, labels: list[Label]) -> Rows:
         np.append(rows.status, np.full(len(withdrawing), RIGHT)),
         np.append(rows.units, rows.removed[withdrawing]),
         None,
+        None,
         rows.in_words,
     )
 
 
-def _check_inspections(rows: Rows, labels: list[Label]) -> None:
-    """Refuse units found failed at several times, or where none was seen to fail."""
-    left = rows.take((rows.status == LEFT) & ~np.isnan(rows.times))
-    if len(left.times) == 0:
-        return
-    times = pd.Series(left.times).groupby(left.groups)
-    spread = times.transform("max") - times.transform("min")
-    unseen = rows.take(rows.status == FAILED).totals(len(labels)) == 0
-    found = left.take(
-        (spread > SAME_TIME * abs(left.times)).to_numpy() | unseen[left.groups]
-    )
-    if len(found.times):
+def _has_limits(left: Rows, right: Rows, between: Rows, first: Floats) -> Bools:
+    """Mark the groups whose unseen failures are not Type-II, before the first seen."""
+    k, timed = len(first), left.take(~np.isnan(left.times))
+    elsewhere = timed.take(timed.times != first[timed.groups]).totals(k) > 0
+    early = right.take(right.times < first[right.groups]).totals(k) > 0
+    return elsewhere | (between.totals(k) > 0) | (early & (timed.totals(k) > 0))
+
+
+def _spans(
+    left: Rows, between: Rows, censoring: Censoring, failures: Tally
+) -> Spans | None:
+    """Gather the units below limits and between inspections, if they can be fitted."""
+    labels, location = censoring.labels, censoring.location
+    if len(left.times) + len(between.times) == 0:
+        return None
+    if np.isnan(left.times).any():
         raise ValueError(
-            f"The left-censored rows of {found.named(labels)} look like inspection "
-            f"data or detection limits. {INSPECTIONS}"
+            "A left-censored row with no time cannot stand beside limits or "
+            f"inspections, as in {left.take(np.isnan(left.times)).named(labels)}. Give "
+            "it the time or limit that it fell below."
         )
+    some = between if len(between.times) else left
+    last = failures.ends(len(labels))[1][some.groups]
+    swapped = REVERSED_ENDS if (some.times >= last).all() else ""
+    fix = "location=0, or a Weibull or a lognormal" if location is None else ""
+    if not censoring.approximate:
+        raise ValueError(
+            sentences(
+                "Left-censored rows are Type-II only at their group's first observed "
+                f"failure, and these are not: {left.named(labels)}.",
+                _nearest_failure(left, failures),
+                "If their times are detection limits or inspections, pass "
+                f"approximate=True{fix and ', with ' + fix}.",
+                swapped,
+            )
+        )
+    if location is None or location < 0:
+        raise ValueError(
+            sentences(
+                f"Inspections and detection limits, as in {some.named(labels)}, need "
+                "lives that start at a known time of 0 or more. An estimated location "
+                "does not cover them. Fit with location=0, or a Weibull or a "
+                "lognormal.",
+                swapped,
+            )
+        )
+    at_start = [x.take(x.times == location) for x in (left, between)]
+    if faulty := next((x for x in at_start if len(x.times)), None):
+        raise ValueError(
+            f"No unit can fail by location={quoted(location)}, but some do, in "
+            f"{faulty.named(labels)}. Correct them, or lower the location."
+        )
+    starts = np.empty(0) if between.lower is None else between.lower
+    # To be seen working before lives start says nothing.
+    starts = np.where(starts > location, starts, -np.inf)
+    return Spans.of(
+        np.append(left.groups, between.groups),
+        np.append(np.full(len(left.times), -np.inf), starts),
+        np.append(left.times, between.times),
+        np.append(left.units, between.units),
+    )
 
 
 def _check_two_failures(rows: Rows, totals: Ints, labels: list[Label]) -> None:
@@ -136,8 +200,8 @@ def _check_groups_without_failures(
     unfailed: Bools, labels: list[Label], n_left: Ints, survivors: Ints, ends: Floats
 ) -> None:
     faults = {
-        "Units failed unseen in {}, but none was seen to fail, and no method here "
-        "covers that. Check n_left and the status.": n_left > 0,
+        "Units failed unseen in {}, but none was seen to fail. Give the time or limit "
+        "that they fell below, as in '<0.5'.": n_left > 0,
         "There are no values in {}. If its units all survived, count them with "
         "n_right=, and pass the time at which the test ended as stop=.": survivors == 0,
         "No unit failed in {}, and none has a time. Pass the time at which the test "
@@ -186,28 +250,16 @@ def _nearest_failure(faulty: Rows, failures: Tally) -> str:
     return f"One is at {quoted(time)}, and the nearest failure at {quoted(nearest)}."
 
 
-def _check_left_rows(
-    left: Rows, right: Rows, labels: list[Label], failures: Tally, n_left: Ints
+def _check_unseen(
+    right: Rows, labels: list[Label], first: Floats, n_left: Ints, limited: Bools
 ) -> None:
-    first, last = failures.ends(len(labels))
-    misplaced = left.take(abs(left.times - first[left.groups]) > 0)
-    if len(misplaced.times):
-        swapped = (misplaced.times >= last[misplaced.groups]).all()
+    """Refuse unseen failures with no time, where the first seen cannot stand for it."""
+    early = right.take(right.times < first[right.groups]).totals(len(labels)) > 0
+    if groups := list(compress(labels, (n_left > 0) & (limited | early))):
         raise ValueError(
-            sentences(
-                "Left-censored rows must carry the group's first observed failure "
-                f"time, or a blank, and do not in {misplaced.named(labels)}.",
-                _nearest_failure(misplaced, failures),
-                "A detection limit or inspection time is not Type-II censoring.",
-                REVERSED_ENDS if swapped else INSPECTIONS,
-            )
-        )
-    early = right.take((right.times < first[right.groups]) & (n_left[right.groups] > 0))
-    if len(early.times):
-        raise ValueError(
-            "Units were suspended among the unseen early failures in "
-            f"{early.named(labels)}, and no method here covers that. Check those rows' "
-            "times and status."
+            f"In {named('group', groups)}, units failed unseen at no stated time, "
+            "among suspensions, limits or inspections. Give each such unit a row with "
+            "the time that it failed by, and pass approximate=True."
         )
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
-from expcensor._types import Bools
+from expcensor._types import Bools, Ints
 from expcensor.messages import DataWarning, listed, quoted, warn
-from expcensor.samples.reading.cells import holds_durations, read_numbers
+from expcensor.samples.reading.cells import holds_durations, read_numbers, split_limits
 from expcensor.samples.reading.lifetimes import Columns
 from expcensor.samples.reading.tables import as_series, column, is_blank
 from expcensor.samples.reading.terms import TOKEN, split_formula
@@ -36,16 +36,17 @@ def read_formula(
     formula: Any, data: pd.DataFrame, scope: Mapping[str, Any], censored: bool
 ) -> Columns:
     response, terms = split_formula(formula, data.columns)
-    values, inputs = _evaluate(response, data, scope, as_numbers=True)
+    plain, signs = _without_signs(response, data)
+    values, inputs = _evaluate(response, plain, scope, as_numbers=True)
     factors = []
     for term in terms:
         labels, columns = _evaluate(term, data, scope, as_numbers=False)
         _warn_of_relabelling(labels, columns)
         factors.append(labels)
     if not inputs or values.dtype.kind not in "iufm":
-        return Columns(values, factors, transformed=bool(inputs))
+        return Columns(values, factors, signs=signs, transformed=bool(inputs))
     given = np.logical_and.reduce([_is_finite(each) for each in inputs])
-    if censored and len(inputs) == 1:
+    if (censored or signs is not None) and len(inputs) == 1:
         ordered = values[given].iloc[np.argsort(inputs[0][given].to_numpy())]
         if not ordered.dropna().is_monotonic_increasing:
             raise ValueError(
@@ -53,8 +54,32 @@ def read_formula(
                 "would swap the censored ends. Use an increasing transformation."
             )
     return Columns(
-        values, factors, undefined=given & ~_is_finite(values), transformed=True
+        values,
+        factors,
+        signs=signs,
+        undefined=given & ~_is_finite(values),
+        transformed=True,
     )
+
+
+def _without_signs(
+    response: str, data: pd.DataFrame
+) -> tuple[pd.DataFrame, Ints | None]:
+    """Take the signs of limits off the one column that an expression transforms."""
+    if _is_name(response, data):
+        return data, None
+    name, *others = set(_column_names(_parse(response), data))
+    if others:
+        return data, None
+    values, signs = split_limits(column(data, name, "formula"))
+    if signs is not None:
+        data = data.copy()
+        data[name] = values
+    return data, signs
+
+
+def _is_name(term: str, data: pd.DataFrame) -> bool:
+    return term in data.columns or bool(re.fullmatch(r"[\w ]*", term))
 
 
 def _warn_of_relabelling(labels: pd.Series, inputs: list[pd.Series]) -> None:
@@ -85,7 +110,7 @@ def _evaluate(
     term: str, data: pd.DataFrame, scope: Mapping[str, Any], *, as_numbers: bool
 ) -> tuple[pd.Series, list[pd.Series]]:
     """Return a term's values and, if it is an expression, the columns it reads."""
-    if term in data.columns or re.fullmatch(r"[\w ]*", term):
+    if _is_name(term, data):
         return column(data, term, "formula"), []
     tree = _parse(term)
     names = _column_names(tree, data)

@@ -21,9 +21,14 @@ from expcensor.samples.labels import (
     read_groups,
 )
 from expcensor.samples.life_test import LifeTest
-from expcensor.samples.reading.cells import read_lifetimes, read_time, read_unseen
+from expcensor.samples.reading.cells import (
+    read_time,
+    read_unseen,
+    split_limits,
+)
 from expcensor.samples.reading.censoring import Censoring, tally_rows
-from expcensor.samples.reading.rows import Rows
+from expcensor.samples.reading.intervals import read_ends, response_name
+from expcensor.samples.reading.rows import Rows, read_times
 from expcensor.samples.reading.stops import (
     check_after_start,
     has_durations,
@@ -44,6 +49,10 @@ class Columns:
     status: Any = None
     counts: Any = None
     removed: Any = None
+    upper: Any = None
+    """Where rows have two ends, of which `endog` is then the lower."""
+    signs: Ints | None = None
+    """Those of limits, which a formula took off before it transformed them."""
     undefined: Bools | None = None
     """Rows whose time a formula turned into NaN or infinity."""
     transformed: bool = False
@@ -71,19 +80,29 @@ def read_life_test(
 ) -> LifeTest:
     check_choice("missing", options.missing, Missing)
     check_flag("approximate", options.approximate)
-    columns, undefined = _filled_columns(given)
+    columns, undefined, signs = _filled_columns(given)
     values, source, stop = columns["endog"], given.source, options.stop
     factors = [x for key, x in columns.items() if key.startswith("groups")]
-    name = "endog" if values.name is None else label_text(values.name)
+    title = (
+        response_name(values, columns["upper"]) if "upper" in columns else values.name
+    )
+    name = "endog" if title is None else label_text(title)
+    approximate = options.approximate or "upper" in columns or signs is not None
     if len(values) == 0:
-        values = _no_values(values, stop, bool(factors and not given.every_label))
+        columns["endog"] = _no_values(
+            values, stop, bool(factors and not given.every_label)
+        )
     with _explained(source) as doubts:
-        times, unit = read_lifetimes(values, name, options.unit)
+        if "upper" in columns:
+            found = read_ends(columns, options.unit)
+        else:
+            found = read_times(columns, name, options.unit, signs)
+        times, unit = found.times, found.unit
         if location is not None:
             location = read_time(location, "location", unit)
-        doubts += table_doubts(columns, factors, source, times)
+        doubts += table_doubts(columns, factors, source, found)
         codes, labels = _groups(factors, len(times), given.every_label)
-        rows = Rows.read(columns, times, codes)
+        rows = Rows.read(columns, found, codes)
         doubts += group_doubts(rows, labels, columns, source)
         rows = rows.without_missing(name, options.missing, undefined)
         if not labels:
@@ -98,17 +117,17 @@ def read_life_test(
             read_unseen(options.n_left, labels, "n_left"),
             read_unseen(options.n_right, labels, "n_right"),
             read_stops(stop, labels, unit),
-            options.approximate or stop is not None,
+            approximate or stop is not None,
             location,
         )
         if location is not None:
             check_after_start(censoring.stops, labels, location)
         units = tally_rows(rows, censoring)
     untimed = rows.untimed_survivors(len(labels))
-    response = "lifetime" if values.name is None else name
+    response = "lifetime" if title is None else name
     life_test = LifeTest(
         tuple(labels),
-        *units,
+        **units._asdict(),
         response=f"{response} ({unit})" if unit else response,
         factors=tuple("group" if f.name is None else f.name for f in factors),
         n_dropped=len(times) - len(rows.times),
@@ -121,7 +140,7 @@ def read_life_test(
         stops=None if stop is None else censoring.stops,
     )
     untimed += censoring.n_right
-    doubts += stop_doubts(life_test, censoring.stops, untimed, options.approximate)
+    doubts += stop_doubts(life_test, censoring.stops, untimed, approximate)
     warn_each(doubts, DataWarning)
     return life_test
 
@@ -139,19 +158,27 @@ def _explained(source: pd.DataFrame | None) -> Iterator[list[str]]:
         raise
 
 
-def _filled_columns(given: Columns) -> tuple[dict[str, pd.Series], Bools | None]:
-    """Line the columns up by name, and leave out the rows that are wholly empty."""
+def _filled_columns(
+    given: Columns,
+) -> tuple[dict[str, pd.Series], Bools | None, Ints | None]:
+    """Line up the rows that are not wholly empty: columns, `undefined` and `signs`."""
     named = {"endog": given.endog}
     named |= {f"groups[{i}]" if i else "groups": x for i, x in enumerate(given.groups)}
-    optional = {name: getattr(given, name) for name in ROW_OPTIONS}
+    optional = {name: getattr(given, name) for name in (*ROW_OPTIONS, "upper")}
     columns = aligned(
         named | {name: x for name, x in optional.items() if x is not None}
     )
+    undefined, signs = given.undefined, given.signs
+    if signs is None and given.upper is None:
+        columns["endog"], signs = split_limits(columns["endog"])
     filled = ~_empty_rows(columns, given.source)
     if filled.all():
-        return columns, given.undefined
-    undefined = None if given.undefined is None else given.undefined[filled]
-    return {name: values[filled] for name, values in columns.items()}, undefined
+        return columns, undefined, signs
+    return (
+        {name: values[filled] for name, values in columns.items()},
+        None if undefined is None else undefined[filled],
+        None if signs is None else signs[filled],
+    )
 
 
 def _groups(
@@ -174,7 +201,11 @@ def _no_values(values: pd.Series, stop: Any, has_groups: bool) -> pd.Series:
 
 
 def _empty_rows(columns: dict[str, pd.Series], source: pd.DataFrame | None) -> Bools:
+    # Like a lone column's blank, a lone interval's is a missing value.
+    lone = len({"endog", "upper"} & set(columns))
+    if len(columns) == lone and (source is None or source.shape[1] <= lone):
+        return np.zeros(len(columns["endog"]), bool)
     whole = list(columns.values())
-    if source is not None and source.shape[1] > 1:
+    if source is not None:
         whole += [values for _, values in source.items()]
     return wholly_empty(whole)

@@ -3,30 +3,85 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from expcensor._types import Bools, Floats, Ints, Label, Missing
-from expcensor.messages import named, quoted, sentences
+from expcensor.messages import cells, named, quoted, sentences
 from expcensor.samples.hints import (
     COUNT_SURVIVORS,
     FAILURE_MODES,
     LABEL_READ_AS_BLANK,
     REVERSED_STATUS,
+    TWO_ENDS,
 )
-from expcensor.samples.reading.cells import read_counts
+from expcensor.samples.reading.cells import read_counts, read_lifetimes
 from expcensor.samples.reading.status import (
     BLANK,
     FAILED,
+    INTERVAL,
     LEFT,
     RIGHT,
     is_in_words,
+    is_vague,
     read_status,
 )
 
 # Times this close, as a share of their size and spread, differ by rounding alone.
 SAME_TIME = 1e-9
+
+
+class Times(NamedTuple):
+    """What the columns of times, and any status, say of each row."""
+
+    times: Floats
+    status: Ints
+    lower: Floats | None
+    """Where rows have two ends: an interval's lower one, and -inf for the others."""
+    unit: str | None
+    in_words: bool = True
+    """Whether the status spells its meaning out, and so cannot be reversed."""
+
+
+def read_times(
+    columns: dict[str, pd.Series], name: str, unit: str | None, signs: Ints | None
+) -> Times:
+    """Read rows that have one time each, perhaps with the `signs` of limits."""
+    times, unit = read_lifetimes(columns["endog"], name, unit)
+    status = stated_status(columns, signs)
+    if status is None:
+        return Times(times, np.full(len(times), FAILED, np.int8), None, unit, False)
+    if INTERVAL in status:
+        rows = named("row", columns["endog"].index[status == INTERVAL])
+        raise ValueError(
+            f"The status is 'interval' in {rows}, with one time. {TWO_ENDS}"
+        )
+    beyond = (status == RIGHT) & (times == np.inf)
+    beyond |= (status == LEFT) & (times == -np.inf)
+    in_words = signs is not None or is_in_words(columns["status"])
+    return Times(np.where(beyond, np.nan, times), status, None, unit, in_words)
+
+
+def stated_status(columns: dict[str, pd.Series], signs: Ints | None) -> Ints | None:
+    """Join a status column with the signs of limits, where they agree."""
+    if "status" not in columns:
+        return signs
+    status = read_status(columns["status"])
+    if signs is None:
+        return status
+    signed = signs != FAILED
+    clash = (
+        signed & (status != signs) & (status != BLANK) & ~is_vague(columns["status"])
+    )
+    if clash.any():
+        raise ValueError(
+            f"The status contradicts the sign < or > of the value: it is "
+            f"{cells(columns['status'][clash])}. The signs say which rows are "
+            "censored, so leave status out, or correct it."
+        )
+    return np.where(signed, signs, status)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,25 +94,18 @@ class Rows:
     status: Ints
     counts: Floats | None
     removed: Floats | None
-    in_words: bool = False
-    """Whether the status spells its meaning out, and so cannot be reversed."""
+    lower: Floats | None
+    in_words: bool
 
     @classmethod
-    def read(cls, columns: dict[str, pd.Series], times: Floats, groups: Ints) -> Rows:
+    def read(cls, columns: dict[str, pd.Series], given: Times, groups: Ints) -> Rows:
         counts, removed = (
             read_counts(columns[name], name) if name in columns else None
             for name in ("counts", "removed")
         )
-        if "status" in columns:
-            status = read_status(columns["status"])
-            beyond = (status == RIGHT) & (times == np.inf)
-            beyond |= (status == LEFT) & (times == -np.inf)
-            times = np.where(beyond, np.nan, times)
-        else:
-            status = np.full(len(times), FAILED, dtype=np.int8)
-        in_words = "status" in columns and is_in_words(columns["status"])
+        times, status, lower, _, in_words = given
         index = columns["endog"].index
-        return cls(index, times, groups, status, counts, removed, in_words)
+        return cls(index, times, groups, status, counts, removed, lower, in_words)
 
     def take(self, rows: Bools) -> Rows:
         if rows.all():
@@ -94,7 +142,9 @@ class Rows:
             ),
             ("The status is missing", self.status == BLANK, ""),
             (
-                f"{response} is NaN or infinite",
+                f"{response} is NaN or infinite"
+                if self.lower is None
+                else "Both ends are blank or infinite",
                 untimed,
                 REVERSED_STATUS if swapped else "",
             ),
@@ -118,12 +168,15 @@ class Rows:
 
     def check_positive(self, response: str, labels: list[Label], model: str) -> None:
         at_start = (self.times == 0) & (self.status != RIGHT)
+        if self.lower is not None:
+            at_start |= (self.lower < 0) & (self.status == INTERVAL)
         faulty = self.take(((self.times < 0) | at_start) & (self.units > 0))
         if len(faulty.times):
             raise ValueError(
                 f"A {model}'s lifetimes are positive, but {response} is at or below 0 "
-                f"in {faulty.named(labels)}. Give those times unrounded and "
-                "untransformed, or fit DoublyCensoredExponential."
+                f"in {faulty.named(labels)}. Give those values untransformed. Write "
+                "one that was too small to measure as a limit, as in '<0.5'. Or fit "
+                "DoublyCensoredExponential."
             )
 
     @property

@@ -17,7 +17,7 @@ import numpy as np
 from expcensor._types import Floats
 from expcensor.inference.exponential.methods.extremes import CACHE_VALUES
 from expcensor.inference.exponential.sufficient import ExponentialStatistics
-from expcensor.inference.simultaneous.intervals import Draws, Intervals
+from expcensor.inference.simultaneous.intervals import Intervals
 from expcensor.numerics.threads import made_ahead
 
 _VALUES_PER_BATCH = 2**18
@@ -38,9 +38,9 @@ class PivotIntervals(Intervals[ExponentialStatistics]):
     def draws(self) -> bool:
         return True
 
-    def draw(self, n_draws: int, rng: np.random.Generator) -> Draws:
+    def draw_maxima(self, n_draws: int, rng: np.random.Generator) -> Floats | None:
         if not self.draws:
-            return Draws()
+            return None
         scheme, order = self.statistics.scheme, self.statistics.drawing_order()
         batch = min(CACHE_VALUES, _VALUES_PER_BATCH // len(order))
         starts, maxima = range(0, n_draws, batch), np.empty(n_draws)
@@ -49,7 +49,7 @@ class PivotIntervals(Intervals[ExponentialStatistics]):
         for start, (z, g) in zip(starts, pivots, strict=True):
             maxima[start : start + batch] = self.maxima(z, g)
         maxima.sort()
-        return Draws(maxima)
+        return maxima
 
 
 def shared_critical_values(
