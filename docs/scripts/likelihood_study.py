@@ -349,7 +349,7 @@ def studies(n_sim):
                 law,
                 "lognormal",
                 shape,
-                type_ii,
+                complete,
                 (n,) * 3,
                 *rest,
             )

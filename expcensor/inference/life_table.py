@@ -31,12 +31,6 @@ class LifeTable:
         at_risk = failed[::-1].cumsum()[::-1] + leaving.sum() - gone
         return cls(life_test.n_left[group], times, failed, at_risk, exits, leaving)
 
-    @property
-    def span(self) -> tuple[float, float]:
-        """The first and the last time of any unit."""
-        times = np.append(self.times, self.exits)
-        return times.min(), times.max()
-
     def survival(self) -> Floats:
         """Return Kaplan-Meier survival before the first time, then after each."""
         start = 1 - self.n_left / (self.n_left + self.failed.sum() + self.leaving.sum())
@@ -48,15 +42,17 @@ class LifeTable:
         ranks = np.linspace(1, after[-1], min(most, after[-1])).round().astype(np.int64)
         return ranks, self.times[np.searchsorted(after, ranks)]
 
-    def expected(self, ranks: Ints) -> Floats:
-        """Return the mean of a standard exponential's failure at each observed rank."""
-        return self._over_units_at_risk(1, ranks)
+    def hazards(self, ranks: Ints) -> tuple[Floats, Floats]:
+        """Return the shape and the rate of a gamma law for each rank's hazard.
+
+        It has the two moments of a standard exponential's failure at that rank.
+        """
+        mean, variance = (self._over_units_at_risk(power, ranks) for power in (1, 2))
+        return mean**2 / variance, mean / variance
 
     def expected_logs(self, ranks: Ints) -> Floats:
-        """Return the mean of its logarithm, from the gamma law with its two moments."""
-        mean = self.expected(ranks)
-        variance = self._over_units_at_risk(2, ranks)
-        return special.digamma(mean**2 / variance) - np.log(mean / variance)
+        shapes, rates = self.hazards(ranks)
+        return special.digamma(shapes) - np.log(rates)
 
     def _over_units_at_risk(self, power: int, ranks: Ints) -> Floats:
         """Sum 1 / N**`power` over the failures up to each rank, unseen ones too."""

@@ -374,7 +374,7 @@ class Fit(Stored, Summarised):
         parameter: ParameterName = "mean",
         q: float | None = None,
         t: Time | None = None,
-        alpha: float = 0.05,
+        alpha: float | None = 0.05,
         overlay: bool = False,
     ) -> Figure:
         """Plot the data against the fit.
@@ -382,20 +382,23 @@ class Fit(Stored, Summarised):
         Parameters
         ----------
         kind : {"probability", "survival", "estimates", "histogram", "box"}
-            A probability plot, on the model's paper; the fitted and empirical survival
-            with a pointwise band; the estimates with their intervals; a histogram with
-            the fitted density; or box plots of the failures, beside the censored units.
+            A probability plot on the model's paper, or the fitted and empirical
+            survival, both with a pointwise band; the estimates with their intervals; a
+            histogram with the fitted density; or box plots of the failures, beside the
+            censored units. The last two need exact values. On a probability plot, the
+            data coordinates are times and probabilities of failure, from 0 to 1.
         ax : Axes, optional
             Where to draw, with the groups overlaid. By default, a new figure.
         groups : label or list of labels, optional
             The groups to show; by default all.
         parameter, q, t
             What "estimates" shows, as for `conf_int`.
-        alpha : float
-            One minus the level of the band or the intervals.
+        alpha : float or None
+            One minus the level of the band or the intervals. None draws neither.
         overlay : bool
             Whether to draw all groups on one new set of axes, rather than a panel
-            each. With two grouping columns, the panels form their grid.
+            each. With two grouping columns, the panels form their grid, and overlaid
+            "estimates" are an interaction plot.
 
         Returns
         -------
@@ -404,21 +407,16 @@ class Fit(Stored, Summarised):
         from expcensor.report.plots.fits import plot_data, plot_estimates
 
         check_choice("kind", kind, PlotKind)
+        fitted, overlay = self._fitted, check_flag("overlay", overlay)
+        alpha = None if alpha is None else check_alpha(alpha)
         if kind != "estimates":
-            self._fitted.life_test.check_lifetimes(f"A {kind} plot")
-        shown = read_shown_groups(groups, self._fitted.life_test.labels, kind)
-        if kind == "estimates":
-            limits = self.conf_int(alpha, parameter=parameter, q=q, t=t).iloc[shown]
-            target = self._parameter(parameter, q, t)
-            return plot_estimates(self._fitted, shown, target, limits, alpha, ax)
-        return plot_data(
-            self._fitted,
-            shown,
-            kind,
-            check_alpha(alpha),
-            ax,
-            check_flag("overlay", overlay),
-        )
+            fitted.life_test.check_lifetimes(f"A {kind} plot")
+        shown = read_shown_groups(groups, fitted.life_test.labels, kind)
+        if kind != "estimates":
+            return plot_data(fitted, shown, kind, alpha, ax, overlay)
+        target = self._parameter(parameter, q, t)
+        self._warn_if_far(target)
+        return plot_estimates(fitted, shown, target, alpha, ax, overlay)
 
     def _report(self, pick: Pick) -> Report:
         return fit_report(self._fitted, pick, 0.05, "two-sided", self.notes)

@@ -163,18 +163,16 @@ def test_every_plot_draws(kind, overlay):
 def test_weibull_paper_has_parallel_lines_and_ticks_in_percent():
     fit = weibull_model(0, [12, 30], [100, 400]).fit()
     ax = fit.plot(overlay=True).axes[0]
-    assert (ax.get_xscale(), ax.get_yscale(), ax.get_ylabel()) == (
-        "log",
-        "log",
-        "Percent failed",
-    )
+    assert (ax.get_xscale(), ax.get_ylabel()) == ("log", "Percent failed")
     for line in ax.lines[1::2]:
-        run, rise = np.diff(np.log(line.get_xydata()), axis=0)[0]
-        assert rise / run == pytest.approx(fit.params["shape"].iloc[0])
+        times, shares = line.get_data()
+        slopes = np.diff(np.log(-np.log1p(-shares))) / np.diff(np.log(times))
+        assert_allclose(slopes, fit.params["shape"].iloc[0])
     ticks = {x.get_text(): x.get_position()[1] for x in ax.get_yticklabels()}
-    assert ticks["10"] == pytest.approx(-np.log(0.9))
+    assert ticks["10"] == 0.1
     logs = np.log(np.sort(np.random.default_rng(0).exponential(size=(20_000, 12))))
-    assert_allclose(np.log(ax.lines[0].get_ydata()), logs.mean(axis=0), atol=0.03)
+    heights = np.log(-np.log1p(-ax.lines[0].get_ydata()))
+    assert_allclose(heights, logs.mean(axis=0), atol=0.03)
 
 
 @many_samples

@@ -43,18 +43,18 @@ def test_other_codings_are_refused_with_the_values_found(status, found):
 
 
 @pytest.mark.parametrize(
-    "status",
+    ("status", "message"),
     [
-        ["Left", "Interval", "Interval", "Right"],
-        ["Failed", "interval-censored", "Failed", "Right"],
-        ["Left", "Right", "Left", "Right"],
-        ["Failed", "Failed", "Left", "Left"],
-        ["Left", "Right", "Right", "Right"],
+        (["Left", "Interval", "Interval", "Right"], "rows 1, 2.*from_intervals"),
+        (["Failed", "interval-censored", "Failed", "Right"], "row 1.*from_intervals"),
+        (["Left", "Right", "Left", "Right"], "inspections, pass approximate=True"),
+        (["Failed", "Failed", "Left", "Left"], "inspections, pass approximate=True"),
+        (["L-censored"] + ["R-censored"] * 3, "inspections, pass approximate=True"),
     ],
 )
 @pytest.mark.parametrize("location", [None, 0])
-def test_inspection_data_are_named_and_never_recoded(status, location):
-    with pytest.raises(ValueError, match="interval-censored.*CensoredData") as error:
-        Model([1, 2, 3, 4], status=status, location=location, approximate=True)
+def test_inspection_data_are_named_and_never_recoded(status, message, location):
+    with pytest.raises(ValueError, match=message) as error:
+        Model([1, 2, 3, 4], status=status, location=location)
     assert "reversed" not in str(error.value)
     assert "Series.map" not in str(error.value)

@@ -33,6 +33,15 @@ class Parameter:
         return cls(name, f"{at:.15g} quantile", float(at))
 
     @property
+    def life_name(self) -> str:
+        """What engineers call a low quantile, such as "B10 life"; or nothing."""
+        return f"B{100 * self.q:.10g} life" if self.q and self.q < 0.5 else ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.life_name})" if self.life_name else self.name
+
+    @property
     def hazard(self) -> float:
         """A quantile's cumulative hazard."""
         assert self.q is not None

@@ -148,7 +148,7 @@ class Described:
     def forest(self, *, named: bool = False) -> Forest:
         operation = self.question.operation
         return Forest(
-            self.printed(self._with_open_ends()),
+            self.printed(self._with_open_ends().assign(remark=self._pair_remarks())),
             self._of_response(hypotheses.compared_text(self.question, one=True)),
             f"{self.level}, {self.method_name}" if named else self.level,
             self._rows_name,
@@ -169,7 +169,9 @@ class Described:
                 f"\nletters restart at each level of {label_text(self.family.by)}"
             )
         return Forest(
-            with_printed_groups(ranking, len(self.family.by)),
+            with_printed_groups(
+                ranking.rename(columns={"letters": "beside"}), len(self.family.by)
+            ),
             f"{quantity}, with each row's own {level} interval",
             letters,
             self._rows_name,
@@ -177,6 +179,20 @@ class Described:
             log_scale=self.question.operation.relative
             or facts.spans_decades(estimates),
         )
+
+    def _pair_remarks(self) -> list[str]:
+        """Say why an estimate is 0, infinite or lacking."""
+        pairs, found = self.answer.pairs, []
+        remarks = np.array(facts.open_remarks(self.answer.contrasts.statistics))
+        sides = remarks[pairs.members[pairs.starts]]
+        estimates, relative = self.frame["estimate"], self.question.operation.relative
+        lacking = ~np.isfinite(estimates) | (relative & (estimates == 0))
+        for one, other, lacks in zip(
+            sides[pairs.first], sides[pairs.second], lacking, strict=True
+        ):
+            both = "no failures" if one == other == "no failure" else ""
+            found.append((both or one or other) * lacks)
+        return found
 
     def _with_open_ends(self) -> pd.DataFrame:
         """Return the rows with infinite limits wherever they can go no further."""

@@ -48,6 +48,12 @@ def cell_text(value: object, digits: int | None = None, *, strict: bool = False)
     return f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
 
 
+def rounded(value: float, digits: int = 3) -> str:
+    """Write a number for a sentence: short, and with its thousands set apart."""
+    text = f"{value:.{digits}g}"
+    return f"{float(text):,.{max(digits, 15)}g}" if 1 <= abs(value) < 1e12 else text
+
+
 def values_text(values: Collection[float]) -> str:
     """Write the groups' values: the one they share, a short list, or their range."""
 

@@ -5,6 +5,7 @@ import numpy as np
 from expcensor._types import Floats, Hypothesis, Ints, Label
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.questions.parameter import SCALE, Parameter
+from expcensor.inference.statistics import Statistics
 from expcensor.messages import label_text
 from expcensor.report.content.digits import values_text
 from expcensor.samples.life_test import LifeTest
@@ -31,6 +32,20 @@ def model_facts(fitted: FittedModel) -> dict[str, object]:
     return {"Model": name} if how == "estimated" else {"Model": name, part: how}
 
 
+def model_text(fitted: FittedModel) -> str:
+    """Name a model with what it assumes, in a few words."""
+    name, (part, how) = (
+        fitted.assumptions.distribution.name,
+        fitted.assumptions.treatment,
+    )
+    if how == "known":
+        value = fitted.life_test.location if fitted.shape is None else fitted.shape
+        return f"{name}, {part.lower()} {label_text(value)}"
+    if how == "estimated" or len(fitted.groups) == 1:
+        return fitted.assumptions.name
+    return f"{name}, {how} shape{'s' if how == 'separate' else ''}"
+
+
 def data_facts(fitted: FittedModel) -> dict[str, object]:
     life_test, sizes = fitted.life_test, fitted.life_test.sizes
     factors = f" ({label_text(life_test.factors)})" if life_test.factors else ""
@@ -53,12 +68,18 @@ def data_facts(fitted: FittedModel) -> dict[str, object]:
     }
 
 
+def open_remarks(statistics: Statistics) -> list[str]:
+    """Say in a word or two which groups have only one bound."""
+    cases = [statistics.unbounded, statistics.unbounded_below]
+    return np.select(cases, ["no failure", "all below limit"], "").tolist()
+
+
 def factors_text(life_test: LifeTest) -> str:
     return "" if life_test.factors == ("group",) else label_text(life_test.factors)
 
 
 def spans_decades(values: Floats) -> bool:
-    finite = values[np.isfinite(values)]
+    finite = values[np.isfinite(values) & (values != 0)]
     return bool(len(finite) and 0 < _DECADES * finite.min() < finite.max())
 
 

@@ -53,7 +53,7 @@ class Forest:
     """Rows of ``estimate``, ``lower`` and ``upper``, and what a plot says of them.
 
     Rows are set apart by all the levels of their index but the last. A column
-    ``letters`` is printed beside them.
+    ``beside`` is printed beside them, and one ``remark`` at a row's open end.
     """
 
     frame: pd.DataFrame

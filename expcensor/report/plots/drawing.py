@@ -21,12 +21,13 @@ from expcensor.report.content.row_labels import levels_text
 
 # Labels come from the data, so a dollar sign in one must not start mathtext.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+CAUTION: dict[str, Any] = {"size": "small", "weight": "bold", **PLAIN}
 
 _MARKERS = "osD^vpPXh*"
 _DASHES = ["-", "--", ":", "-.", (0, (7, 2)), (0, (1, 3)), (0, (4, 1, 1, 1, 1, 1))]
 _LABEL_WIDTH = 42
 _WIDEST_SIDE = 60
-_MOST_LABELLED_ROWS = 300
+_MOST_ROOMY_ROWS, _MOST_LABELLED_ROWS = 50, 300
 _INCHES_PER_CHARACTER = 0.08
 _INCHES_PER_LINE = 0.17
 
@@ -96,12 +97,16 @@ def row_axes(
         lines = max(lines_per_row, *(text.count("\n") + 1 for text in texts))
         longest = max(len(part) for text in texts for part in text.split("\n"))
         row_height = _INCHES_PER_LINE * lines + (0.05 if lines == 1 else 0.16)
+        crowded = lines == 1 and len(shown) > _MOST_ROOMY_ROWS
+        row_height = _INCHES_PER_LINE if crowded else row_height
         ax = new_axes(
             5.4 + _INCHES_PER_CHARACTER * longest,
             1.2
             + 0.11 * legend_entries
             + max(row_height * len(shown), min(0.4 * len(shown), 2.0)),
         )
+        if crowded:
+            ax.tick_params(axis="y", labelsize="small")
     ax.set_yticks(shown, [texts[row] for row in shown], **PLAIN)
     ax.set_ylim(len(texts) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
@@ -156,18 +161,29 @@ def legend_above(
 ) -> None:
     texts = [wrapped(text) for text, _ in entries]
     longest = max(len(part) for text in texts for part in text.split("\n"))
+    n_columns = max(1, min(4, 76 // (longest + 9), len(entries)))
+    # matplotlib fills a legend down its columns, and a reader goes along its rows.
+    order = sorted(range(len(entries)), key=lambda i: i % n_columns)
     legend = ax.legend(
-        [handle for _, handle in entries],
+        [entries[i][1] for i in order],
         ["."] * len(entries),
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=max(1, min(4, 76 // (longest + 9))),
+        ncols=n_columns,
         frameon=False,
         handlelength=2.6,
         fontsize="small",
     )
+    places = np.argsort(order).tolist()
+    legend.texts[:] = [legend.texts[i] for i in places]
+    legend.legend_handles[:] = [legend.legend_handles[i] for i in places]
     # Set afterwards: matplotlib skips a legend label that starts with an underscore.
     for artist, text in zip(legend.get_texts(), texts, strict=True):
         artist.set(text=text, **PLAIN)
     legend.set_title(wrapped(caution, 66))
-    legend.get_title().set(size="small", weight="bold", **PLAIN)
+    legend.get_title().set(**CAUTION)
+
+
+def caution_above(ax: Axes, caution: str) -> None:
+    if caution:
+        ax.set_title(wrapped(caution, 66), **CAUTION)

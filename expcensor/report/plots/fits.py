@@ -1,21 +1,30 @@
 """Gathering from a fit what each kind of plot needs."""
 
+from collections.abc import Mapping
+from functools import partial
+
+import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from expcensor._types import Ints, PlotKind
+from expcensor._types import Floats, Ints, PlotKind
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.life_table import LifeTable
 from expcensor.inference.questions.parameter import Parameter
-from expcensor.messages import label_text
-from expcensor.report.content.facts import exact_level_text, factors_text, spans_decades
+from expcensor.inference.turnbull import turnbull_curve
+from expcensor.messages import label_text, sentences
+from expcensor.report.content import facts
+from expcensor.report.content.misfit import misfit_line
 from expcensor.report.content.notes import parameter_notes
 from expcensor.report.content.records import Forest
 from expcensor.report.content.row_labels import levels_text, with_printed_groups
-from expcensor.report.plots import panels, probability
+from expcensor.report.plots import panels
 from expcensor.report.plots.forest import forest_plot
+from expcensor.report.plots.interaction import interaction_plot
 from expcensor.report.plots.panel_grid import Layout, Panel
+from expcensor.report.plots.probability import probability_plot
 from expcensor.samples.labels import level_ranks
 from expcensor.samples.life_test import LifeTest
 
@@ -24,21 +33,33 @@ def plot_estimates(
     fitted: FittedModel,
     shown: Ints,
     parameter: Parameter,
-    limits: pd.DataFrame,
-    alpha: float,
+    alpha: float | None,
     ax: Axes | None,
+    overlay: bool,
 ) -> Figure:
     life_test, estimates = fitted.life_test, fitted.estimate(parameter).values[shown]
+    lower, upper, level = estimates, estimates, "estimates"
+    if alpha is not None:
+        lower, upper = fitted.group_limits(shown, parameter, alpha, "two-sided")
+        level = facts.exact_level_text(fitted, alpha, "per group", parameter)
+        level = f"intervals: {level}"
+    columns = {"estimate": estimates, "lower": lower, "upper": upper}
+    frame = pd.DataFrame(columns, life_test.index[shown])
+    if parameter.kind != "shape":
+        frame["remark"] = np.take(facts.open_remarks(fitted.statistics), shown)
+    crossed = overlay and len(life_test.factors) == 2
+    misfit = misfit_line(fitted)
+    cautions = parameter_notes(fitted, parameter, shown) if parameter.t else []
     forest = Forest(
-        with_printed_groups(limits.assign(estimate=estimates)),
-        f"{life_test.response}: {parameter.name}",
-        f"intervals: {exact_level_text(fitted, alpha, 'per group', parameter)}",
-        factors_text(life_test),
-        caution=" ".join(parameter_notes(fitted, parameter, shown))
-        if parameter.t
-        else "",
-        log_scale=spans_decades(estimates),
+        frame if crossed else with_printed_groups(frame),
+        f"{life_test.response}: {parameter.label}",
+        level,
+        facts.factors_text(life_test),
+        caution=sentences(misfit + "." * bool(misfit and cautions), *cautions),
+        log_scale=facts.spans_decades(estimates),
     )
+    if crossed:
+        return interaction_plot(forest, _places(life_test, shown), ax)
     return forest_plot({"": forest}, ax)
 
 
@@ -46,37 +67,75 @@ def plot_data(
     fitted: FittedModel,
     shown: Ints,
     kind: PlotKind,
-    alpha: float,
+    alpha: float | None,
     ax: Axes | None,
     overlay: bool,
 ) -> Figure:
-    life_test = fitted.life_test
-    groups = [
-        panels.FittedGroup(
-            LifeTable.of(life_test, i), fitted.lifetimes(i), life_test.location
+    life_test, response = fitted.life_test, fitted.life_test.response
+    if life_test.spans is not None and kind in ("histogram", "box"):
+        raise ValueError(
+            f"A {kind} plot needs exact values, and some of these are known only from "
+            "inspections or limits. plot('probability') and plot('survival') show them "
+            "as they are."
         )
-        for i in shown
-    ]
-    layout = Layout(_panels(life_test, shown), ax, overlay or ax is not None)
-    if kind == "probability":
-        plot = (
-            probability.logarithmic_plot
-            if fitted.assumptions.distribution.has_shape
-            else probability.linear_plot
-        )
-        return plot(groups, life_test.response, layout)
+    groups = _fitted_groups(fitted, shown, alpha)
+    overlaid = overlay or ax is not None
+    layout = Layout(
+        _panels(life_test, shown), ax, overlaid, caution=misfit_line(fitted)
+    )
     if kind == "histogram":
-        return panels.histogram_plot(groups, life_test.response, layout)
+        return panels.histogram_plot(groups, response, layout)
     if kind == "box":
-        return panels.box_plot(groups, life_test.response, layout)
-    bands = []
-    for position, group in zip(shown[:, None], groups, strict=True):
-        times = group.time_grid()
+        return panels.box_plot(groups, response, layout)
+    band = "" if alpha is None else facts.exact_level_text(fitted, alpha, "pointwise")
+    if kind == "survival":
+        return panels.survival_plot(groups, response, band, layout)
+    return probability_plot(groups, response, band, facts.model_text(fitted), layout)
+
+
+def plot_models(models: Mapping[str, FittedModel], shown: Ints) -> Figure:
+    """Set the probability plots of several fits of the same data side by side."""
+    columns = len(models) if len(models) < 4 else 2 if len(models) == 4 else 3
+    rows = -(-len(models) // columns)
+    figure = plt.figure(figsize=(5.4 * columns, 5 * rows), layout="constrained")
+    for place, fitted in enumerate(models.values(), 1):
+        ax = figure.add_subplot(rows, columns, place)
+        plot_data(fitted, shown, "probability", 0.05, ax, overlay=True)
+    return figure
+
+
+def _fitted_groups(
+    fitted: FittedModel, shown: Ints, alpha: float | None
+) -> list[panels.FittedGroup]:
+    life_test, remarks = fitted.life_test, facts.open_remarks(fitted.statistics)
+
+    def band(group: int, times: Floats) -> tuple[Floats, Floats]:
+        assert alpha is not None
         points = [Parameter.named("survival", time) for time in times]
-        (lower,), (upper,) = fitted.limits(position, points, alpha, "two-sided")
-        bands.append((times, lower, upper))
-    level = exact_level_text(fitted, alpha, "pointwise")
-    return panels.survival_plot(groups, bands, life_test.response, level, layout)
+        (lower,), (upper,) = fitted.limits(
+            np.array([group]), points, alpha, "two-sided"
+        )
+        return lower, upper
+
+    groups = []
+    for i in shown:
+        table = LifeTable.of(life_test, i)
+        times = np.append(table.times, table.exits)
+        if life_test.spans:
+            times = np.append(times, life_test.spans.of_group(i)[1])
+        groups.append(
+            panels.FittedGroup(
+                table,
+                turnbull_curve(life_test, i) if life_test.spans else None,
+                fitted.lifetimes(i),
+                span=(times.min(), times.max()),
+                n=life_test.sizes["n"][i],
+                remark=remarks[i],
+                origin=life_test.location,
+                band=None if alpha is None else partial(band, i),
+            )
+        )
+    return groups
 
 
 def _panels(life_test: LifeTest, shown: Ints) -> list[Panel]:
@@ -84,14 +143,19 @@ def _panels(life_test: LifeTest, shown: Ints) -> list[Panel]:
     labels = [label_text(life_test.labels[i]) for i in shown]
     if len(life_test.factors) != 2:
         # A number alone does not say what it measures.
-        name = factors_text(life_test)
+        name = facts.factors_text(life_test)
         named = name and life_test.index.dtype.kind in "iufb"
         return [Panel(x, f"{name} = {x}" if named else x) for x in labels]
     keys = life_test.index[shown]
-    places = []
+    titles = (levels_text(keys.names, key, "\n") for key in keys)
+    return list(map(Panel, labels, titles, _places(life_test, shown)))
+
+
+def _places(life_test: LifeTest, shown: Ints) -> list[tuple[int, ...]]:
+    """Return each group's rank among the levels of each factor."""
+    keys, places = life_test.index[shown], []
     for factor, order in enumerate(life_test.orders):
         found = keys.get_level_values(factor)
         ranks = level_ranks(order, found)
         places.append([ranks[level] for level in found])
-    titles = (levels_text(keys.names, key, "\n") for key in keys)
-    return list(map(Panel, labels, titles, zip(*places, strict=True)))
+    return list(zip(*places, strict=True))

@@ -49,17 +49,16 @@ def forest_plot(series: Mapping[str, Forest], ax: Axes | None) -> Figure:
     entries = []
     if questions:
         entries = _legend(ax, list(series), questions) + _draw_nulls(ax, questions)
-    if "letters" in frames[0]:
+    if "beside" in frames[0]:
         beside = ax.secondary_yaxis("right")
-        beside.set_yticks(rows, frames[0]["letters"], **drawing.PLAIN)
+        size = ax.get_yticklabels()[0].get_fontsize()
+        beside.set_yticks(rows, frames[0]["beside"], size=size, **drawing.PLAIN)
         beside.tick_params(length=0)
     caution = max(forest.caution for forest in forests)
     if entries:
         drawing.legend_above(ax, entries, caution)
-    elif caution:
-        ax.set_title(
-            drawing.wrapped(caution, 66), size="small", weight="bold", **drawing.PLAIN
-        )
+    else:
+        drawing.caution_above(ax, caution)
     return drawing.figure_of(ax)
 
 
@@ -134,19 +133,21 @@ def _draw_intervals(
     estimates = frame["estimate"].to_numpy()
     known = ~_is_open(estimates, log_scale)
     ax.plot(estimates[known], y[known], linestyle="none", zorder=3, **style)
-    for height, estimate in zip(y[~known], estimates[~known], strict=True):
-        _say_no_failure(ax, estimate, height, tips, style["color"])
+    for row in np.flatnonzero(frame["remark"]) if "remark" in frame else ():
+        _remark(
+            ax, frame["remark"].iloc[row], estimates[row], y[row], tips, style["color"]
+        )
 
 
-def _say_no_failure(
-    ax: Axes, estimate: float, y: float, tips: Floats, colour: Any
+def _remark(
+    ax: Axes, text: str, estimate: float, y: float, tips: Floats, colour: Any
 ) -> None:
-    """Say, at the end where its marker would be, why an estimate has none."""
+    """Say, at the end where its marker would be, that a group has only one bound."""
     at_left = estimate <= 0
     ax.annotate(
-        "no failures" if np.isnan(estimate) else "no failure",
+        text,
         (tips[0 if at_left else 1], y),
-        (7 if at_left else -7, 2),
+        (7 if at_left else -7, 1.5),
         textcoords="offset points",
         ha="left" if at_left else "right",
         va="bottom",

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
@@ -29,6 +29,7 @@ class Layout:
     overlaid: bool
     blanks: Mapping[int, str] = field(default_factory=dict)
     """The groups with nothing to draw, and what their panels say instead."""
+    caution: str = ""
 
     def draw(
         self,
@@ -52,9 +53,19 @@ class Layout:
             figure, text = axes[0].figure, {"fontsize": "medium", **drawing.PLAIN}
             figure.supxlabel(drawing.wrapped(xlabel, 66), **text)
             figure.supylabel(drawing.wrapped(ylabel, 34), **text)
+            if self.caution:
+                figure.suptitle(drawing.wrapped(self.caution, 66), **drawing.CAUTION)
         for ax in axes if start is not None else []:
             ax.set_xlim(left=start)
         return drawing.figure_of(axes[0])
+
+    def noting(self, remarks: Mapping[int, str]) -> "Layout":
+        """Add a remark in brackets to the names of some groups."""
+        panels = list(self.panels)
+        for i, remark in remarks.items():
+            label, title, place = panels[i]
+            panels[i] = Panel(f"{label} ({remark})", f"{title} ({remark})", place)
+        return replace(self, panels=panels)
 
     def _overlay(
         self, draw_group: Callable[[Axes, int, int], None], marked: bool
@@ -68,7 +79,7 @@ class Layout:
             else:
                 draw_group(ax, i, i)
             keys.append((panel.label, Line2D([], [], **style)))
-        drawing.legend_above(ax, keys)
+        drawing.legend_above(ax, keys, self.caution)
         return ax
 
     def _grid(
@@ -92,9 +103,9 @@ class Layout:
                 ax.text(0.5, 0.5, self.blanks[i], ha="center", transform=ax.transAxes)
                 continue
             first = first or ax
-            if ax.get_xscale() == "linear":
-                ax.locator_params(nbins=4)
-                ax.ticklabel_format(scilimits=(-4, 5))
+            for name, scale in (("x", ax.get_xscale()), ("y", ax.get_yscale())):
+                if scale == "linear":
+                    _thin_ticks(ax, name)
             draw_group(ax, i, 0)
         return figure.axes
 
@@ -107,3 +118,8 @@ class Layout:
                 return places if columns <= _WIDEST_GRID else [x[::-1] for x in places]
         columns = count if count <= 3 else math.ceil(math.sqrt(count))
         return [divmod(i, columns) for i in range(count)]
+
+
+def _thin_ticks(ax: Axes, axis: Any) -> None:
+    ax.locator_params(axis, nbins=4)
+    ax.ticklabel_format(axis=axis, scilimits=(-4, 5))

@@ -1,7 +1,7 @@
 """Plots of each group's data against its fitted law."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from expcensor._types import Floats, Ints
 from expcensor.distributions import Lifetimes
 from expcensor.inference.life_table import LifeTable
+from expcensor.inference.turnbull import TurnbullCurve
 from expcensor.report.plots import drawing
 from expcensor.report.plots.panel_grid import Layout
 
@@ -27,9 +28,18 @@ _LEAST_FILLED = 0.2
 @dataclass(frozen=True)
 class FittedGroup:
     table: LifeTable
+    curve: TurnbullCurve | None
+    """The data's own, where some of a test's failures are known only within bounds."""
     lifetimes: Lifetimes
+    span: tuple[float, float]
+    """The first and the last time of any unit."""
+    n: int
+    remark: str
+    """Why it has only one bound, if so."""
     origin: float | None
-    """Where the time axis starts, if the law says that no life is shorter."""
+    """Where the time axis starts, if the model says that no life is shorter."""
+    band: Callable[[Floats], tuple[Floats, Floats]] | None
+    """From times to the pointwise limits of survival."""
 
     @property
     def start(self) -> float:
@@ -37,7 +47,7 @@ class FittedGroup:
         return self.lifetimes.location
 
     def time_grid(self) -> Floats:
-        first, end = self.table.span
+        first, end = self.span
         start = min(self.start, first)
         span = end - start
         margin = 0.08 * span if self.origin is None else 0
@@ -46,46 +56,84 @@ class FittedGroup:
         return np.sort(np.append(grid, [self.start, first]))
 
 
+def shows_bands(groups: Sequence[FittedGroup], layout: Layout) -> bool:
+    crowded = layout.overlaid and len(groups) > _MOST_SHADED
+    return groups[0].band is not None and not crowded
+
+
 def survival_plot(
-    groups: Sequence[FittedGroup],
-    bands: Sequence[tuple[Floats, ...]],
-    response: str,
-    band_name: str,
-    layout: Layout,
+    groups: Sequence[FittedGroup], response: str, band_name: str, layout: Layout
 ) -> Figure:
-    together = len(groups) if layout.overlaid else 1
+    banded, together = shows_bands(groups, layout), layout.overlaid and len(groups) > 1
 
     def draw(ax: Axes, i: int, series: int) -> None:
-        group, line, (times, lower, upper) = groups[i], drawing.line(series), bands[i]
-        if together <= _MOST_SHADED:
-            ax.fill_between(times, lower, upper, color=line["color"], alpha=0.22, lw=0)
+        group, line = groups[i], drawing.line(series)
+        times = group.time_grid()
+        if banded and group.band:
+            ax.fill_between(
+                times, *group.band(times), color=line["color"], alpha=0.22, lw=0
+            )
         ax.plot(times, group.lifetimes.sf(times), **line)
-        _draw_steps(ax, group, line if together > 1 else {"color": drawing.ink()})
+        style = line if together else {"color": drawing.ink()}
+        if group.curve is None:
+            _draw_steps(ax, group, style)
+        else:
+            _draw_turnbull(ax, group, group.curve, style)
         ax.set_ylim(-0.02, 1.04)
 
     shared = _readable_together([group.time_grid()[[0, -1]] for group in groups])
     key = "steps: data; curve: fit"
-    if any(len(group.table.exits) for group in groups):
+    if groups[0].curve is not None:
+        key = "steps: data (Turnbull), somewhere within each box; curve: fit"
+    elif any(len(group.table.exits) for group in groups):
         key += "; |: suspended"
-    if together <= _MOST_SHADED:
+    if banded:
         key += f"\nband: {band_name}"
     label = f"{_time_label(response, shared, layout)}\n{key}"
-    layout = _naming_survivors(groups, layout)
-    return layout.draw(
+    return layout.noting(_remarks(groups)).draw(
         draw, label, "Survival", shared=(shared, True), start=groups[0].origin
     )
+
+
+def _draw_turnbull(
+    ax: Axes, group: FittedGroup, curve: TurnbullCurve, style: dict[str, Any]
+) -> None:
+    """Draw the curve where it is known, and a box wherever it falls unseen."""
+    kept = np.flatnonzero(np.isfinite(curve.upper))
+    kept = kept[spread(len(kept))]
+    lower, upper = np.maximum(curve.lower[kept], group.start), curve.upper[kept]
+    before, after = 1 - curve.before[kept], 1 - curve.failed[kept]
+    unseen = lower < upper
+    times = np.column_stack([lower, np.where(unseen, np.nan, lower), upper]).ravel()
+    heights = np.column_stack([before, before, after]).ravel()
+    last = curve.lower[-1] if np.isinf(curve.upper[-1]) else upper[-1]
+    ax.plot(
+        np.r_[group.start, times, last],
+        np.r_[1, heights, np.r_[1, after][-1]],
+        lw=0.8,
+        **style,
+    )
+    boxes = {
+        "fill": False,
+        "edgecolor": style["color"],
+        "linestyle": ":",
+        "linewidth": 0.8,
+    }
+    sizes = (before - after)[unseen], (upper - lower)[unseen]
+    ax.bar(lower[unseen], *sizes, after[unseen], align="edge", **boxes)
+    ax.use_sticky_edges = False
 
 
 def _draw_steps(ax: Axes, group: FittedGroup, style: dict[str, Any]) -> None:
     """Draw the Kaplan-Meier curve to the last unit's time, and mark suspensions."""
     table, survival = group.table, group.table.survival()
     # Before the first failure seen, unseen ones leave the curve unknown.
-    start = table.times[0] if table.n_left else min(group.start, table.span[0])
-    steps = np.r_[start, table.times, table.span[1]]
+    start = table.times[0] if table.n_left else min(group.start, group.span[0])
+    steps = np.r_[start, table.times, group.span[1]]
     heights = np.append(survival, survival[-1])
-    shown = _spread(len(steps))
+    shown = spread(len(steps))
     ax.step(steps[shown], heights[shown], where="post", lw=0.8, **style)
-    exits = table.exits[_spread(len(table.exits))]
+    exits = table.exits[spread(len(table.exits))]
     marks = survival[np.searchsorted(table.times, exits, "right")]
     ax.plot(exits, marks, "|", color=style["color"], markersize=8)
 
@@ -150,11 +198,12 @@ def box_plot(groups: Sequence[FittedGroup], response: str, layout: Layout) -> Fi
         ax.set_xlim(left=groups[0].origin)
     key = "boxes: failures only"
     if any(group.table.n_left or len(group.table.exits) for group in groups):
-        key += "; triangles: censored units, sized by share"
+        key += "\ntriangles: censored units, sized by share"
         beside = ax.secondary_yaxis("right")
         beside.set_yticks(rows, [_fates(group.table) for group in groups], size="small")
         beside.tick_params(length=0)
     drawing.label_axes(ax, f"{response}\n{key}")
+    drawing.caution_above(ax, layout.caution)
     return drawing.figure_of(ax)
 
 
@@ -170,7 +219,7 @@ def _draw_box(ax: Axes, y: float, table: LifeTable) -> None:
 def _draw_censored(ax: Axes, y: float, table: LifeTable) -> None:
     """Point from each censored unit's time to where its life must lie."""
     n = table.n_left + table.failed.sum() + table.leaving.sum()
-    shown = _spread(len(table.exits))
+    shown = spread(len(table.exits))
     ends = [(table.exits[shown], table.leaving[shown], ">")]
     ends += [(table.times[:1], np.array([table.n_left]), "<")] * bool(table.n_left)
     for times, counts, marker in ends:
@@ -197,30 +246,22 @@ def _fates(table: LifeTable) -> str:
     )
 
 
-def _naming_survivors(groups: Sequence[FittedGroup], layout: Layout) -> Layout:
-    """Say in their names which groups had no failure."""
-    panels = [
-        panel
-        if len(group.table.times)
-        else panel._replace(
-            label=f"{panel.label} (no failure)", title=f"{panel.title} (no failure)"
-        )
-        for panel, group in zip(layout.panels, groups, strict=True)
-    ]
-    return replace(layout, panels=panels)
+def _remarks(groups: Sequence[FittedGroup]) -> dict[int, str]:
+    return {i: group.remark for i, group in enumerate(groups) if group.remark}
 
 
 def with_failures(groups: Sequence[FittedGroup], layout: Layout) -> Layout:
     """Put words in place of the groups that have no failure to draw."""
     blanks = {
-        i: f"all {group.table.leaving.sum():,} units survived"
+        i: f"all {group.n:,} units "
+        + ("survived" if np.isinf(group.lifetimes.scale) else "below their limits")
         for i, group in enumerate(groups)
-        if len(group.table.times) == 0
+        if group.remark
     }
-    return replace(_naming_survivors(groups, layout), blanks=blanks)
+    return replace(layout.noting(_remarks(groups)), blanks=blanks)
 
 
-def _spread(count: int) -> Ints:
+def spread(count: int) -> Ints:
     return np.linspace(0, count - 1, min(count, MOST_POINTS), dtype=int)
 
 

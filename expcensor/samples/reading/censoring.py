@@ -138,7 +138,7 @@ def _spans(
         )
     some = between if len(between.times) else left
     last = failures.ends(len(labels))[1][some.groups]
-    swapped = REVERSED_ENDS if (some.times >= last).all() else ""
+    swapped = REVERSED_ENDS if (some.times == last).all() else ""
     fix = "location=0, or a Weibull or a lognormal" if location is None else ""
     if not censoring.approximate:
         raise ValueError(
@@ -154,10 +154,9 @@ def _spans(
     if location is None or location < 0:
         raise ValueError(
             sentences(
-                f"Inspections and detection limits, as in {some.named(labels)}, need "
-                "lives that start at a known time of 0 or more. An estimated location "
-                "does not cover them. Fit with location=0, or a Weibull or a "
-                "lognormal.",
+                f"Values in {some.named(labels)} are known only from inspections or "
+                "detection limits. An estimated or a negative location does not cover "
+                "such data. Fit with location=0, or a Weibull or a lognormal.",
                 swapped,
             )
         )
@@ -257,9 +256,9 @@ def _check_unseen(
     early = right.take(right.times < first[right.groups]).totals(len(labels)) > 0
     if groups := list(compress(labels, (n_left > 0) & (limited | early))):
         raise ValueError(
-            f"In {named('group', groups)}, units failed unseen at no stated time, "
-            "among suspensions, limits or inspections. Give each such unit a row with "
-            "the time that it failed by, and pass approximate=True."
+            f"In {named('group', groups)}, suspensions, limits or inspections lie "
+            "among the unseen early failures, which have no time. Give each of those a "
+            "row with the time that it failed by, and pass approximate=True."
         )
 
 

@@ -14,8 +14,9 @@ FIT = Model(HOURS, n_left=2, n_right=2).fit()
 
 def test_probability_plot_places_censored_ranks():
     points = FIT.plot("probability").axes[0].lines[0]
-    assert_allclose(points.get_xdata(), np.cumsum(1 / np.arange(12, 0, -1))[2:10])
-    assert_allclose(points.get_ydata(), HOURS)
+    hazards = np.cumsum(1 / np.arange(12, 0, -1))[2:10]
+    assert_allclose(points.get_xdata(), HOURS)
+    assert_allclose(points.get_ydata(), 1 - np.exp(-hazards), rtol=1e-4)
 
 
 def test_survival_plot_has_the_empirical_steps_and_the_exact_band():
