@@ -6,6 +6,7 @@ import pytest
 import expcensor as ec
 
 Model, Weibull = ec.DoublyCensoredExponential, ec.DoublyCensoredWeibull
+Lognormal = ec.DoublyCensoredLognormal
 # One sound sample in a thousand is rejected by chance.
 many_samples = pytest.mark.filterwarnings("ignore::expcensor.FitWarning")
 far_points = pytest.mark.filterwarnings("ignore::expcensor.ExtrapolationWarning")

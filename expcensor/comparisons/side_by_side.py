@@ -1,32 +1,47 @@
-"""Several results for the same pairs, in one table and one plot."""
+"""Several comparisons, or several fits, in one table and one plot."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from expcensor._types import Label
+from expcensor.arguments.points import read_shown_groups
 from expcensor.comparisons.results import PairwiseComparisonResults, describe
+from expcensor.inference.fitted_model import FittedModel
 from expcensor.messages import label_text, listed, quoted
+from expcensor.models.fit import Fit, fitted_model, stored_notes
 from expcensor.report.content.comparisons import Described
+from expcensor.report.content.model_choice import (
+    lives_frame,
+    model_names,
+    models_report,
+)
 from expcensor.report.content.records import Pick, Report, displayed_rows, every_row
 from expcensor.report.content.side_by_side import joint_report, numbered, telling_names
 from expcensor.report.summarised import Summarised
+from expcensor.samples.same_data import difference
 from expcensor.storage import Stored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+Result = PairwiseComparisonResults | Fit
+
 
 class SideBySide(Stored, Summarised):
-    """Results for the same pairs, set side by side.
+    """Comparisons of the same pairs, or fits of the same data, set side by side.
+
+    The summary of fits has each model's test of fit and AIC, and then each group's B10
+    life and median under each model, with 95% intervals.
 
     Parameters
     ----------
-    results : list or mapping of PairwiseComparisonResults
+    results : list or mapping of PairwiseComparisonResults, or of fits
         A mapping gives the names. In the summary and the plot, a list's results are
         named by what differs between them.
 
@@ -45,58 +60,93 @@ class SideBySide(Stored, Summarised):
     10 mm  20 mm    -229.0 -326.0
     """
 
-    def __init__(
-        self,
-        results: Iterable[PairwiseComparisonResults]
-        | Mapping[str, PairwiseComparisonResults],
-    ) -> None:
+    def __init__(self, results: Iterable[Result] | Mapping[str, Result]) -> None:
         given = results.values() if isinstance(results, Mapping) else results
-        members = list(given) if isinstance(given, Iterable) else []
-        if not members or not all(
-            isinstance(m, PairwiseComparisonResults) for m in members
+        members: list[Any] = list(given) if isinstance(given, Iterable) else []
+        kinds = (PairwiseComparisonResults, Fit)
+        if not members or not any(
+            all(isinstance(x, k) for x in members) for k in kinds
         ):
             raise TypeError(
-                "results must be a list or mapping of PairwiseComparison.fit's results."
+                "results must be a list or mapping of PairwiseComparison.fit's "
+                "results, or one of models' fits. Call fit() on each; do not mix them."
             )
-        names = (
-            map(label_text, results)
-            if isinstance(results, Mapping)
-            else (m.method for m in members)
-        )
-        self._results = dict(zip(numbered(list(names)), members, strict=True))
-        pairs = list(members[0].params.index)
-        for name, result in self._results.items():
-            if list(result.params.index) != pairs:
-                raise ValueError(
-                    f"Result {quoted(name)} compares other pairs than the first. Use "
-                    "the same groups, control and pairs for all."
-                )
-        described = [describe(result, displayed_rows) for result in members]
-        _check_factors(dict(zip(self._results, described, strict=True)))
-        if len({each.question.compare for each in described}) > 1:
-            raise ValueError(
-                "Differences and ratios share no scale. Set each kind side by side "
-                "alone."
-            )
+        if isinstance(results, Mapping):
+            names = list(map(label_text, results))
+        elif isinstance(members[0], Fit):
+            names = model_names(list(map(fitted_model, members)))
+        else:
+            names = [each.method for each in members]
+        self._results = dict(zip(numbered(names), members, strict=True))
+        if self._models:
+            _check_same_data(self._models)
+        else:
+            _check_same_pairs(self._results)
 
     def summary_frame(self) -> pd.DataFrame:
-        """Join the results' summary frames, under a column level of their keys.
+        """Join the results' tables, under a column level of their keys.
 
-        A list's keys are its methods, with their places in it where one is repeated.
+        Comparisons give their summary frames. A list's keys are their methods, with
+        their places in it where one is repeated. Fits give each group's ``b10`` and
+        ``median``, with ``_lower`` and ``_upper``.
         """
+        if models := self._models:
+            return lives_frame(models, next(iter(models.values())).groups)
         return pd.concat(
             {name: r.summary_frame() for name, r in self._results.items()}, axis=1
         )
 
-    def plot(self, ax: Axes | None = None) -> Figure:
-        """Draw all the results in one forest plot, on `ax` or a new figure."""
+    def plot(
+        self, ax: Axes | None = None, *, groups: Label | Iterable[Label] | None = None
+    ) -> Figure:
+        """Draw comparisons in one forest plot, or each fit's probability plot.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw comparisons; by default a new figure, which fits always get.
+        groups : label or list of labels, optional
+            The groups of fits to show; by default all.
+
+        Returns
+        -------
+        Figure
+        """
+        from expcensor.report.plots.fits import plot_models
         from expcensor.report.plots.forest import forest_plot
 
-        return forest_plot(
-            {name: x.forest() for name, x in self._described(every_row).items()}, ax
+        if not (models := self._models):
+            if groups is not None:
+                raise ValueError(
+                    "groups picks among the groups of fits. To draw fewer comparisons, "
+                    "make them with pairs= or control=."
+                )
+            described = self._described(every_row)
+            return forest_plot({name: x.forest() for name, x in described.items()}, ax)
+        if ax is not None:
+            raise ValueError(
+                "Each model needs axes of its own. Leave out ax, or call each fit's "
+                "plot(ax=...)."
+            )
+        lead = next(iter(models.values())).life_test
+        lead.check_lifetimes("A probability plot")
+        return plot_models(
+            models, read_shown_groups(groups, lead.labels, "probability")
         )
 
+    @property
+    def _models(self) -> dict[str, FittedModel]:
+        """Empty where the results are comparisons."""
+        return {
+            name: fitted_model(each)
+            for name, each in self._results.items()
+            if isinstance(each, Fit)
+        }
+
     def _report(self, pick: Pick) -> Report:
+        if models := self._models:
+            stored = {name: stored_notes(fit) for name, fit in self._results.items()}
+            return models_report(models, stored, pick)
         results = self._described(pick)
         lengths = [
             these.question.operation.lengths(*result.conf_int().to_numpy().T)
@@ -112,6 +162,33 @@ class SideBySide(Stored, Summarised):
         if names == numbered([result.method for result in self._results.values()]):
             names = telling_names(described)
         return dict(zip(names, described, strict=True))
+
+
+def _check_same_data(models: Mapping[str, FittedModel]) -> None:
+    (first, lead), *others = models.items()
+    for name, fitted in others:
+        if found := difference(lead.life_test, fitted.life_test):
+            raise ValueError(
+                f"Fit {quoted(name)} is of different data than {quoted(first)}: it has "
+                f"{found}. Models compare only on the same data, so read each from the "
+                "same rows, with the same censoring."
+            )
+
+
+def _check_same_pairs(results: Mapping[str, PairwiseComparisonResults]) -> None:
+    pairs = list(next(iter(results.values())).params.index)
+    for name, result in results.items():
+        if list(result.params.index) != pairs:
+            raise ValueError(
+                f"Result {quoted(name)} compares other pairs than the first. Use the "
+                "same groups, control and pairs for all."
+            )
+    described = {name: describe(each, displayed_rows) for name, each in results.items()}
+    _check_factors(described)
+    if len({each.question.compare for each in described.values()}) > 1:
+        raise ValueError(
+            "Differences and ratios share no scale. Set each kind side by side alone."
+        )
 
 
 def _check_factors(results: Mapping[str, Described]) -> None:

@@ -32,6 +32,7 @@ from expcensor.checks import check_choice, check_flag
 from expcensor.design import Design, design_like
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.questions.parameter import Parameter
+from expcensor.inference.rivals import information_criteria
 from expcensor.inference.statistics import Estimates
 from expcensor.messages import ExtrapolationWarning, warn_each
 from expcensor.models.equality import EqualityTestResults
@@ -76,7 +77,7 @@ class Fit(Stored, Summarised):
     def bse(self) -> pd.DataFrame:
         """The standard errors of `params`.
 
-        An exponential's are roots of unbiased variance estimates, and a Weibull's are
+        An exponential's are roots of unbiased variance estimates, and the others are
         the delta method's.
         """
         return self._by_group(
@@ -90,6 +91,20 @@ class Fit(Stored, Summarised):
     def llf(self) -> float:
         """The log-likelihood at `params`, less the constant that counts orderings."""
         return self._fitted.log_likelihood()
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion at the maximum likelihood, whatever the estimator.
+
+        Lower is better. An estimated location flatters it, so do not rank that model
+        against the others.
+        """
+        return information_criteria(self._fitted).aic
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, as `aic`. Its n counts units, or failures in totals."""
+        return information_criteria(self._fitted).bic
 
     @property
     def design(self) -> Design:
@@ -118,8 +133,7 @@ class Fit(Stored, Summarised):
     @property
     def notes(self) -> tuple[str, ...]:
         """The summary's notes: what a reader must know before trusting it."""
-        stored = correction_notes(self._corrections, refitted=True)
-        return (*stored, *fit_notes(self._fitted))
+        return (*stored_notes(self), *fit_notes(self._fitted))
 
     def conf_int(
         self,
@@ -138,7 +152,7 @@ class Fit(Stored, Summarised):
             One minus the level.
         parameter : str
             What to bound: "mean", "scale", "median", "quantile" or "survival"; or an
-            exponential's "location", or a Weibull's "shape".
+            exponential's "location", or another model's "shape".
         q : float, optional
             The probability, for ``parameter="quantile"``.
         t : float or timedelta, optional
@@ -149,8 +163,8 @@ class Fit(Stored, Summarised):
         Returns
         -------
         DataFrame
-            Columns ``lower`` and ``upper``. An open end is infinite; but a Weibull's
-            lives are above 0, and survival lies between 0 and 1.
+            Columns ``lower`` and ``upper``. An open end is infinite; but lives that
+            must be above 0 end there, and survival lies between 0 and 1.
 
         Examples
         --------
@@ -254,8 +268,7 @@ class Fit(Stored, Summarised):
     def test_fit(self, *, pooled: bool = False) -> pd.DataFrame:
         """Test whether the lifetimes follow the model's law.
 
-        The tests use the normalised gaps between failures, so they hold under
-        censoring whatever the parameters are.
+        The tests allow for censoring, and hold whatever the parameters are.
 
         Parameters
         ----------
@@ -270,7 +283,9 @@ class Fit(Stored, Summarised):
             to test. A row for each group holds its Kolmogorov-Smirnov test, not
             adjusted for the others. The one pooled row holds the z of the trend in
             the gaps. For an exponential it is positive under wear-out and negative
-            under early failures. For a Weibull, a negative one suggests a threshold.
+            under early failures. For the others, a negative one suggests a threshold.
+            The lognormal, inspections and limits have a z in every row: that of a bend
+            in the probability plot.
         """
         if check_flag("pooled", pooled):
             test = self._fitted.fit_test
@@ -284,13 +299,12 @@ class Fit(Stored, Summarised):
     ) -> EqualityTestResults:
         """Test whether the groups differ at all.
 
-        The chi-squared law is an approximation, whose size in our study was near
-        or below its level.
+        The chi-squared law is an approximation; the manual's study gives its size.
 
         Parameters
         ----------
         parameter, q
-            What to test, as for `conf_int`. "shape" tests whether a Weibull's groups
+            What to test, as for `conf_int`. "shape" tests whether the groups
             have one shape, be it fitted as common or as separate.
 
         Returns
@@ -444,3 +458,8 @@ class Fit(Stored, Summarised):
 def fitted_model(fit: Fit) -> FittedModel:
     """Hand a fit's numbers to the rest of the package, without making it public."""
     return fit._fitted
+
+
+def stored_notes(fit: Fit) -> list[str]:
+    """Say how a fit from an earlier release's pickle has been corrected."""
+    return list(correction_notes(fit._corrections, refitted=True))

@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,6 +53,8 @@ class LifeTest:
     """When each group's test ended, if that was given; infinite for the others."""
     spans: Spans | None = None
     """Failures known only from inspections or limits; None if there are none."""
+    early: Tally | None = None
+    """When the `n_early` left, for the models in which they do take part."""
 
     @cached_property
     def sizes(self) -> dict[str, Ints]:
@@ -131,9 +132,8 @@ class LifeTest:
     @property
     def withdrawals(self) -> Tally:
         """The suspensions before a group's last failure."""
-        groups, times, counts = self.suspensions
-        rows = times < self.failure_ends[1][groups]
-        return Tally(groups[rows], times[rows], counts[rows])
+        groups, times, _ = self.suspensions
+        return self.suspensions.take(times < self.failure_ends[1][groups])
 
     @property
     def index(self) -> pd.Index:
@@ -168,6 +168,20 @@ class LifeTest:
         positions = np.unique(np.arange(len(self.labels))[groups])
         return named("group", [self.labels[i] for i in positions])
 
+    def starting_at(self, location: float | None) -> LifeTest:
+        """Return the same units, as a model with this `location` reads them."""
+        suspensions = self.suspensions.joined(self.early)
+        first = self.failure_ends[0][suspensions.groups]
+        is_early = (suspensions.times < first) & (location is None)
+        early = suspensions.take(is_early)
+        return replace(
+            self,
+            location=location,
+            suspensions=suspensions.take(~is_early),
+            early=early,
+            n_early=early.totals(len(self.labels)),
+        )
+
     def censor(self, left: Ints, right: Ints) -> LifeTest:
         """Hide so many of each complete sample's smallest and largest values."""
         n, n_obs = self.sizes["n"], self.sizes["n_obs"]
@@ -184,8 +198,7 @@ class LifeTest:
         seen -= np.maximum(ranks - counts, left[groups])
         failures = Tally(groups[seen > 0], times[seen > 0], seen[seen > 0])
         hidden = np.arange(len(n)), failures.ends(len(n))[1], right
-        joined: Any = map(np.append, self.suspensions, hidden)
-        suspensions = Tally.of(*joined)
+        suspensions = self.suspensions.joined(Tally(*hidden))
         check_spread(self.labels, failures, suspensions, self.location)
         return replace(
             self, n_left=self.n_left + left, failures=failures, suspensions=suspensions

@@ -39,6 +39,14 @@ class Tally(NamedTuple):
             groups, times = groups[new], times[new]
         return cls(groups, times, counts.astype(np.int64, copy=False))
 
+    def take(self, rows: Bools) -> Tally:
+        return Tally._make(each[rows] for each in self)
+
+    def joined(self, other: Tally | None) -> Tally:
+        if other is None or len(other.times) == 0:
+            return self
+        return Tally.of(*Tally._make(map(np.append, self, other)))
+
     def edges(self, n_groups: int) -> Ints:
         """Return the row at which each group starts, and then the end."""
         return np.searchsorted(self.groups, np.arange(n_groups + 1))
@@ -113,8 +121,7 @@ class Spans(NamedTuple):
     @property
     def limits(self) -> Tally:
         """The rows with no lower end."""
-        rows = np.isinf(self.lower)
-        return Tally(self.groups[rows], self.upper[rows], self.counts[rows])
+        return Tally(self.groups, self.upper, self.counts).take(np.isinf(self.lower))
 
     def totals(self, n_groups: int) -> Ints:
         return Tally(self.groups, self.upper, self.counts).totals(n_groups)

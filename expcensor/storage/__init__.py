@@ -20,6 +20,7 @@ FORMAT = 4
 # An attribute of one of these names holds a record, which is stored as a dict. So
 # classes may move or be renamed freely, while a renamed field needs a new format.
 _RECORDS: dict[str, Any] = {
+    "early": Tally,
     "failures": Tally,
     "family": Family,
     "fitted": fit_model,

@@ -14,6 +14,7 @@ _DIGITS = 5
 _SHARE_DIGITS = {
     "pvalue": 3,
     "fit_pvalue": 3,
+    "shapes_pvalue": 3,
     "coverage": 4,
     "coverage_se": 2,
     "power": 3,
@@ -83,6 +84,9 @@ def row_text(
     def text(name: str, value: object) -> str:
         if name == "pvalue" and isinstance(value, float) and 0 < value <= least_pvalue:
             return f"<{least_pvalue:.3g}"
+        if name.endswith("aic") and not digits and isinstance(value, float):
+            # Only differences matter, and those to a tenth.
+            return "" if math.isnan(value) else f"{value:.1f}"
         if name in _SHARE_DIGITS:
             return cell_text(value, min(_SHARE_DIGITS[name], measures))
         wanted = digits if name.endswith("se") else measures

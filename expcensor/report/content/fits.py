@@ -43,9 +43,10 @@ def fit_report(
         **(facts.ASYMMETRY if alternative == "two-sided" else {}),
         "Test of fit": _why_untested(fitted)
         if pd.isna(pvalue)
-        else f"p = {pvalue:.3g}, pooled",
+        else f"p = {pvalue:.3g}" + ", pooled" * (n_groups > 1),
     }
-    counts = "(n|total)" if pd.isna(pvalue) else "(n|fit)"
+    # A lone group's own test would only stand beside the pooled one, and confuse.
+    counts = "(n|total)" if pd.isna(pvalue) or n_groups == 1 else "(n|fit)"
     names = [each.name for each in printed]
     tables = [frame.filter(regex=f"^{start}") for start in (counts, *names)]
     lengths = [n_groups] * len(tables)

@@ -3,10 +3,16 @@
 from typing import NamedTuple
 
 from expcensor.inference.fitted_model import FittedModel, FitTest, ShapeChecks
+from expcensor.inference.rivals import (
+    MOST_GROUPS,
+    REJECTED_BELOW,
+    Rival,
+    passing_rivals,
+)
 from expcensor.messages import label_text, quoted
 from expcensor.samples.life_test import LifeTest
 
-NOTED_BELOW, WARNED_BELOW = 0.05, 0.001
+WARNED_BELOW = 0.001
 _CLEAR_TREND = 2
 _TIES = (
     " Ties from coarse rounding can cause this too: give such values by their bounds, "
@@ -18,7 +24,7 @@ class _Rejection(NamedTuple):
     subject: str
     pvalue: float
     cause: str
-    advice: str
+    doubt: str
 
     @property
     def verdict(self) -> str:
@@ -28,15 +34,18 @@ class _Rejection(NamedTuple):
 
 def misfit_line(fitted: FittedModel) -> str:
     """Say in one line that the model is rejected, or nothing."""
-    return next((each.verdict for each in _rejections(fitted, NOTED_BELOW)), "")
+    return next((each.verdict for each in _rejections(fitted, REJECTED_BELOW)), "")
 
 
 def misfit_notes(fitted: FittedModel) -> list[str]:
-    return pull_notes(fitted) + rejection_notes(fitted, NOTED_BELOW)
+    return pull_notes(fitted) + rejection_notes(fitted, REJECTED_BELOW)
 
 
 def rejection_notes(fitted: FittedModel, below: float) -> list[str]:
-    return [f"{each.verdict}. {each.advice}" for each in _rejections(fitted, below)]
+    notes = [f"{each.verdict}. {each.doubt}" for each in _rejections(fitted, below)]
+    if notes:
+        notes[-1] += f" {_rivals_text(fitted)}"
+    return notes
 
 
 def pull_notes(fitted: FittedModel) -> list[str]:
@@ -66,33 +75,26 @@ def _of_fit(fitted: FittedModel) -> _Rejection:
     subject = f"The {assumptions.distribution.name} model"
     if not assumptions.shape:
         cause, doubt = _departure_from_constant_rate(life_test, test)
-        positive = (life_test.failures.times > 0).all() and not life_test.logged
-        doubt += " See the fit's plot()"
-        doubt += ", and try DoublyCensoredWeibull." if positive else "."
     elif assumptions.shape == "known":
         subject += f" with shape {label_text(fitted.shape)}"
         cause = f"the shape looks {'larger' if test.trend > 0 else 'smaller'}"
-        doubt = (
-            "Every interval is in doubt. See the fit's plot(), and have the shape "
-            "estimated with shape='common'."
-        )
+        doubt = "Every interval is in doubt."
     elif test.trend < 0:
         cause = "a threshold or a long tail"
         doubt = (
-            "The first failures come later than a Weibull's would, so low quantiles "
-            "are understated, and every interval is in doubt. See the fit's plot(), "
-            "and try DoublyCensoredExponential, which has a threshold."
+            "The first failures come later than the rest imply, so low quantiles are "
+            "understated, and every interval is in doubt."
         )
     else:
         cause = "early failures"
         doubt = (
             "The first failures come sooner than the rest imply, as in a mixed lot, so "
-            "every interval is in doubt. See the fit's plot()."
+            "every interval is in doubt."
         )
     if test.group is not None:
         cause = f"group {quoted(life_test.labels[test.group])} departs from it"
-    ties = _TIES if test.tied else ""
-    return _Rejection(subject, test.pvalue, cause, doubt + ties)
+    doubt += " See the fit's plot()." + _TIES * test.tied
+    return _Rejection(subject, test.pvalue, cause, doubt)
 
 
 def _departure_from_constant_rate(
@@ -120,20 +122,60 @@ def _departure_from_constant_rate(
 
 
 def _of_common_shape(life_test: LifeTest, checks: ShapeChecks) -> _Rejection:
-    advice = (
-        "A ratio then differs from quantile to quantile, and every interval is in "
-        'doubt. Fit with shape="separate", and compare the quantile that matters.'
+    doubt = (
+        "A ratio then differs from quantile to quantile, so compare the one that "
+        "matters, and every interval here is in doubt."
     )
     if checks.shapeless.any():
-        advice += (
+        doubt += (
             f" The failures in {life_test.named(checks.shapeless)} are too few for "
-            "that, so bound those lives in a fit of their own, with a shape that you "
-            "assume."
+            'shape="separate", so bound those lives in a fit of their own, with a '
+            "shape that you assume."
         )
     if checks.tied.any():
-        advice += (
+        doubt += (
             f" The failures in {life_test.named(checks.tied)} are tied, so leave them "
-            "out."
+            'out of a fit with shape="separate".'
         )
     cause = "the groups age at different rates"
-    return _Rejection("A common shape", checks.pvalue, cause, advice)
+    return _Rejection("A common shape", checks.pvalue, cause, doubt)
+
+
+def _rivals_text(fitted: FittedModel) -> str:
+    """Name the models that pass on the same data, or say what to do with none."""
+    life_test = fitted.life_test
+    if len(fitted.groups) > MOST_GROUPS:
+        return (
+            f"With over {MOST_GROUPS:,} groups, no other model was tried. Fit the "
+            "others, and give them to SideBySide."
+        )
+    calls = [
+        f"{_call_text(rival, fitted)} (p = {rival.pvalue:.2g})"
+        for rival in passing_rivals(fitted)
+    ]
+    if len(calls) == 1:
+        return f"On the same data, {calls[0]} passes its test of fit."
+    if calls:
+        return (
+            f"On the same data, these pass their tests of fit: {'; '.join(calls)}. "
+            "SideBySide shows whether the choice matters."
+        )
+    if life_test.logged:
+        return "No other model passes on this log scale. Fit the values themselves."
+    free = "the Kaplan-Meier estimate and the log-rank test (statsmodels.duration)"
+    if life_test.spans is not None or life_test.n_left.any():
+        free = "the steps of plot('survival')"
+    return (
+        "None of the other models passes on these data. If the plot shows a mixed lot "
+        f"or two failure modes, fit those apart. Otherwise use {free}, which assume no "
+        "distribution."
+    )
+
+
+def _call_text(rival: Rival, fitted: FittedModel) -> str:
+    name = f"DoublyCensored{rival.distribution.name.capitalize()}"
+    if rival.shape is None:
+        estimated = rival.location is None
+        return f"{name} with {'its location estimated' if estimated else 'location=0'}"
+    usual = rival.shape == "common" and rival.distribution.key != fitted.model
+    return name if usual else f'{name} with shape="{rival.shape}"'

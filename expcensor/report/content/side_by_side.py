@@ -69,7 +69,8 @@ def joint_report(results: Mapping[str, Described], lengths: Sequence[Floats]) ->
     overview = facts[unsaid].rename(columns=str.lower).rename_axis("result")
     if np.isfinite(lengths).any():
         overview = overview.assign(**_sizes(np.array(lengths)))
-    notes, (lead, *_) = _attributed_notes(results), results.values()
+    notes = attributed_notes({name: each.notes for name, each in results.items()})
+    lead = next(iter(results.values()))
     if "volume" in overview:
         logs = " of the logarithms" * lead.question.operation.relative
         notes.append(
@@ -119,11 +120,11 @@ def _pair_tables(results: Mapping[str, Described]) -> Iterable[pd.DataFrame]:
         yield rows.iloc[i :: len(index)].set_axis(pd.Index(list(results), name=name))
 
 
-def _attributed_notes(results: Mapping[str, Described]) -> list[str]:
+def attributed_notes(results: Mapping[str, Sequence[str]]) -> list[str]:
     """Give each note once, with the names of its results unless it is everyone's."""
     owners = defaultdict(list)
-    for name, result in results.items():
-        for note in result.notes:
+    for name, notes in results.items():
+        for note in notes:
             owners[note].append(name)
     return [
         note if len(names) == len(results) else f"{'; '.join(names)}: {note}"

@@ -27,6 +27,7 @@ from expcensor.report.plots.panel_grid import Layout, Panel
 from expcensor.report.plots.probability import probability_plot
 from expcensor.samples.labels import level_ranks
 from expcensor.samples.life_test import LifeTest
+from expcensor.samples.same_data import places_of
 
 
 def plot_estimates(
@@ -70,6 +71,7 @@ def plot_data(
     alpha: float | None,
     ax: Axes | None,
     overlay: bool,
+    name: str = "",
 ) -> Figure:
     life_test, response = fitted.life_test, fitted.life_test.response
     if life_test.spans is not None and kind in ("histogram", "box"):
@@ -90,7 +92,9 @@ def plot_data(
     band = "" if alpha is None else facts.exact_level_text(fitted, alpha, "pointwise")
     if kind == "survival":
         return panels.survival_plot(groups, response, band, layout)
-    return probability_plot(groups, response, band, facts.model_text(fitted), layout)
+    model = facts.model_text(fitted)
+    title = model if name in ("", model) else f"{name}: {model}"
+    return probability_plot(groups, response, band, title, layout)
 
 
 def plot_models(models: Mapping[str, FittedModel], shown: Ints) -> Figure:
@@ -98,9 +102,11 @@ def plot_models(models: Mapping[str, FittedModel], shown: Ints) -> Figure:
     columns = len(models) if len(models) < 4 else 2 if len(models) == 4 else 3
     rows = -(-len(models) // columns)
     figure = plt.figure(figsize=(5.4 * columns, 5 * rows), layout="constrained")
-    for place, fitted in enumerate(models.values(), 1):
+    lead = next(iter(models.values())).life_test
+    for place, (name, fitted) in enumerate(models.items(), 1):
         ax = figure.add_subplot(rows, columns, place)
-        plot_data(fitted, shown, "probability", 0.05, ax, overlay=True)
+        groups = places_of(lead, fitted.life_test)[shown]
+        plot_data(fitted, groups, "probability", 0.05, ax, overlay=True, name=name)
     return figure
 
 

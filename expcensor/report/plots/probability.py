@@ -27,7 +27,27 @@ from expcensor.report.plots.panels import (
 )
 
 # The roundest come first, and take a place before any that would crowd them.
-_PERCENTS = [50, 10, 90, 1, 99, 0.1, 99.9, 5, 95, 20, 80, 30, 70, 2, 0.5, 0.2, 98]
+_PERCENTS = [
+    50,
+    10,
+    90,
+    1,
+    99,
+    0.1,
+    99.9,
+    5,
+    95,
+    20,
+    80,
+    30,
+    70,
+    40,
+    60,
+    2,
+    0.5,
+    0.2,
+    98,
+]
 _PERCENTS += [10.0**-power for power in range(2, 15)] + [99.99, 99.999, 0.05, 0.02]
 _LEAST, _MOST = 1e-300, 1 - 1e-15
 _SCORES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
@@ -84,7 +104,10 @@ def probability_plot(
             f"{layout.panels[i].label}: {', '.join(_parameters(groups[i].lifetimes))}"
             for i in points
         ]
-        _inset(drawn[0], [model, *listed] if len(listed) <= _MOST_LISTED else [model])
+        if len(listed) > _MOST_LISTED:
+            firsts = {_parameters(groups[i].lifetimes)[0] for i in points}
+            listed = list(firsts) if len(firsts) == 1 else []
+        _inset(drawn[0], [model, *listed])
     return figure
 
 

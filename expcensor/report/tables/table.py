@@ -30,6 +30,10 @@ _HEADINGS = {
     "n_right": "right-censored",
     "n_sim": "replicates",
     "fit_pvalue": "fit p-value",
+    "shapes_pvalue": "equal shapes p-value",
+    "aic": "AIC",
+    "delta_aic": "AIC above best",
+    "b10": "B10 life",
     "pvalue": "p-value",
     "power_all": "power (all)",
     "power_any": "power (any)",
@@ -187,7 +191,7 @@ def csv_field(value: Any, separator: str) -> str:
 
 def plain_heading(name: str) -> str:
     # These stand beside the column that they belong to.
-    short = re.sub(r"^[a-z]+_(?=(se|lower|upper)$)", "", name)
+    short = re.sub(r"^[a-z\d]+_(?=(se|lower|upper)$)", "", name)
     return _HEADINGS.get(short, short.replace("_", " "))
 
 

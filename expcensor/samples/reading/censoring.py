@@ -42,6 +42,7 @@ class Units(NamedTuple):
     suspensions: Tally
     n_early: Ints
     spans: Spans | None
+    early: Tally
 
 
 def tally_rows(rows: Rows, censoring: Censoring) -> Units:
@@ -88,8 +89,11 @@ def tally_rows(rows: Rows, censoring: Censoring) -> Units:
             labels, failures, suspensions, location, lambda: _reversed_hint(rows)
         )
     _check_type_ii(rows, right, labels, failures, approximate)
-    n_early = right.take(early).totals(len(labels))
-    return Units(n_left, failures, suspensions, n_early, spans)
+    gone = right.take(early)
+    before = Tally.of(gone.groups, gone.times, gone.units)
+    return Units(
+        n_left, failures, suspensions, before.totals(len(labels)), spans, before
+    )
 
 
 def _with_removals_as_rows(rows: Rows, labels: list[Label]) -> Rows:
