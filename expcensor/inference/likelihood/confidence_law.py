@@ -178,7 +178,7 @@ class LikelihoodStatistics(ShapeStatistics):
         log_slopes, scores = self.law.slope_law.score_curves
         return np.exp([np.interp(score, scores[i], log_slopes[i]) for i in self.owners])
 
-    def log_draws(
+    def _log_draws(
         self, parameter: Parameter, size: int, rng: np.random.Generator
     ) -> Floats:
         """Draw a node of b, then a normal variable, and read the table between them."""

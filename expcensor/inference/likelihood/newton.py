@@ -133,8 +133,9 @@ def maximise(
         point, going = tried, going & (gain > noise) & (shares > 0)
         if not going.any():
             return point, found
-    # A bend may grow without end, and the likelihood has then all but stopped rising.
-    if covariate:
+    # A bend may grow without end, and rounding may keep a steep slope from settling.
+    # Either way, the likelihood has all but stopped rising.
+    if covariate or gain[going].max() < 1e-3:
         return point, found
     raise FloatingPointError("The search for the maximum likelihood did not converge.")
 

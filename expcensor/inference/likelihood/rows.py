@@ -216,6 +216,8 @@ def _density_terms(
     return value + np.log(h), by_z, by_zz, 1, 0, -1
 
 
+# Where both tails round to one, the curvatures overflow, in a term that weighs nothing.
+@np.errstate(over="ignore", invalid="ignore")
 def _interval_terms(
     distribution: Distribution, z: Floats, h: Floats
 ) -> tuple[Floats | float, ...]:

@@ -152,15 +152,25 @@ class LogSample:
         return 1 / inverse
 
     def with_half_units(self, rows: LogRows) -> LogRows:
-        """Turn these `rows`, which may be condensed, into those of L~."""
-        latest, earliest = (
-            self.extreme(ABOVE, np.maximum),
-            self.extreme(BELOW, np.minimum),
+        """Turn these `rows`, which may be condensed, into those of L~.
+
+        A suspension before every failure, or a limit above every value, hides next to
+        nothing. Half a unit there would be an outlier that the data do not hold.
+        """
+        latest = self.extreme(ABOVE, np.maximum)
+        earliest = self.extreme(BELOW, np.minimum)
+        (lower, upper), own = self.bounds, self.rows
+        starts = np.where(own.kinds == BELOW, upper, lower)
+        ends = np.where(own.kinds == ABOVE, lower, upper)
+        first = own.extremes(np.minimum, np.where(own.kinds == ABOVE, np.inf, starts))
+        last = own.extremes(np.maximum, np.where(own.kinds == BELOW, -np.inf, ends))
+        unseen = self.n_bounded == 0
+        above = self.inexact_above & (self.units[ABOVE] > 0)
+        above &= unseen | (latest >= first - _NOISE)
+        below = self.inexact_below & (unseen | (earliest <= last + _NOISE))
+        return rows.with_more(BELOW, latest, above / 2).with_more(
+            ABOVE, earliest, below / 2
         )
-        rows = rows.with_more(
-            BELOW, latest, (self.inexact_above & (self.units[ABOVE] > 0)) / 2
-        )
-        return rows.with_more(ABOVE, earliest, self.inexact_below / 2)
 
     def with_one_failure(self, rows: LogRows) -> LogRows:
         """In groups that are open, let one unit fail at the time it was last seen."""
