@@ -25,6 +25,7 @@ from expcensor.models.shaped import (
     DoublyCensoredWeibull,
     DoublyCensoredWeibullResults,
 )
+from expcensor.report.page.document import ComparisonReport
 from expcensor.simulation.planning import sample_size
 from expcensor.simulation.planning_results import SampleSizeResults
 from expcensor.simulation.results import SimulationResults
@@ -38,6 +39,7 @@ if _TYPE_CHECKING:
 __version__ = "0.3.0"
 
 __all__ = [
+    "ComparisonReport",
     "DataWarning",
     "Design",
     "DoublyCensoredExponential",

@@ -29,16 +29,18 @@ Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
 Hypothesis: TypeAlias = Literal[Alternative, "equivalence"]
 Average: TypeAlias = Literal["arithmetic", "geometric"]
 Compare: TypeAlias = Literal["difference", "ratio"]
-ComparisonPlot: TypeAlias = Literal["pairs", "ranking"]
+ComparisonPlot: TypeAlias = Literal["pairs", "ranking", "matrix"]
 Detect: TypeAlias = Literal["average", "all", "any"]
 Estimator: TypeAlias = Literal["unbiased", "marginal", "mle"]
 FittedShape: TypeAlias = Literal["common", "separate", "known"]
+Layout: TypeAlias = Literal["long", "wide"]
 Missing: TypeAlias = Literal["raise", "drop"]
 ParameterName: TypeAlias = Literal[
-    "mean", "location", "scale", "shape", "median", "quantile", "survival"
+    "mean", "location", "scale", "shape", "rate", "median", "quantile", "survival"
 ]
 PlotKind: TypeAlias = Literal[
     "probability", "survival", "estimates", "histogram", "box"
 ]
+RankingKind: TypeAlias = Literal["letters", "wins"]
 Terminated: TypeAlias = Literal["time", "failure"]
 Variance: TypeAlias = Literal["sum", "max"]

@@ -74,7 +74,11 @@ def quoted(value: Any) -> str:
     if isinstance(value, tuple):
         return f"({', '.join(map(quoted, value))})"
     text = repr(value) if isinstance(value, str) else label_text(value)
-    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}..."
+    return shortened(text, _LONGEST_CELL)
+
+
+def shortened(text: str, longest: int) -> str:
+    return text if len(text) <= longest else f"{text[:longest]}..."
 
 
 def listed(

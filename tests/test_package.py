@@ -3,19 +3,24 @@
 import ast
 import dataclasses
 import inspect
+import pickle
 import pydoc
 import subprocess
 import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import numpy as np
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import special, stats
 
 import expcensor as ec
+from expcensor.distributions import DISTRIBUTIONS, Distribution
 from expcensor.inference.methods import METHODS, Method
 from expcensor.inference.simultaneous.intervals import Intervals
 from expcensor.inference.simultaneous.multiplicity import BoxRule
+from expcensor.models.fit import Fit
+from expcensor.models.shaped import ShapedModel
 
 PINNED = Path(__file__).parent / "data/public_interface.txt"
 # A layer may import itself and those after it.
@@ -96,7 +101,10 @@ def test_imports_run_one_way_without_circles():
 
 
 def test_help_shows_what_the_models_share():
-    for name, own in (("Exponential", "location=None"), ("Weibull", "shape='common'")):
+    for name, own in (
+        ("Exponential", "location=None"),
+        ("Lognormal", "shape='common'"),
+    ):
         text = pydoc.render_doc(getattr(ec, f"DoublyCensored{name}"))
         assert all(
             x in text for x in ("n_left, n_right : int", own, "Hide the smallest")
@@ -122,3 +130,64 @@ def test_a_method_is_one_class_and_one_row(monkeypatch, jute):
     assert "normal" in str(result)
     study = ec.simulate(ec.Design(500, 0, [1, 2]), method="normal", n_sim=2000, rng=0)
     assert abs(study.summary_frame()["coverage"].item() - 0.95) < 0.015
+
+
+# The log of a gamma variate of order 2, whose tail at x = exp(z) is (1 + x) exp(-x).
+def gamma_density(z):
+    x = np.exp(np.minimum(z, 300))
+    return 2 * z - x, 2 - x, -x
+
+
+def gamma_tail(z, upper):
+    z = np.clip(z, -300, 300)
+    (density, rise, _), x = gamma_density(z), np.exp(z)
+    value = np.where(upper, np.log1p(x) - x, np.log(special.gammainc(2, x)))
+    slope = np.where(upper, -(x**2) / (1 + x), np.exp(np.minimum(density - value, 1)))
+    bent = np.where(upper, slope * (2 + x) / (1 + x), slope * (rise - slope))
+    return value, slope, bent
+
+
+GAMMA = Distribution(
+    "gengamma",
+    gamma_density,
+    gamma_tail,
+    unit_life=lambda hazards: special.gammainccinv(2, np.exp(-hazards)),
+    log_mean=lambda b: (special.gammaln(2 + 1 / b), -special.digamma(2 + 1 / b) / b**2),
+)
+
+
+class GengammaResults(Fit):
+    pass
+
+
+class Gengamma(ShapedModel):
+    _distribution, _results = GAMMA, GengammaResults
+
+
+def test_a_distribution_is_one_record_and_two_names(monkeypatch):
+    monkeypatch.setitem(DISTRIBUTIONS, GAMMA.key, GAMMA)
+    design = ec.Design(
+        [12, 20], scale=[1, 3], right=3, shape=1.5, distribution="gengamma"
+    )
+    table = design.sample(rng=0)
+    model = Gengamma.from_frame(
+        table, "time", "group", status="status", shape="separate"
+    )
+    fit, first = (
+        pickle.loads(pickle.dumps(model.fit("mle"))),
+        table[table["group"] == 0],
+    )
+    censored = stats.CensoredData.right_censored(
+        first["time"], first["status"] == "right"
+    )
+    law = stats.gengamma(*stats.gengamma.fit(censored, fa=2, floc=0))
+    assert_allclose(
+        fit.params.iloc[0], [law.args[1], law.args[3], law.mean()], rtol=1e-3
+    )
+    result = ec.PairwiseComparison(fit, "median").fit(n_draws=999, rng=0)
+    assert result.reject.item()
+    assert "gengamma" in str(result)
+    times, shares = fit.plot().axes[0].lines[1].get_data()
+    assert_allclose(shares, law.cdf(times), atol=1e-3)
+    study = ec.simulate(design, compare="ratio", alpha=0.1, n_sim=600, rng=0)
+    assert abs(study.summary_frame()["coverage"].item() - 0.9) < 0.035

@@ -50,7 +50,7 @@ class PairwiseComparison(Stored):
         A fit, whose estimator is used, or a model, which gets its default one.
     parameter : str
         What to compare: "mean", "scale", "median", "quantile" or "survival"; or an
-        exponential's "location", or a Weibull's "shape" if it has separate ones.
+        exponential's "location" or "rate"; or another model's "shape", if separate.
     q : float, optional
         The probability, for ``parameter="quantile"``; 0.1 is the B10 life.
     t : float or timedelta, optional
@@ -71,10 +71,10 @@ class PairwiseComparison(Stored):
     by : column name or list of them, optional
         Compare within each level of these. All rows form one family.
     average : {"arithmetic", "geometric"}, optional
-        How to average; by default the first for an exponential, and the second for a
-        Weibull, which has no other. In a ratio of geometric averages every cell counts
-        alike, however long its lives. An exponential then needs a known location of 0
-        or more, or the parameter "scale".
+        How to average; by default the first for an exponential, and the second for
+        the other models, which have no other. In a ratio of geometric averages every
+        cell counts alike, however long its lives. An exponential then needs a known
+        location of 0 or more, or the parameter "scale" or "rate".
     interaction : bool
         Whether to compare each pair's difference or ratio between every two levels of
         `by`: (A - B) at ``by1``, less or over the same at ``by2``. A ratio needs what
@@ -153,14 +153,15 @@ class PairwiseComparison(Stored):
         Parameters
         ----------
         method : {"calibrated", "bootstrap", "fiducial", "profile", "sidak"}, optional
-            We recommend "calibrated", which answers every question for both models,
+            We recommend "calibrated", which answers every question for every model,
             and stayed near its level in small, unequal samples. The others serve the
             exponential alone. "sidak" is sure to reach its level, but is wider.
             "bootstrap" and "fiducial" are the paper's, and need large samples; only
             their limits depend on the estimator and `variance`. They and "profile"
             give differences of single groups that each have a failure. "profile" and
-            "sidak" use no random numbers. The default is "bootstrap" wherever the
-            paper applies, and "calibrated" otherwise.
+            "sidak" use no random numbers. The default is "calibrated", but for the
+            paper's own case: differences of single groups' means, locations, scales or
+            quantiles get "bootstrap", if an exponential's location is estimated.
         variance : {"sum", "max"}
             Whether a pair's squared standard error is the sum or the larger of its
             groups' variances.

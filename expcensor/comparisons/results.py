@@ -3,25 +3,39 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Bools, ComparisonPlot, Floats, Hypothesis, Ints, Variance
+from expcensor._types import (
+    Bools,
+    ComparisonPlot,
+    Floats,
+    Hypothesis,
+    Ints,
+    RankingKind,
+    Variance,
+)
 from expcensor.arguments.families import Family
 from expcensor.arguments.options import check_alpha, check_draws
 from expcensor.checks import check_choice
-from expcensor.inference.answer import Answer, contrasts_of, side_limits
+from expcensor.comparisons.ranking import Ranking
+from expcensor.inference.answer import Answer, contrasts_of
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.questions.question import Question
+from expcensor.messages import label_text, quoted
 from expcensor.numerics.caching import cached_property
 from expcensor.report.content.comparisons import Described
+from expcensor.report.content.conclusions import comparison_title
 from expcensor.report.content.facts import seed_text
-from expcensor.report.content.letters import lettered
+from expcensor.report.content.ranking import why_unranked
 from expcensor.report.content.records import Pick, Report, every_row
 from expcensor.report.content.row_labels import pair_index
+from expcensor.report.page.document import ComparisonReport
 from expcensor.report.summarised import Summarised
 from expcensor.storage import Stored
 from expcensor.storage.corrections import as_stored, correction_notes
@@ -31,6 +45,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from expcensor.report.tables.summary import Summary
+
+_MOST_PLOTTED_PAIRS = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -186,66 +202,128 @@ class PairwiseComparisonResults(Stored, Summarised):
         Returns
         -------
         Series
-            Each group's or level's letters, with "a" at the largest estimate. Within
-            a level of `by`, two share a letter exactly when they are not shown to
-            differ.
+            Each group's or level's letters, with "a" at the largest estimate, or the
+            lowest failure rate. Within a level of `by`, two share a letter exactly when
+            they are not shown to differ.
         """
-        return lettered(
-            self._fitted.life_test,
-            self._family,
-            self._question,
-            self.reject.to_numpy(),
-            self._standing,
-        )
+        return self._ranking.letters.copy()
 
-    def ranking(self) -> pd.DataFrame:
-        """Rank the groups or levels of a result that has `letters`.
+    def ranking(self, kind: RankingKind = "letters") -> pd.DataFrame:
+        """Rank the groups or levels of a two-sided, all-pairs result.
+
+        Parameters
+        ----------
+        kind : {"letters", "wins"}
+            "letters" sorts from the largest estimate down, so a group with no failure
+            comes first. "wins" suits many groups: it counts the others that each is
+            shown to exceed and to fall short of, and sorts by the difference, then by
+            the lower bound. With failure rates the lowest come first, and win.
 
         Returns
         -------
         DataFrame
-            From the largest ``estimate`` down (so a group with no failure comes
-            first), within each level of `by`. ``lower`` and ``upper`` bound each row
-            on its own, so judge differences by the ``letters``, not by overlap. An
-            average's limits are approximate.
+            ``estimate``, ``lower`` and ``upper``; then ``letters``, or ``beats`` and
+            ``beaten_by``, within each level of `by`. The limits bound each row on its
+            own, so do not judge differences by their overlap. An average's limits are
+            approximate.
         """
-        letters, sides = self.letters(), self._side_positions
-        limits = self._side_limits()
-        columns = {
-            "estimate": self._answer.contrasts.side_estimates.values[sides],
-            "lower": limits[0][sides],
-            "upper": limits[1][sides],
-        }
-        frame = pd.DataFrame(columns | {"letters": letters.to_numpy()}, letters.index)
-        strata, _ = pd.Series(self._family.strata).factorize()
-        return frame.iloc[np.lexsort((-self._standing, strata))]
+        return self._ranking.frame(check_choice("kind", kind, RankingKind))
 
     def plot(
-        self, ax: Axes | ComparisonPlot | None = None, *, kind: ComparisonPlot = "pairs"
+        self,
+        ax: Axes | ComparisonPlot | None = None,
+        *,
+        kind: ComparisonPlot | None = None,
     ) -> Figure:
-        """Draw the intervals.
+        """Draw the comparisons.
 
         Parameters
         ----------
         ax : Axes, optional
             Where to draw; by default a new figure, sized to the rows. A kind may stand
             here instead, as in ``plot("ranking")``.
-        kind : {"pairs", "ranking"}
-            A forest plot with a row for each pair, or the `ranking` with its letters,
-            which stays compact where the pairs are many.
+        kind : {"pairs", "ranking", "matrix"}, optional
+            A forest plot with a row for each pair; the `ranking`, with its letters, or
+            its wins where the letters grow long; or every pair as a cell. The default
+            is "pairs", or "matrix" where all pairs make more than 100 rows.
 
         Returns
         -------
         Figure
         """
         from expcensor.report.plots.forest import forest_plot
+        from expcensor.report.plots.matrix import matrix_plot
 
         if isinstance(ax, str):
             return self.plot(kind=ax)
+        kind = self._usual_plot if kind is None else kind
         described = self._described(every_row)
-        if check_choice("kind", kind, ComparisonPlot) == "ranking":
-            return forest_plot({"": described.ranking_forest(self.ranking())}, ax)
-        return forest_plot({self.method: described.forest(named=True)}, ax)
+        if check_choice("kind", kind, ComparisonPlot) == "pairs":
+            return forest_plot({self.method: described.forest(named=True)}, ax)
+        if kind == "matrix":
+            order = self._ranking.order("wins") if self._ranks else None
+            return matrix_plot(described.matrix(order), ax)
+        ranking = self._ranking.frame(self._ranking.clearest_kind)
+        return forest_plot({"": described.ranking_forest(ranking)}, ax)
+
+    def report(
+        self, path: str | PathLike[str] | None = None, *, title: str | None = None
+    ) -> ComparisonReport | None:
+        """Write one page for a reader who is no statistician.
+
+        It opens with the conclusion in plain sentences, and any doubt about the model.
+        Then come the plot, the comparisons, each group's own estimate, the probability
+        plot and the method. It needs no network or script.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            The HTML file to write, in place of any that is there.
+        title : str, optional
+            A title in place of the usual one.
+
+        Returns
+        -------
+        ComparisonReport or None
+            Without a `path`, the page, which a notebook displays.
+        """
+        from expcensor.report.page.sections import page_sections
+
+        if not isinstance(path, str | PathLike | None):
+            raise TypeError(
+                f"path must name a file, such as 'report.html'; got {quoted(path)}. "
+                "For the text of the page, use report().as_html()."
+            )
+        described = self._described(every_row)
+        ranking = (
+            self._ranking.frame(self._ranking.clearest_kind) if self._ranks else None
+        )
+        floor = self._answer.least_pvalue(self._maxima)
+        page = ComparisonReport(
+            comparison_title(described) if title is None else label_text(title),
+            page_sections(described, self.plot, self._frame, floor, ranking),
+        )
+        if path is None:
+            return page
+        Path(path).expanduser().write_text(page.as_html(), encoding="utf-8")
+        return None
+
+    @property
+    def _ranks(self) -> bool:
+        return not why_unranked(self._fitted.life_test, self._family, self._question)
+
+    @cached_property
+    def _ranking(self) -> Ranking:
+        return Ranking(
+            self._fitted, self._family, self._answer, self.alpha, self._limits
+        )
+
+    @property
+    def _usual_plot(self) -> ComparisonPlot:
+        family = self._family
+        # The matrix is the shorter only where each side is in many pairs.
+        dense = len(family.first) > max(_MOST_PLOTTED_PAIRS, 2 * len(family.sides))
+        return "matrix" if dense and not family.across else "pairs"
 
     def _report(self, pick: Pick) -> Report:
         floor = self._answer.least_pvalue(self._maxima)
@@ -314,29 +392,6 @@ class PairwiseComparisonResults(Stored, Summarised):
     @cached_property
     def _pvalues(self) -> Floats:
         return self._answer.pvalues(self._maxima)
-
-    @property
-    def _standing(self) -> Ints:
-        """Rank the sides by estimate, and those with one bound by that bound."""
-        contrasts, sides = self._answer.contrasts, self._side_positions
-        estimates = contrasts.side_estimates.values[sides]
-        no_lower, no_upper = contrasts.open_sides
-        bounds = np.zeros(len(sides))
-        if (no_lower | no_upper).any():
-            lower, upper = self._side_limits()
-            bounds += np.where(no_lower, upper, lower)[sides]
-        return len(sides) - np.lexsort((-bounds, -estimates)).argsort()
-
-    def _side_limits(self) -> tuple[Floats, Floats]:
-        return side_limits(self._fitted, self._answer.contrasts, self.alpha)
-
-    @property
-    def _side_positions(self) -> Ints:
-        """Where each of the family's sides stands among the answer's."""
-        family, pairs = self._family, self._answer.pairs
-        positions = np.zeros(len(family.sides), int)
-        positions[family.first], positions[family.second] = pairs.first, pairs.second
-        return positions
 
     def _by_pair(self, values: Floats | Bools, name: str) -> pd.Series:
         return pd.Series(values, pair_index(self._family), name=name, copy=True)

@@ -66,6 +66,11 @@ class Assumptions:
             raise ValueError(
                 "An exponential has no shape to estimate. Fit DoublyCensoredWeibull."
             )
+        if name == "rate" and self.shape:
+            raise ValueError(
+                f"A {self.name}'s failure rate changes with age, so it has no one "
+                "rate. Use 'survival' at a time, or fit DoublyCensoredExponential."
+            )
         if name == "location" and self.shape:
             raise ValueError(
                 f"A {self.name} starts at 0, and has no location. Compare a low "

@@ -16,6 +16,8 @@ from expcensor.inference.statistics import Estimates, Statistics
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_test import LifeTest
 
+_FLIPPED: dict[Alternative, Alternative] = {"greater": "less", "less": "greater"}
+
 
 class FitTest(NamedTuple):
     """The test of fit across all groups, and the departure that it found."""
@@ -115,6 +117,11 @@ class FittedModel(ABC):
     def group_limits(
         self, groups: Ints, parameter: Parameter, alpha: float, alternative: Alternative
     ) -> tuple[Floats, Floats]:
+        if parameter.kind == "rate":
+            flipped = _FLIPPED.get(alternative, alternative)
+            shortest, longest = self.group_limits(groups, SCALE, alpha, flipped)
+            with np.errstate(divide="ignore"):
+                return 1 / longest, 1 / np.maximum(shortest, 0.0)
         lower, upper = self.limits(groups, [parameter], alpha, alternative)
         return lower[:, 0], upper[:, 0]
 

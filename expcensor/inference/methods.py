@@ -1,6 +1,7 @@
 """The methods that users name, and the one function that picks `calibrated`'s code."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from expcensor.checks import check_choice
@@ -16,6 +17,7 @@ from expcensor.inference.questions.contrasts import Contrasts
 from expcensor.inference.questions.question import Question
 from expcensor.inference.simultaneous.confidence_draws import ConfidenceDraws
 from expcensor.inference.simultaneous.intervals import Intervals
+from expcensor.inference.simultaneous.rate_ratios import RateRatios
 
 Computation = Callable[[Contrasts[Any]], Intervals[Any]]
 
@@ -28,12 +30,14 @@ def calibrated(contrasts: Contrasts[Any]) -> Intervals[Any]:
     shaped = (
         isinstance(statistics, ShapeStatistics) and question.parameter.kind != "shape"
     )
+    of_rates = question.parameter.kind == "rate"
     exact_ratios = (
         question.operation.relative
         and not pairs.has_averages
         and statistics.has_pivotal_ratios(question.parameter)
     )
     table: list[tuple[bool, Computation]] = [
+        (of_rates and exact_ratios, partial(RateRatios.of, compute=calibrated)),
         (question.needs_draws, ConfidenceDraws),
         (pivots and exact_ratios, ScaleRatios.of),
         (pivots, JoinedBounds.of),
@@ -102,6 +106,8 @@ def _beyond_bounds(models: Collection[Assumptions], question: Question) -> str:
     """Name what the exponential's exact bounds cannot be joined for, or nothing."""
     if question.parameter.kind == "survival":
         return "survival at a time"
+    if question.parameter.kind == "rate":
+        return "failure rates"
     if question.geometric:
         return "geometric averages or ratios of ratios"
     if not all(model.exact_times for model in models):

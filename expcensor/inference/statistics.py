@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from expcensor._types import Bools, Estimator, Floats, Ints
-from expcensor.inference.questions.parameter import Parameter
+from expcensor.inference.questions.parameter import SCALE, Parameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +35,30 @@ class Statistics(ABC):
     def take(self, groups: Ints) -> Statistics:
         """Return those of some groups."""
 
-    @abstractmethod
     def estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
-        """Return each group's. An infinite one has a standard error of NaN."""
+        """Return each group's. One that lacks a bound has a standard error of NaN."""
+        if parameter.kind != "rate":
+            return self._estimate(parameter, estimator)
+        scales = self._estimate(SCALE, estimator)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rates = 1 / scales.values
+            return Estimates.independent(rates, rates * (rates * scales.se))
+
+    def log_draws(
+        self, parameter: Parameter, size: int, rng: np.random.Generator
+    ) -> Floats:
+        """Return logs of confidence draws of a positive parameter, a row a group."""
+        if parameter.kind == "rate":
+            return -self._log_draws(SCALE, size, rng)
+        return self._log_draws(parameter, size, rng)
+
+    @abstractmethod
+    def _estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates: ...
+
+    @abstractmethod
+    def _log_draws(
+        self, parameter: Parameter, size: int, rng: np.random.Generator
+    ) -> Floats: ...
 
     @property
     @abstractmethod
@@ -53,13 +74,9 @@ class Statistics(ABC):
         """Mark the groups whose parameter lacks a lower bound, and an upper one."""
         if parameter.kind == "shape":
             return np.zeros_like(self.unbounded), np.zeros_like(self.unbounded)
+        if parameter.kind == "rate":
+            return self.unbounded, self.unbounded_below
         return self.unbounded_below, self.unbounded
-
-    @abstractmethod
-    def log_draws(
-        self, parameter: Parameter, size: int, rng: np.random.Generator
-    ) -> Floats:
-        """Return logs of confidence draws of a positive parameter, a row a group."""
 
     @abstractmethod
     def has_pivotal_ratios(self, parameter: Parameter) -> bool:

@@ -49,7 +49,7 @@ class EqualityTestResults(Stored, Summarised):
         return (
             *misfit_notes(fitted),
             *correction_notes(self._corrections),
-            *notes.open_group_notes(fitted, fitted.groups),
+            *notes.open_group_notes(fitted, fitted.groups, self._parameter),
             *notes.data_notes(fitted),
             *notes.parameter_notes(fitted, self._parameter, fitted.groups),
         )
@@ -60,8 +60,8 @@ class EqualityTestResults(Stored, Summarised):
         return pd.DataFrame(columns, pd.Index([self._parameter.name], name="parameter"))
 
     def _report(self, pick: Pick) -> Report:
-        title = f"Test that all groups have the same {self._parameter.name}"
+        title = f"Test that all groups have the same {self._parameter.label}"
         known = data_facts(self._fitted)
         report = Report.balanced(title, known, [self.summary_frame()], self.notes)
-        tested = f"all groups have the same {self._parameter.name}"
+        tested = f"all groups have the same {self._parameter.label}"
         return replace(report, title_facts={"Null hypothesis": tested})

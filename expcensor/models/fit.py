@@ -31,7 +31,7 @@ from expcensor.arguments.points import read_probabilities, read_shown_groups, re
 from expcensor.checks import check_choice, check_flag
 from expcensor.design import Design, design_like
 from expcensor.inference.fitted_model import FittedModel
-from expcensor.inference.questions.parameter import Parameter
+from expcensor.inference.questions.parameter import SCALE, Parameter
 from expcensor.inference.rivals import information_criteria
 from expcensor.inference.statistics import Estimates
 from expcensor.messages import ExtrapolationWarning, warn_each
@@ -152,7 +152,8 @@ class Fit(Stored, Summarised):
             One minus the level.
         parameter : str
             What to bound: "mean", "scale", "median", "quantile" or "survival"; or an
-            exponential's "location", or another model's "shape".
+            exponential's "location" or "rate", which is 1 / scale; or another model's
+            "shape".
         q : float, optional
             The probability, for ``parameter="quantile"``.
         t : float or timedelta, optional
@@ -163,8 +164,8 @@ class Fit(Stored, Summarised):
         Returns
         -------
         DataFrame
-            Columns ``lower`` and ``upper``. An open end is infinite; but lives that
-            must be above 0 end there, and survival lies between 0 and 1.
+            Columns ``lower`` and ``upper``. An open end is infinite; but what must
+            be above 0 ends there, and survival lies between 0 and 1.
 
         Examples
         --------
@@ -320,7 +321,11 @@ class Fit(Stored, Summarised):
         fitted, target = self._fitted, self._parameter(parameter, q)
         check_several(len(self._fitted.groups))
         warn_of_doubts(fitted, target, fitted.groups)
-        return EqualityTestResults(fitted.equality_statistic(target), fitted, target)
+        # Rates are equal just where scales are.
+        statistic = fitted.equality_statistic(
+            SCALE if target.kind == "rate" else target
+        )
+        return EqualityTestResults(statistic, fitted, target)
 
     def summary_frame(
         self, alpha: float = 0.05, *, alternative: Alternative = "two-sided"
@@ -342,10 +347,7 @@ class Fit(Stored, Summarised):
             parameter has no columns.
         """
         return fit_frame(
-            self._fitted,
-            self._fitted.groups,
-            check_alpha(alpha),
-            check_alternative(alternative),
+            self._fitted, check_alpha(alpha), check_alternative(alternative)
         )
 
     def summary(
@@ -355,6 +357,9 @@ class Fit(Stored, Summarised):
         alternative: Alternative = "two-sided",
         title: str | None = None,
         digits: int | None = None,
+        parameter: ParameterName | None = None,
+        q: float | None = None,
+        t: Time | None = None,
     ) -> Summary:
         """Report the samples, the test of fit, and the estimates with intervals.
 
@@ -368,6 +373,9 @@ class Fit(Stored, Summarised):
             A title in place of the usual one.
         digits : int, optional
             Significant digits. By default 5, or more where the limits need them.
+        parameter, q, t
+            Show this, as for `conf_int`, in place of `params`. `q` alone asks for that
+            quantile, and `t` alone for the survival at that time.
 
         Returns
         -------
@@ -375,9 +383,13 @@ class Fit(Stored, Summarised):
             Print it, or use ``as_html()``, ``as_latex()`` or ``as_csv()``.
         """
         level = check_alpha(alpha), check_alternative(alternative)
-        return summary_of(
-            fit_report(self._fitted, every_row, *level, self.notes), title, digits
-        )
+        if parameter is None and (q is not None or t is not None):
+            parameter = "survival" if q is None else "quantile"
+        asked = None if parameter is None else self._parameter(parameter, q, t)
+        if asked:
+            self._warn_if_far(asked)
+        report = fit_report(self._fitted, every_row, *level, stored_notes(self), asked)
+        return summary_of(report, title, digits)
 
     def plot(
         self,
@@ -433,7 +445,7 @@ class Fit(Stored, Summarised):
         return plot_estimates(fitted, shown, target, alpha, ax, overlay)
 
     def _report(self, pick: Pick) -> Report:
-        return fit_report(self._fitted, pick, 0.05, "two-sided", self.notes)
+        return fit_report(self._fitted, pick, 0.05, "two-sided", stored_notes(self))
 
     def _parameter(
         self, name: ParameterName, q: float | None, t: Time | None = None

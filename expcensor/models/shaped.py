@@ -176,7 +176,7 @@ class DoublyCensoredLognormal(ShapedModel[DoublyCensoredLognormalResults]):
     >>> ec.PairwiseComparison(fit, compare="ratio").fit().conf_int().round(2)
                    lower  upper
     group1 group2
-    peened plain    0.71  16.86
+    peened plain     0.8  15.33
     """
 
     _distribution, _results = LOGNORMAL, DoublyCensoredLognormalResults

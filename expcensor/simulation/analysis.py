@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from expcensor.inference.exponential.methods.scale_ratios import ScaleRatios
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.procedures import Procedure
 from expcensor.inference.questions.pairs import Pairs
+from expcensor.inference.simultaneous.intervals import Intervals
+from expcensor.inference.simultaneous.rate_ratios import RateRatios
 from expcensor.messages import UnanswerableError
 from expcensor.simulation.cells import Block
 from expcensor.simulation.lifetimes import Failures, as_seen, simulated_failures
@@ -21,6 +24,7 @@ from expcensor.simulation.lifetimes import Failures, as_seen, simulated_failures
 # The critical values of so many tests show how little it varies between tests. If they
 # lie within the second, the others' are taken to lie within the third of them.
 _PILOTS, _STEADY, _MARGIN = 5, 0.15, 0.03
+_EXACT_RATIOS = ScaleRatios, SharedShapeRatio
 
 
 def fitted_replicates(block: Block, estimator: Estimator) -> Iterator[FittedModel]:
@@ -83,10 +87,7 @@ def _compared(
         except UnanswerableError:
             continue
         intervals = answer.intervals
-        if (
-            isinstance(intervals, ScaleRatios | SharedShapeRatio)
-            and not intervals.draws
-        ):
+        if isinstance(_of_scales(intervals), _EXACT_RATIOS) and not intervals.draws:
             return _one_ratio_each(block, fitted, answer)
         usual = intervals.draws and not np.any(contrasts.open_sides)
         if usual and len(pilots) == _PILOTS and np.ptp(pilots, axis=0).max() < _STEADY:
@@ -133,11 +134,16 @@ def _one_ratio_each(block: Block, fitted: FittedModel, one: Answer) -> Floats:
     first, second = (starts + pairs.groups[x] for x in (pairs.first, pairs.second))
     every = Pairs.of(list(zip(fitted.groups.tolist())), first, second)
     contrasts = contrasts_of(fitted, every, one.question, "sum")
-    compute = (
-        ScaleRatios.of if isinstance(one.intervals, ScaleRatios) else SharedShapeRatio
-    )
+    pivots = isinstance(_of_scales(one.intervals), ScaleRatios)
+    compute: Any = ScaleRatios.of if pivots else SharedShapeRatio
+    if isinstance(one.intervals, RateRatios):
+        compute = partial(RateRatios.of, compute=compute)
     parts = [compute(replace(contrasts, question=part.question)) for part in one.parts]
     limits = Answer(contrasts, parts).limits(
         one.critical_values(None, block.settings.alpha)
     )
     return np.transpose(limits)[..., None]
+
+
+def _of_scales(intervals: Intervals[Any]) -> Intervals[Any]:
+    return intervals.scales if isinstance(intervals, RateRatios) else intervals

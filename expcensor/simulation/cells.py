@@ -94,6 +94,8 @@ def _true_terms(plan: Plan, parameter: Parameter) -> Floats:
     location, distribution = plan.location, plan.distribution
     if parameter.t is not None:
         return np.array([0 * location, plan.lifetimes().sf(parameter.t)])
+    if parameter.kind == "rate":
+        return np.array([0 * location, 1 / plan.scale])
     if parameter.kind in ("shape", "location"):
         return np.array([0 * location, getattr(plan, parameter.kind)])
     log_factor, _ = parameter.log_factor(distribution, distribution.convert(plan.shape))

@@ -89,7 +89,7 @@ class ShapeStatistics(Statistics):
         with np.errstate(divide="ignore"):
             return np.log(np.maximum(time - self.origins, 0)) - self.log_units
 
-    def estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
+    def _estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
         """Standard errors are the delta method's."""
         if parameter.kind == "location":
             return Estimates.independent(self.origins, 0 * self.origins)

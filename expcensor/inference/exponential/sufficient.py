@@ -35,7 +35,7 @@ class ExponentialStatistics(Statistics):
     def replicates(self, rows: slice) -> ExponentialStatistics:
         return self._part(rows)
 
-    def estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
+    def _estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
         if parameter.t is not None:
             return self._survival(parameter.t, estimator)
         a, c = linear = Linear.of(parameter)
@@ -53,7 +53,7 @@ class ExponentialStatistics(Statistics):
     def unbounded(self) -> Bools:
         return self.scheme.m == 0
 
-    def log_draws(
+    def _log_draws(
         self, parameter: Parameter, size: int, rng: np.random.Generator
     ) -> Floats:
         stand_in = self.widened()
@@ -68,9 +68,10 @@ class ExponentialStatistics(Statistics):
         return np.ascontiguousarray(logs.T)
 
     def has_pivotal_ratios(self, parameter: Parameter) -> bool:
-        """Whether the parameter is a multiple of the scale."""
+        """Whether the parameter is a multiple of the scale, or of its inverse."""
         from_zero = self.scheme.known_location and not self.x.any()
-        return parameter.t is None and (from_zero or not Linear.of(parameter).a)
+        unshifted = from_zero or parameter.kind in ("scale", "rate")
+        return parameter.t is None and unshifted
 
     def widened(self) -> ExponentialStatistics:
         """Return Type-II statistics that stand for these, clock and all."""

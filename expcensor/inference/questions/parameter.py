@@ -39,7 +39,15 @@ class Parameter:
 
     @property
     def label(self) -> str:
+        if self.kind == "rate":
+            return "failure rate"
         return f"{self.name} ({self.life_name})" if self.life_name else self.name
+
+    @property
+    def plural(self) -> str:
+        if self.life_name:
+            return f"{self.name}s ({self.life_name.removesuffix('fe')}ves)"
+        return self.label + "s" * (self.kind != "survival")
 
     @property
     def hazard(self) -> float:

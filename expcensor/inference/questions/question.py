@@ -60,7 +60,7 @@ class Question:
     @property
     def needs_draws(self) -> bool:
         """Whether no joining of the groups' own bounds can answer it."""
-        return self.parameter.kind == "survival" or self.geometric
+        return self.parameter.kind in ("survival", "rate") or self.geometric
 
     @property
     def ends(self) -> tuple[float, float]:

@@ -113,7 +113,7 @@ class WeibullStatistics(ShapeStatistics):
         assert isinstance(self.shape_law, EstimatedShape)
         return self.shape_law.quantiles(score)[self.owners]
 
-    def log_draws(
+    def _log_draws(
         self, parameter: Parameter, size: int, rng: np.random.Generator
     ) -> Floats:
         grid, (m, log_factors) = self.shape_law.grid(), self._gamma_terms("comparisons")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Floats, Label
+from expcensor._types import Floats, Ints, Label
 from expcensor.arguments.families import Family
 from expcensor.inference.answer import Answer
 from expcensor.inference.fitted_model import FittedModel
@@ -14,15 +14,20 @@ from expcensor.inference.methods import METHODS
 from expcensor.inference.questions.averaging import why_no_logs
 from expcensor.inference.questions.question import Question
 from expcensor.messages import label_text, sentences
+from expcensor.numerics.caching import cached_property
 from expcensor.report.content import facts, hypotheses, notes
-from expcensor.report.content.misfit import misfit_line, misfit_notes
-from expcensor.report.content.records import Forest, Report
+from expcensor.report.content.misfit import misfit_line, misfit_notes, pull_notes
+from expcensor.report.content.records import Forest, Matrix, Report
 from expcensor.report.content.row_labels import (
     operand,
+    with_control_in_heading,
     with_printed_groups,
     with_printed_pairs,
 )
 from expcensor.samples.reading.terms import coded_column
+
+# A short table names both sides of each row, as a reader who quotes one needs.
+_MOST_NAMED_IN_FULL = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +84,6 @@ class Described:
         if self.family.has_averages:
             found["Average"] = "geometric" if self.question.geometric else "arithmetic"
         found |= hypotheses.hypothesis_facts(self.question)
-        if not (method.asymptotic or self.question.one_sided):
-            found |= facts.ASYMMETRY
         return {**found, "Critical value": self.critical, **self.draw_facts}
 
     @property
@@ -98,21 +101,18 @@ class Described:
             *found,
         ]
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         life_test = self.fitted.life_test
         family = self.family
         question = self.question
-        fewest = int(life_test.sizes["n_obs"][self.answer.pairs.groups].min())
         found = misfit_notes(self.fitted)
         if question.operation.relative:
             found += notes.logged_ratio_notes(life_test)
         found += self.conclusions
         found += family.remarks
         found += self.stored_notes
-        found += notes.open_group_notes(
-            self.fitted, self.answer.pairs.groups, question.parameter
-        )
+        found += self.open_group_notes
         found += notes.unsteady_notes(self.answer.intervals.is_unsteady(self.critical))
         found += hypotheses.family_notes(family, question, facts.percent(self.alpha))
         if question.operation.relative:
@@ -122,12 +122,33 @@ class Described:
         found += notes.parameter_notes(
             self.fitted, question.parameter, self.answer.pairs.groups
         )
-        if METHODS[self.method_name].asymptotic:
-            found += notes.small_sample_notes(self.method_name, fewest)
+        found += self._small_sample_notes
         if question.operation.relative and not question.one_sided:
             estimated = self.frame[self.frame["se"].notna()]
             found += notes.open_ratio_notes(*estimated[["lower", "upper"]].to_numpy().T)
         return tuple(found)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Those of the notes, but for a rejection, that put a conclusion in doubt."""
+        fitted, question, groups = self.fitted, self.question, self.answer.pairs.groups
+        found = [*pull_notes(fitted), *self.stored_notes, *self._small_sample_notes]
+        found.append(notes.UNCHECKED_RATE)
+        found += notes.logged_ratio_notes(fitted.life_test)
+        found += notes.parameter_notes(fitted, question.parameter, groups)
+        return [note for note in self.notes if note in found]
+
+    @property
+    def open_group_notes(self) -> list[str]:
+        groups, parameter = self.answer.pairs.groups, self.question.parameter
+        return notes.open_group_notes(self.fitted, groups, parameter, compared=True)
+
+    @property
+    def _small_sample_notes(self) -> list[str]:
+        if not METHODS[self.method_name].asymptotic:
+            return []
+        failures = self.fitted.life_test.sizes["n_obs"][self.answer.pairs.groups]
+        return notes.small_sample_notes(self.method_name, int(failures.min()))
 
     def report(self, least_pvalue: float) -> Report:
         compared = hypotheses.compared_text(self.question)
@@ -135,50 +156,137 @@ class Described:
             f"{self.level.capitalize()} for {compared}",
             self.data_facts,
             self.method_facts,
-            [self.printed(self.frame)],
+            [
+                self.printed(
+                    self.frame, brief=len(self.family.first) > _MOST_NAMED_IN_FULL
+                )
+            ],
             self.notes,
             [len(self.family.first)],
             least_pvalue,
             {"Compared": compared, "Level": self.level},
         )
 
-    def printed(self, frame: pd.DataFrame) -> pd.DataFrame:
-        return with_printed_pairs(frame, self.family, self.question.operation.symbol)
+    def printed(self, frame: pd.DataFrame, *, brief: bool = False) -> pd.DataFrame:
+        """Label the rows. If `brief`, a control that all share is named just once."""
+        symbol = self.question.operation.symbol
+        if brief and self._has_one_control:
+            return with_control_in_heading(frame, self.family, self.rows_name, symbol)
+        return with_printed_pairs(frame, self.family, symbol)
 
     def forest(self, *, named: bool = False) -> Forest:
-        operation = self.question.operation
+        operation, frame = self.question.operation, self._with_open_ends()
+        frame = self.printed(frame.assign(remark=self._pair_remarks()), brief=True)
+        quantity = self._of_response(hypotheses.compared_text(self.question, one=True))
+        breaks = [len(operand(key[-2], operation.symbol)) for key in self.frame.index]
+        if self._has_one_control:
+            control = operand(self.frame.index[0][-1], operation.symbol)
+            quantity, breaks = f"{quantity}, each row {operation.symbol} {control}", []
         return Forest(
-            self.printed(self._with_open_ends().assign(remark=self._pair_remarks())),
-            self._of_response(hypotheses.compared_text(self.question, one=True)),
+            frame,
+            quantity,
             f"{self.level}, {self.method_name}" if named else self.level,
-            self._rows_name,
+            self.rows_name,
             self.question,
             misfit_line(self.fitted),
             operation.relative,
-            [len(operand(key[-2], operation.symbol)) for key in self.frame.index],
+            breaks,
         )
 
     def ranking_forest(self, ranking: pd.DataFrame) -> Forest:
         estimates, level = ranking["estimate"].to_numpy(), facts.percent(self.alpha)
-        letters = (
-            f"rows that share a letter are not shown to differ ({self.method_name})"
-        )
-        quantity = self._of_response(self.question.parameter.name)
+        if "letters" in ranking:
+            kind, beside = "letters", ranking["letters"]
+            key = "rows that share a letter are not shown to differ"
+        else:
+            counts = ranking["beats"], ranking["beaten_by"]
+            kind, beside = "counts", list(map("beats {}, beaten by {}".format, *counts))
+            key = f"a row beats those shown to be {self.losing_side}"
+        key += f" ({self.method_name})"
         if self.family.by:
-            letters += (
-                f"\nletters restart at each level of {label_text(self.family.by)}"
-            )
+            key += f"\n{kind} restart at each level of {label_text(self.family.by)}"
+        rows = ranking.assign(beside=beside, remark=self._side_remarks(estimates))
+        quantity = self._of_response(self.question.parameter.label)
         return Forest(
-            with_printed_groups(
-                ranking.rename(columns={"letters": "beside"}), len(self.family.by)
-            ),
+            with_printed_groups(rows, len(self.family.by)),
             f"{quantity}, with each row's own {level} interval",
-            letters,
-            self._rows_name,
+            key,
+            self.rows_name,
             caution=misfit_line(self.fitted),
             log_scale=self.question.operation.relative
             or facts.spans_decades(estimates),
         )
+
+    @property
+    def losing_side(self) -> str:
+        return "higher" if self.question.parameter.kind == "rate" else "lower"
+
+    def matrix(self, order: Ints | None) -> Matrix:
+        """Set the sides in this `order`, or else as they come."""
+        family, question, frame = self.family, self.question, self.frame
+        if question.interaction:
+            raise ValueError(
+                "A matrix has a cell for each pair of groups, and this result compares "
+                "differences. Use plot('pairs')."
+            )
+        order = np.arange(len(family.sides)) if order is None else order
+        places = order.argsort()
+        names = [label_text(family.labels[i]) for i in order]
+        if family.by:
+            strata = (label_text(family.strata[i]) for i in order)
+            names = list(map("{}: {}".format, strata, names))
+        estimates, first, second = (
+            frame["estimate"].to_numpy(),
+            family.first,
+            family.second,
+        )
+        shown: Ints = frame["reject"].to_numpy(int)
+        if question.has_margin or question.one_sided:
+            keys = list(hypotheses.verdicts(question)[::-1])
+        else:
+            keys = ["no difference shown", "row is higher", "row is lower"]
+            above = frame["lower"].to_numpy() > question.values[0]
+            shown = np.append(shown * (2 - above), shown * (1 + above))
+            with np.errstate(invalid="ignore"):
+                mirrored = question.operation.mirror(estimates)
+            estimates = np.append(
+                estimates, np.where(np.isnan(estimates), np.nan, mirrored)
+            )
+            first, second = np.append(first, second), np.append(second, first)
+        quantity = self._of_response(hypotheses.compared_text(question, one=True))
+        return Matrix(
+            names,
+            (places[first], places[second]),
+            shown,
+            keys,
+            estimates,
+            f"{quantity}, row {question.operation.symbol} column\n"
+            f"{self.level}, {self.method_name}",
+            self.rows_name,
+            misfit_line(self.fitted),
+        )
+
+    @cached_property
+    def _has_one_control(self) -> bool:
+        family = self.family
+        seconds = {family.labels[side] for side in np.unique(family.second)}
+        firsts = {family.labels[side] for side in np.unique(family.first)}
+        return len(seconds) == 1 < len(firsts) and not family.across
+
+    def _side_remarks(self, estimates: Floats) -> list[str]:
+        """Say which sides' estimates lie at an end, for want of a bound."""
+        kind, statistics = (
+            self.question.parameter.kind,
+            self.answer.contrasts.statistics,
+        )
+        unfailed, below = {"rate": (0, np.inf), "survival": (1, 0)}.get(
+            kind, (np.inf, 0)
+        )
+        cases = [
+            (estimates == unfailed) & statistics.unbounded.any(),
+            (estimates == below) & statistics.unbounded_below.any(),
+        ]
+        return np.select(cases, facts.OPEN_REMARKS, "").tolist()
 
     def _pair_remarks(self) -> list[str]:
         """Say why an estimate is 0, infinite or lacking."""
@@ -221,7 +329,7 @@ class Described:
         return f"{self.fitted.life_test.response}: {quantity}{over}"
 
     @property
-    def _rows_name(self) -> str:
+    def rows_name(self) -> str:
         return label_text(self.family.factors) or facts.factors_text(
             self.fitted.life_test
         )

@@ -18,6 +18,8 @@ _SHARE_DIGITS = {
     "coverage": 4,
     "coverage_se": 2,
     "power": 3,
+    "power_se": 2,
+    "expected_failures": 3,
     "power_all": 3,
     "power_any": 3,
 }

@@ -10,6 +10,7 @@ from expcensor.messages import label_text
 from expcensor.report.content.digits import values_text
 from expcensor.samples.life_test import LifeTest
 
+OPEN_REMARKS = ["no failure", "all below limit"]
 _DECADES = 50
 _SIZE_NAMES = {
     "n": "Sample size",
@@ -20,8 +21,6 @@ _SIZE_NAMES = {
     "total_time": "Total time",
 }
 _MOST_NAMED, _LONGEST_NAMED = 4, 28
-# Lifetimes are skewed, and so are sound limits; a reader may take that for a fault.
-ASYMMETRY: dict[str, object] = {"Centred on estimate": "no"}
 
 
 def model_facts(fitted: FittedModel) -> dict[str, object]:
@@ -71,7 +70,7 @@ def data_facts(fitted: FittedModel) -> dict[str, object]:
 def open_remarks(statistics: Statistics) -> list[str]:
     """Say in a word or two which groups have only one bound."""
     cases = [statistics.unbounded, statistics.unbounded_below]
-    return np.select(cases, ["no failure", "all below limit"], "").tolist()
+    return np.select(cases, OPEN_REMARKS, "").tolist()
 
 
 def factors_text(life_test: LifeTest) -> str:

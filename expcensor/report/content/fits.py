@@ -29,32 +29,39 @@ def fit_report(
     pick: Pick,
     alpha: float,
     alternative: Alternative,
-    found_notes: Sequence[str],
+    stored_notes: Sequence[str],
+    asked: Parameter | None = None,
 ) -> Report:
+    """Tabulate the model's own parameters, or else the one `asked` for."""
     n_groups, pvalue = len(fitted.groups), fitted.fit_test.pvalue
-    frame = with_printed_groups(fit_frame(fitted, pick(n_groups), alpha, alternative))
-    known, printed = facts.data_facts(fitted), _printed(fitted)
+    groups, printed = pick(n_groups), [asked] if asked else _printed(fitted)
+    known = facts.data_facts(fitted)
     model = known.pop("Model")
     known |= _MEANINGS.get(fitted.model, {})
     found = {
         "Estimator": fitted.estimator,
         "Log-likelihood": fitted.log_likelihood(),
         **_level_facts(fitted, printed, alpha, alternative),
-        **(facts.ASYMMETRY if alternative == "two-sided" else {}),
         "Test of fit": _why_untested(fitted)
         if pd.isna(pvalue)
         else f"p = {pvalue:.3g}" + ", pooled" * (n_groups > 1),
     }
+    samples = _samples_frame(fitted, groups)
     # A lone group's own test would only stand beside the pooled one, and confuse.
-    counts = "(n|total)" if pd.isna(pvalue) or n_groups == 1 else "(n|fit)"
-    names = [each.name for each in printed]
-    tables = [frame.filter(regex=f"^{start}") for start in (counts, *names)]
+    if pd.isna(pvalue) or n_groups == 1:
+        samples = samples.drop(columns=["fit_statistic", "fit_pvalue"])
+    own = [_estimates_frame(fitted, groups, x, alpha, alternative) for x in printed]
+    if asked:
+        own[0].columns = [asked.label, "se", "lower", "upper"]
+    tables = list(map(with_printed_groups, [samples, *own]))
     lengths = [n_groups] * len(tables)
-    if fitted.assumptions.shape == "common" and n_groups > 1:
+    shared = fitted.assumptions.shape == "common" and printed[0].kind == "shape"
+    if shared and n_groups > 1:
         tables[1], lengths[1] = tables[1][:1].rename(lambda _: "all groups"), 1
+    said = (*stored_notes, *fit_notes(fitted, asked))
     title = f"{model} fit".capitalize()
     return Report(
-        title, known, found, tables, found_notes, lengths, title_facts={"Model": model}
+        title, known, found, tables, said, lengths, title_facts={"Model": model}
     )
 
 
@@ -89,26 +96,42 @@ def _level_facts(
 
 
 def fit_frame(
-    fitted: FittedModel, groups: Ints, alpha: float, alternative: Alternative
+    fitted: FittedModel, alpha: float, alternative: Alternative
 ) -> pd.DataFrame:
+    own = (
+        _estimates_frame(fitted, fitted.groups, Parameter.named(x), alpha, alternative)
+        for x in fitted.assumptions.estimated
+    )
+    return pd.concat([_samples_frame(fitted, fitted.groups), *own], axis=1)
+
+
+def _samples_frame(fitted: FittedModel, groups: Ints) -> pd.DataFrame:
     life_test = fitted.life_test
     columns: dict[str, Any] = {name: n[groups] for name, n in life_test.sizes.items()}
     columns["fit_statistic"], columns["fit_pvalue"] = fitted.group_fit_tests(groups)
-    for name in fitted.assumptions.estimated:
-        parameter = Parameter.named(name)
-        estimates = fitted.estimate(parameter)
-        lower, upper = fitted.group_limits(groups, parameter, alpha, alternative)
-        columns |= {name: estimates.values[groups], f"{name}_se": estimates.se[groups]}
-        columns |= {f"{name}_lower": lower, f"{name}_upper": upper}
     return pd.DataFrame(columns, life_test.index[groups])
 
 
-def fit_notes(fitted: FittedModel) -> tuple[str, ...]:
+def _estimates_frame(
+    fitted: FittedModel,
+    groups: Ints,
+    parameter: Parameter,
+    alpha: float,
+    alternative: Alternative,
+) -> pd.DataFrame:
+    name, estimates = parameter.name, fitted.estimate(parameter)
+    lower, upper = fitted.group_limits(groups, parameter, alpha, alternative)
+    columns = {name: estimates.values[groups], f"{name}_se": estimates.se[groups]}
+    columns |= {f"{name}_lower": lower, f"{name}_upper": upper}
+    return pd.DataFrame(columns, fitted.life_test.index[groups])
+
+
+def fit_notes(fitted: FittedModel, asked: Parameter | None = None) -> tuple[str, ...]:
     return (
         *misfit_notes(fitted),
         *notes.data_notes(fitted),
-        *notes.open_group_notes(fitted, fitted.groups),
-        *notes.far_mean_notes(fitted, MEAN, fitted.groups),
+        *notes.open_group_notes(fitted, fitted.groups, asked or MEAN),
+        *notes.parameter_notes(fitted, asked or MEAN, fitted.groups),
         *_negative_location_notes(fitted),
         *_untested_notes(fitted),
     )

@@ -13,8 +13,7 @@ def compared_text(question: Question, *, one: bool = False) -> str:
     kind = operation.name + ("" if one else "s")
     if question.interaction:
         kind += f" of {operation.name}s"
-    plural = parameter.name + ("" if parameter.kind == "survival" else "s")
-    return f"{kind} {operation.preposition} {plural}"
+    return f"{kind} {operation.preposition} {parameter.plural}"
 
 
 def level_text(question: Question, alpha: float, n_pairs: int) -> str:
@@ -61,13 +60,15 @@ def margin_notes(
     """
     if not question.has_margin:
         return []
-    claim = _claim(question, family, response)
+    row = 0 if len(family.first) == 1 else None
+    name = question.parameter.label
+    shown = claim(question, *subjects(question, family, name, row, response))
     if len(family.first) > 1:
         return [
-            f"Where reject is True, the data show that {claim}. False means only that "
-            "this is not shown."
+            f"Where reject is True, the data show that {shown}. Elsewhere this is not "
+            "shown, and nor is the opposite."
         ]
-    note = f"The data {'show' if first_rejected else 'do not show'} that {claim}."
+    note = f"The data {'show' if first_rejected else 'do not show'} that {shown}."
     if not first_rejected:
         note += " That does not show the opposite."
     if len(question.parts(1)) > 1:
@@ -97,31 +98,44 @@ def interaction_note(
     )
 
 
-def _subjects(question: Question, family: Family, response: str) -> tuple[str, str]:
-    """Name the two things that a row compares: any row, if there are several."""
-    name, one_row = question.parameter.name, len(family.first) == 1
+def subjects(
+    question: Question,
+    family: Family,
+    name: str,
+    row: int | None,
+    response: str = "",
+    factor: str = "",
+) -> tuple[str, str]:
+    """Name the two things that a `row` compares; with None, those of any row.
+
+    A `response` is named unless it is empty, and so is the `factor` of the labels.
+    """
     first, second = "the first side", "the second"
-    if one_row:
+    if row is not None:
         first, second = (
-            label_text(family.labels[x[0]]) for x in (family.first, family.second)
+            label_text(family.labels[x[row]]) for x in (family.first, family.second)
         )
     if not question.interaction:
-        if response:
-            return f"the {name} of {response} for {first}", f"that for {second}"
+        if factor:
+            first, second = f"{factor} = {first}", f"{factor} = {second}"
+        if response or factor:
+            of = f" of {response}" * bool(response)
+            return f"the {name}{of} for {first}", f"that for {second}"
         return f"the {name} of {first}", f"that of {second}"
     operation, levels = question.operation, ["the first level", "the second"]
     subject = f"the {operation.name} {operation.preposition} the {name}"
     subject += f" of {response}" if response else ""
-    if one_row:
+    if row is not None:
         subject += f" ({first} {operation.symbol} {second})"
         levels = [
-            f"{label_text(family.across)} = {label_text(x)}" for x in family.strata[0]
+            f"{label_text(family.across)} = {label_text(x)}"
+            for x in family.strata[family.first[row]]
         ]
     return f"{subject} at {levels[0]}", f"that at {levels[1]}"
 
 
-def _claim(question: Question, family: Family, response: str) -> str:
-    subject, other = _subjects(question, family, response)
+def claim(question: Question, subject: str, other: str) -> str:
+    """Say what a rejection shows, where there is a margin."""
     value, alternative = margin_text(question), question.alternative
     if question.one_sided and not question.operation.relative:
         way = "exceeds" if question.values[0] > 0 else "falls short of"

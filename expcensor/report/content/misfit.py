@@ -9,7 +9,7 @@ from expcensor.inference.rivals import (
     Rival,
     passing_rivals,
 )
-from expcensor.messages import label_text, quoted
+from expcensor.messages import label_text, quoted, sentences
 from expcensor.samples.life_test import LifeTest
 
 WARNED_BELOW = 0.001
@@ -19,12 +19,20 @@ _TIES = (
     "with from_intervals."
 )
 
+_LAY_FORMS: dict[tuple[str | None, float | None], str] = {
+    (None, None): " with a threshold",
+    (None, 0): " with no threshold",
+    ("separate", 0): " with a shape for each group",
+}
+
 
 class _Rejection(NamedTuple):
     subject: str
     pvalue: float
     cause: str
     doubt: str
+    advice: str
+    """The next step, for the analyst."""
 
     @property
     def verdict(self) -> str:
@@ -42,9 +50,29 @@ def misfit_notes(fitted: FittedModel) -> list[str]:
 
 
 def rejection_notes(fitted: FittedModel, below: float) -> list[str]:
-    notes = [f"{each.verdict}. {each.doubt}" for each in _rejections(fitted, below)]
+    notes = [
+        sentences(f"{x.verdict}.", x.doubt, x.advice)
+        for x in _rejections(fitted, below)
+    ]
     if notes:
         notes[-1] += f" {_rivals_text(fitted)}"
+    return notes
+
+
+def lay_rejection_notes(fitted: FittedModel) -> list[str]:
+    """Say the same to a reader of a report, who will not run the code."""
+    notes = [f"{x.verdict}. {x.doubt}" for x in _rejections(fitted, REJECTED_BELOW)]
+    if notes and len(fitted.groups) <= MOST_GROUPS:
+        names = [
+            rival.distribution.name + _LAY_FORMS.get((rival.shape, rival.location), "")
+            for rival in passing_rivals(fitted)
+        ]
+        notes.append(
+            f"The same data do fit the {' and the '.join(names)}, so an analysis with "
+            f"{'that' if len(names) == 1 else 'one of those'} would be sounder."
+            if names
+            else "No other model that was tried fits these data either."
+        )
     return notes
 
 
@@ -93,8 +121,8 @@ def _of_fit(fitted: FittedModel) -> _Rejection:
         )
     if test.group is not None:
         cause = f"group {quoted(life_test.labels[test.group])} departs from it"
-    doubt += " See the fit's plot()." + _TIES * test.tied
-    return _Rejection(subject, test.pvalue, cause, doubt)
+    advice = "See the fit's plot()." + _TIES * test.tied
+    return _Rejection(subject, test.pvalue, cause, doubt, advice)
 
 
 def _departure_from_constant_rate(
@@ -123,22 +151,22 @@ def _departure_from_constant_rate(
 
 def _of_common_shape(life_test: LifeTest, checks: ShapeChecks) -> _Rejection:
     doubt = (
-        "A ratio then differs from quantile to quantile, so compare the one that "
-        "matters, and every interval here is in doubt."
+        "A ratio then differs from quantile to quantile, so every interval is in doubt."
     )
+    advice = "Compare the quantile that matters."
     if checks.shapeless.any():
-        doubt += (
+        advice += (
             f" The failures in {life_test.named(checks.shapeless)} are too few for "
             'shape="separate", so bound those lives in a fit of their own, with a '
             "shape that you assume."
         )
     if checks.tied.any():
-        doubt += (
+        advice += (
             f" The failures in {life_test.named(checks.tied)} are tied, so leave them "
             'out of a fit with shape="separate".'
         )
     cause = "the groups age at different rates"
-    return _Rejection("A common shape", checks.pvalue, cause, doubt)
+    return _Rejection("A common shape", checks.pvalue, cause, doubt, advice)
 
 
 def _rivals_text(fitted: FittedModel) -> str:

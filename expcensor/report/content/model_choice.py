@@ -104,7 +104,7 @@ def _own_notes(fitted: FittedModel) -> list[str]:
     found = (
         [f"{misfit}."] * bool(misfit) + pull_notes(fitted) + notes.data_notes(fitted)
     )
-    found += notes.open_group_notes(fitted, groups)
+    found += notes.open_group_notes(fitted, groups, _LIVES["median"])
     for parameter in _LIVES.values():
         found += notes.parameter_notes(fitted, parameter, groups)
     return found

@@ -18,6 +18,7 @@ _FEWEST_FOR_ASYMPTOTICS = 30
 _FEWEST_TO_CONFIRM = 30
 # Up to the lower quartile, and a little past it.
 _LOW_QUANTILE = 0.2517
+UNCHECKED_RATE = "A constant failure rate is assumed, and totals cannot check it."
 _MODEL_GOES_ON = (
     "It assumes that the model holds long after the ages tested, which these data "
     "cannot show."
@@ -74,8 +75,7 @@ def _level_notes(fitted: FittedModel) -> list[str]:
             "These results are approximate, as the totals run to a set time. If each "
             "ran to a failure, terminated='failure' makes them exact."
         )
-        unchecked = "A constant failure rate is assumed, and totals cannot check it."
-        return [unchecked, timed] if life_test.approximate else [unchecked]
+        return [UNCHECKED_RATE, timed] if life_test.approximate else [UNCHECKED_RATE]
     if life_test.spans is not None:
         return [
             "These results are approximate: some values are known only from "
@@ -126,6 +126,11 @@ def far_mean_notes(
 ) -> list[str]:
     if parameter.kind not in ("mean", "scale"):
         return []
+    if isinstance(fitted.life_test, Totals):
+        return [
+            f"Totals do not show how old the units grew, so the {parameter.name} may "
+            f"lie far past any age tested. {_RATE_AND_NO_LIFE}"
+        ]
     caution = _MODEL_GOES_ON if fitted.assumptions.shape else _RATE_AND_NO_LIFE
     return _far_notes(fitted, parameter, groups, caution)
 
@@ -133,7 +138,7 @@ def far_mean_notes(
 def _far_notes(
     fitted: FittedModel, parameter: Parameter, groups: Ints, caution: str
 ) -> list[str]:
-    life_test, what = fitted.life_test, parameter.name
+    life_test, what = fitted.life_test, parameter.label
     if parameter.t is None:
         values = fitted.estimate(parameter).values.copy()
         # What is read from a group with no failure is its lower bound.
@@ -193,25 +198,33 @@ def logged_ratio_notes(life_test: LifeTest) -> list[str]:
 
 
 def open_group_notes(
-    fitted: FittedModel, groups: Ints, compared: Parameter | None = None
+    fitted: FittedModel, groups: Ints, parameter: Parameter, *, compared: bool = False
 ) -> list[str]:
     """Name the groups that have only one bound, and say what that does to a limit."""
     statistics, named, notes = fitted.statistics, fitted.life_test.named, []
-    survival = compared is not None and compared.kind == "survival"
-    if len(unfailed := groups[statistics.unbounded[groups]]):
-        limit = "takes its survival as 1" if survival else "is open"
-        notes.append(
-            f"No unit failed in {named(unfailed)}, so only a lower bound on its life "
-            "is known, and the estimated life is infinite."
-            + f" A limit that would need its upper bound {limit}."
-            * bool(compared)
+    unfailed, below = (
+        groups[each[groups]]
+        for each in (statistics.unbounded, statistics.unbounded_below)
+    )
+    top = "takes its survival as 1" if parameter.kind == "survival" else "is open"
+    no_upper = f" A limit that would need its upper bound {top}." * compared
+    no_lower = " A limit that would need its lower bound takes that as 0." * compared
+    if parameter.kind == "rate":
+        if_unfailed = "an upper bound on its rate is known, and the estimate is 0."
+        if_below = "a lower bound on its rate is known, and the estimate is infinite."
+        if_unfailed, if_below = if_unfailed + no_lower, if_below + no_upper
+    else:
+        if_unfailed = (
+            "a lower bound on its life is known, and the estimated life is infinite."
         )
-    if len(below := groups[statistics.unbounded_below[groups]]):
+        if_below = "an upper bound is known, and the scale is estimated as 0."
+        if_unfailed, if_below = if_unfailed + no_upper, if_below + no_lower
+    if len(unfailed):
+        notes.append(f"No unit failed in {named(unfailed)}, so only {if_unfailed}")
+    if len(below):
         notes.append(
             f"Every value in {named(below)} lies below its limit or first inspection, "
-            "so only an upper bound is known, and the scale is estimated as 0."
-            + " A limit that would need its lower bound takes that as 0."
-            * bool(compared)
+            f"so only {if_below}"
         )
     return notes
 
@@ -250,7 +263,7 @@ def small_sample_notes(method: str, fewest_observed: int) -> list[str]:
     return [
         f"With only {fewest_observed} failure{'s' if fewest_observed > 1 else ''} in "
         f"a group, the {method} method's "
-        f'level may be off; method="{RECOMMENDED}" came closer in our study.'
+        f'level may be off; method="{RECOMMENDED}" came closer in the expcensor study.'
     ]
 
 

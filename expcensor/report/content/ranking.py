@@ -1,4 +1,4 @@
-"""The compact letter display."""
+"""Who is shown to lie above whom: the compact letter display, and counts of wins."""
 
 import math
 from itertools import groupby
@@ -14,58 +14,69 @@ from expcensor.report.content.row_labels import side_index
 from expcensor.samples.life_test import LifeTest
 
 
-def lettered(
-    life_test: LifeTest,
-    family: Family,
-    question: Question,
-    differ: Bools,
-    estimates: Floats | Ints,
-) -> pd.Series:
-    """Return each side's letters, or say why this comparison has none."""
+def why_unranked(life_test: LifeTest, family: Family, question: Question) -> str:
+    """Say why a comparison does not rank its sides, or nothing."""
     if question.interaction:
-        raise ValueError(
-            "Letters rank groups, and this result compares differences. Fit one "
-            "without interaction."
+        return (
+            "Letters and wins rank groups, and this result compares differences. Fit "
+            "one without interaction."
         )
     if question.has_margin:
-        raise ValueError(
-            "Letters show which groups differ, and this result tests a margin. Fit one "
-            "without value."
+        return (
+            "Letters and wins show which groups differ, and this result tests a "
+            "margin. Fit one without value."
         )
     members = sorted(group for side in family.sides for group in side)
     every_group = members == list(range(len(life_test.labels)))
     named = family.factors or len(family.sides) == len(members)
-    possible = every_group and named and not question.one_sided
-    letters = _within_strata(family, differ, estimates) if possible else None
-    if letters is None:
-        raise ValueError(
-            "Letters need a two-sided comparison of all pairs. Fit one without "
-            "control, pairs or alternative."
+    n_pairs = sum(math.comb(x.stop - x.start, 2) for x in _strata(family))
+    ends = np.sort([family.first, family.second], axis=0)
+    all_pairs = len(np.unique(ends[0] * len(family.sides) + ends[1])) == n_pairs
+    if every_group and named and all_pairs and not question.one_sided:
+        return ""
+    return (
+        "Letters and wins need a two-sided comparison of all pairs. Fit one without "
+        "control, pairs or alternative."
+    )
+
+
+def ranked_index(life_test: LifeTest, family: Family) -> pd.Index:
+    return side_index(family) if family.factors else life_test.index
+
+
+def letters_within_strata(family: Family, differ: Bools, standing: Ints) -> list[str]:
+    letters = []
+    for sides in _strata(family):
+        rows = (sides.start <= family.first) & (family.first < sides.stop)
+        first, second = (
+            family.first[rows] - sides.start,
+            family.second[rows] - sides.start,
         )
-    index = side_index(family) if family.factors else life_test.index
-    return pd.Series(letters, index, name="letters")
-
-
-def _within_strata(
-    family: Family, differ: Bools, estimates: Floats | Ints
-) -> list[str] | None:
-    """Return each side's letters within its stratum; None if a pair is not compared."""
-    letters, start = [], 0
-    for _, sides in groupby(family.strata):
-        stop = start + len(list(sides))
-        rows = (start <= family.first) & (family.first < stop)
-        if rows.sum() < math.comb(stop - start, 2):
-            return None
-        first, second = family.first[rows] - start, family.second[rows] - start
-        alike = np.eye(stop - start, dtype=bool)
-        compared = np.eye(stop - start, dtype=bool)
+        alike = np.eye(sides.stop - sides.start, dtype=bool)
         alike[first, second] = alike[second, first] = ~differ[rows]
-        compared[first, second] = compared[second, first] = True
-        if not compared.all():
-            return None
-        letters += compact_letters(alike, estimates[start:stop])
-        start = stop
+        letters += compact_letters(alike, standing[sides])
     return letters
+
+
+def wins(
+    family: Family, question: Question, lower: Floats, upper: Floats
+) -> dict[str, Ints]:
+    """Count the sides that each is shown to beat. A lower failure rate wins."""
+    above, below = lower > question.values[0], upper < question.values[0]
+    higher = np.append(family.first[above], family.second[below])
+    lesser = np.append(family.second[above], family.first[below])
+    # A family may list a pair both ways round.
+    decided = np.unique([higher, lesser], axis=1)
+    winners, losers = decided[::-1] if question.parameter.kind == "rate" else decided
+    return {
+        "beats": np.bincount(winners, minlength=len(family.sides)),
+        "beaten_by": np.bincount(losers, minlength=len(family.sides)),
+    }
+
+
+def _strata(family: Family) -> list[slice]:
+    ends = np.cumsum([len(list(sides)) for _, sides in groupby(family.strata)]).tolist()
+    return list(map(slice, [0, *ends], ends))
 
 
 def compact_letters(alike: Bools, estimates: Floats | Ints) -> list[str]:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Ints
+from expcensor._types import Floats, Ints
 from expcensor.inference.questions.question import Question
 
 # Picks the rows to report, given how many there are.
@@ -31,6 +31,8 @@ class Report:
     """The floor of the method's p-values, below which they may truly lie."""
     title_facts: Mapping[str, object] = field(default_factory=dict)
     """What only the title says, to be shown where a caller gives another."""
+    wide: bool = False
+    """Whether its LaTeX takes the paper's layout."""
 
     @classmethod
     def balanced(
@@ -66,6 +68,22 @@ class Forest:
     log_scale: bool = False
     breaks: Sequence[int] = ()
     """Where each row's label is best broken in two."""
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Pairs as the cells of a square, and what a plot says of them."""
+
+    names: Sequence[str]
+    cells: tuple[Ints, Ints]
+    """Each pair's row and column."""
+    verdicts: Ints
+    """Each pair's place among the `keys`. The first says that nothing is shown."""
+    keys: Sequence[str]
+    estimates: Floats
+    caption: str
+    rows_name: str
+    caution: str
 
 
 def every_row(n_rows: int) -> Ints:

@@ -58,6 +58,15 @@ def with_printed_pairs(
     return frame.set_axis(pd.MultiIndex.from_arrays([between, printed]))
 
 
+def with_control_in_heading(
+    frame: pd.DataFrame, family: Family, name: str, symbol: str
+) -> pd.DataFrame:
+    """Keep ``group1`` in the rows, under a heading of the form "lot - control"."""
+    heading = f"{name or 'group'} {symbol} {operand(frame.index[0][-1], symbol)}"
+    printed = pd.Index([label_text(x[-2]) for x in frame.index], name=heading)
+    return _under_strata(frame, len(family.by), printed)
+
+
 def levels_text(names: Sequence[Label], levels: Sequence[Label], joiner: str) -> str:
     """Write "celsius = 170" for each factor."""
     named = zip(names, levels, strict=True)

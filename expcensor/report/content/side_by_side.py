@@ -3,14 +3,16 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from expcensor._types import Floats
+from expcensor.inference.methods import METHODS
 from expcensor.report.content.comparisons import Described
 from expcensor.report.content.digits import exp_text
-from expcensor.report.content.facts import ASYMMETRY, percent
+from expcensor.report.content.facts import percent
 from expcensor.report.content.hypotheses import compared_text
 from expcensor.report.content.records import Report, cut_note
 from expcensor.report.content.row_labels import levels_text
@@ -35,7 +37,7 @@ _NAMING = {
     "Seed": "seed {}",
 }
 # Each method's critical value is on a scale of its own, so none compares with another.
-_LEFT_OUT = ("Critical value", *ASYMMETRY)
+_LEFT_OUT = "Critical value"
 
 
 def numbered(names: Sequence[str]) -> list[str]:
@@ -78,19 +80,21 @@ def joint_report(results: Mapping[str, Described], lengths: Sequence[Floats]) ->
         )
     if len(lead.frame) < len(lead.family.first):
         notes.append(cut_note(len(lead.frame), len(lead.family.first)))
-    return Report.balanced(
+    report = Report.balanced(
         "Simultaneous intervals, side by side",
         facts.loc[:, common].apply(lambda column: column.dropna().iloc[0]).to_dict(),
         [*([overview] if overview.shape[1] else []), *_pair_tables(results)],
         notes,
     )
+    papers = all(METHODS[each.method_name].asymptotic for each in results.values())
+    return replace(report, wide=papers)
 
 
 def _facts(result: Described) -> dict[str, object]:
     level = ", ".join(filter(None, [percent(result.alpha), result.exactness]))
     facts = {"Compared": compared_text(result.question), "Level": level}
     every = facts | result.data_facts | result.method_facts
-    return {key: value for key, value in every.items() if key not in _LEFT_OUT}
+    return {key: value for key, value in every.items() if key != _LEFT_OUT}
 
 
 def _in_names(values: pd.Series) -> bool:

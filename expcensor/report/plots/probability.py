@@ -151,7 +151,7 @@ def _shown_range(distribution: Distribution, shares: list[Floats]) -> Floats:
     if not distribution.has_shape:
         return _shares(distribution, np.array([-0.03, 1.15]) * high)
     room = max(0.1 * (high - low), 0.3)
-    return _shares(distribution, np.array([low - room, high + room]))
+    return _shares(distribution, np.array([low - room, high + room])).clip(max=_MOST)
 
 
 def _times_along(group: FittedGroup, times: Floats, low: float, high: float) -> Floats:

@@ -3,6 +3,9 @@
 import re
 import unicodedata
 
+TIMES_TEN = "\N{NO-BREAK SPACE}\N{MULTIPLICATION SIGN}\N{NO-BREAK SPACE}10"
+SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+_POWER = re.compile(f"{TIMES_TEN}([{SUPERSCRIPTS}]+)")
 _T1 = r"{\fontencoding{T1}\selectfont%s}"
 
 
@@ -82,6 +85,15 @@ _OURS = ("LATIN", "GREEK", "COMBINING", "MODIFIER")
 
 
 def latex_text(text: str) -> str:
+    parts, digits = _POWER.split(text), str.maketrans(SUPERSCRIPTS, "-0123456789")
+    parts[::2] = map(_words, parts[::2])
+    parts[1::2] = (
+        rf"\ensuremath{{{{}}\times 10^{{{x.translate(digits)}}}}}" for x in parts[1::2]
+    )
+    return "".join(parts)
+
+
+def _words(text: str) -> str:
     letters = re.findall(r".[\u0300-\u036f]*", text, re.DOTALL)
     return re.sub(r"-(?=-)", "-{}", "".join(map(_letter, letters)))
 

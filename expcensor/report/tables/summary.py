@@ -10,11 +10,12 @@ import pandas as pd
 from statsmodels.iolib import summary as stock
 from statsmodels.iolib.table import SimpleTable
 
-from expcensor.checks import check_whole
+from expcensor._types import Layout
+from expcensor.checks import check_choice, check_whole
 from expcensor.messages import label_text
 from expcensor.report.content.digits import MOST_DIGITS, cell_text, row_text
 from expcensor.report.content.records import Report, cut_note
-from expcensor.report.tables.latex_pages import captioned
+from expcensor.report.tables.latex_pages import captioned, grouped_tabulars
 from expcensor.report.tables.latex_text import latex_text
 from expcensor.report.tables.table import (
     NO_MATHJAX,
@@ -25,6 +26,8 @@ from expcensor.report.tables.table import (
 )
 
 _WIDTH = 78
+_PAIR_HEADINGS = ["estimate", "lower", "upper"]
+_WIDE_COLUMNS = ("lower", "upper", "length", "log length")
 
 
 class Summary(stock.Summary):  # type: ignore[misc]
@@ -38,6 +41,7 @@ class Summary(stock.Summary):  # type: ignore[misc]
 
     __module__ = "expcensor"
     tables: list[SimpleTable]
+    _layout: Layout = "long"
 
     def as_text(self) -> str:
         """Return the summary as it prints."""
@@ -68,7 +72,13 @@ class Summary(stock.Summary):  # type: ignore[misc]
         ]
         return "\n".join(['<div style="display:table">', *tables, *notes, "</div>"])
 
-    def as_latex(self, *, caption: str | None = None, label: str | None = None) -> str:
+    def as_latex(
+        self,
+        *,
+        caption: str | None = None,
+        label: str | None = None,
+        layout: Layout | None = None,
+    ) -> str:
         """Return LaTeX that needs only the package booktabs.
 
         Parameters
@@ -78,12 +88,25 @@ class Summary(stock.Summary):  # type: ignore[misc]
         label : str, optional
             The key by which to refer to that table. With no `caption`, the title
             becomes one.
+        layout : {"long", "wide"}, optional
+            For comparisons side by side, "wide" is the paper's layout: a row for each
+            pair, and a group of columns for each result. It is the default where all
+            are the paper's procedures. "long" sets the tables as they print.
         """
         tables, notes = list(self.tables), map(plain_note, self._notes())
         if label is not None and caption is None and tables:
             tables[0] = copy.copy(tables[0])
             caption, tables[0].title = tables[0].title or "", ""
-        blocks = [table.as_latex_tabular() for table in tables]
+        layout = check_choice("layout", layout or self._layout, Layout)
+        across = list(filter(_is_of_a_pair, tables)) if layout == "wide" else []
+        if layout == "wide" and not across and self._layout == "long":
+            raise ValueError(
+                "layout='wide' sets the results of a SideBySide of comparisons in "
+                "columns, and this summary has none. Leave layout out."
+            )
+        kept = (table for table in tables if not any(table is x for x in across))
+        blocks = [table.as_latex_tabular() for table in kept]
+        blocks += _wide_tabulars(across)
         blocks += [rf"{{\raggedright {latex_text(note)}\par}}" for note in notes]
         body = "\n\n".join(blocks)
         return body if caption is None else captioned(body, label_text(caption), label)
@@ -103,6 +126,26 @@ class Summary(stock.Summary):  # type: ignore[misc]
         return self.extra_txt.split("\n") if self.extra_txt else []
 
 
+def _is_of_a_pair(table: SimpleTable) -> bool:
+    """Whether it is one of a SideBySide's, which have a row for each result."""
+    return isinstance(table, SummaryTable) and table.typeset()[0][1:4] == _PAIR_HEADINGS
+
+
+def _wide_tabulars(tables: list[SummaryTable]) -> list[str]:
+    """Turn a table for each pair into a group of columns for each result."""
+    if not tables:
+        return []
+    every = [table.typeset() for table in tables]
+    limits = [i for i, name in enumerate(every[0][0]) if i and name in _WIDE_COLUMNS]
+    results = dict.fromkeys(row[0] for rows in every for row in rows[1:])
+    groups = []
+    for name in results:
+        rows = (next((x for x in rows[1:] if x[0] == name), None) for rows in every)
+        body = [[row[i] if row else "" for i in limits] for row in rows]
+        groups.append((name, [[every[0][0][i].capitalize() for i in limits], *body]))
+    return list(grouped_tabulars(["Pair", *(rows[0][0] for rows in every)], groups))
+
+
 def build_summary(report: Report, title: str | None, digits: int | None) -> Summary:
     """Lay out a report, with its notes numbered."""
     left = report.left if title is None else {**report.title_facts, **report.left}
@@ -110,13 +153,15 @@ def build_summary(report: Report, title: str | None, digits: int | None) -> Summ
     if digits is not None:
         digits = check_whole("digits", digits, 1, MOST_DIGITS)
     summary = Summary()
+    if report.wide:
+        summary._layout = "wide"
     summary.tables = [_facts_table(title, left, report.right, digits)]
     lines = [f"[{i}] {note}" for i, note in enumerate(report.notes, 1)]
     for frame, whole in zip(
         report.frames, chain(report.lengths, repeat(0)), strict=False
     ):
         summary.tables.append(
-            _frame_table(frame, len(frame) < whole, digits, report.least_pvalue)
+            frame_table(frame, len(frame) < whole, digits, report.least_pvalue)
         )
         if len(frame) < whole:
             lines.append(cut_note(len(frame), whole))
@@ -139,7 +184,7 @@ def _facts_table(
     return SummaryTable([], body, values, "lrlr", title)
 
 
-def _frame_table(
+def frame_table(
     frame: pd.DataFrame, cut: bool, digits: int | None, least_pvalue: float
 ) -> SummaryTable:
     names, depth = list(map(label_text, frame.columns)), frame.index.nlevels

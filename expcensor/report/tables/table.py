@@ -9,7 +9,7 @@ import pandas as pd
 from statsmodels.iolib.table import Cell, SimpleTable
 
 from expcensor.report.tables.latex_pages import pieces
-from expcensor.report.tables.latex_text import latex_text
+from expcensor.report.tables.latex_text import SUPERSCRIPTS, TIMES_TEN, latex_text
 from expcensor.storage import FORMAT, check_format, format1
 
 # Notebooks would otherwise set whatever stands between two dollar signs as maths.
@@ -23,6 +23,11 @@ _CAPTION_STYLE = "caption-side:top;color:inherit;font-weight:bold;padding:0.4em 
 _CELL_STYLE = "padding:0.15em 0.7em"
 _SIDES = {"l": "left", "r": "right;white-space:nowrap", "c": "center"}
 _SIGNED_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_SCIENTIFIC = re.compile(r"(?<![\w'.])(\d(?:\.\d+)?)e([+-]\d\d+)(?![\w'])")
+_SUPERSCRIPTS = str.maketrans("-0123456789", SUPERSCRIPTS)
+_NAMING_FACTS = ("Response:", "Groups:", "Family:")
+_ANSWERS = {"True": "yes", "False": "no"}
+_ANSWERS_IN_NOTES = "Where reject is True,", "Where reject is yes,"
 _HEADINGS = {
     "n_left": "left-censored",
     "n_obs": "failures",
@@ -105,7 +110,7 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
             styles = (f"{_CELL_STYLE};text-align:{_SIDES[x]}" for x in self._aligns())
             return [f'<{tag} style="{style}{more}">%s</{tag}>' for style in styles]
 
-        copy = self._copy([list(map(html_text, row)) for row in self._typeset()])
+        copy = self._copy([list(map(html_text, row)) for row in self.typeset()])
         copy.title = html_text(self.title or "")
         for row in copy[: self._n_header()]:
             rule = ";border-bottom:1px solid" if row.dec_below else ""
@@ -120,7 +125,7 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
         blocks = []
         title = rf"{latex_text(self.title)}\par\nobreak\smallskip" if self.title else ""
         for setup, aligns, rows in pieces(
-            self._typeset(), self._n_header(), self._aligns()
+            self.typeset(), self._n_header(), self._aligns()
         ):
             formats = {"data_aligns": aligns, "replacements": {}, "colwidths": 0}
             tabular = self._copy(rows).as_latex_tabular(False, **formats | fmt_dict)
@@ -138,13 +143,15 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
     def _texts(self) -> list[list[str]]:
         return [list(map(str, row)) for row in self]
 
-    def _typeset(self) -> list[list[str]]:
+    def typeset(self) -> list[list[str]]:
         """Return the texts with plain headings and numbers. Labels stay as they are."""
         rows, n_header = self._texts(), self._n_header()
-        for i, row in enumerate(rows if n_header else []):
-            plain = plain_heading if i == n_header - 1 else plain_number
-            cells = zip(row, self._aligns(), strict=False)
-            row[:] = [plain(text) if align == "r" else text for text, align in cells]
+        for i, row in enumerate(rows):
+            for j, align in enumerate(self._aligns()[: len(row)]):
+                if align != "r" or (not n_header and row[j - 1] in _NAMING_FACTS):
+                    continue
+                plain = plain_heading if i == n_header - 1 else plain_value
+                row[j] = (plain if n_header else with_powers)(row[j])
         return rows
 
     def _aligns(self) -> str:
@@ -195,9 +202,21 @@ def plain_heading(name: str) -> str:
     return _HEADINGS.get(short, short.replace("_", " "))
 
 
-def plain_number(text: str) -> str:
-    return re.sub(r"\binf\b", "\N{INFINITY}", text)
+def plain_value(text: str) -> str:
+    text = re.sub(r"\binf\b", "\N{INFINITY}", text)
+    return _ANSWERS.get(text) or with_powers(text)
 
 
 def plain_note(note: str) -> str:
-    return re.sub(r"\bpower_(all|any)\b", lambda name: _HEADINGS[name[0]], note)
+    note = re.sub(r"\bpower_(all|any)\b", lambda name: _HEADINGS[name[0]], note)
+    return with_powers(note.replace(*_ANSWERS_IN_NOTES))
+
+
+def with_powers(text: str) -> str:
+    """Write 5.6e+07 with a power of ten, unless it stands in a quoted label."""
+
+    def power(found: re.Match[str]) -> str:
+        exponent = str(int(found[2])).translate(_SUPERSCRIPTS)
+        return f"{found[1]}{TIMES_TEN}{exponent}"
+
+    return _SCIENTIFIC.sub(power, text)

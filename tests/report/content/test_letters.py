@@ -3,7 +3,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import expcensor as ec
-from expcensor.report.content.letters import compact_letters
+from expcensor.report.content.ranking import compact_letters
 
 
 @pytest.mark.parametrize(

@@ -209,8 +209,6 @@ def test_only_facts_that_apply_are_printed(remission):
     for fact in ("Variance:", "Draws:", "Seed:"):
         assert fact in bootstrap
         assert fact not in profile
-    assert "Centred on estimate" in profile
-    assert "Centred on estimate" not in bootstrap
     assert "censored:" not in profile
     study = str(
         ec.simulate(
@@ -343,3 +341,47 @@ def test_another_title_loses_nothing(jute, form):
     for thing, parts in expected:
         text = getattr(thing.summary(title="B10"), form)()
         assert all(part in text for part in parts)
+
+
+def test_typeset_tables_say_yes_no_and_powers_of_ten_but_leave_labels_alone():
+    model = raw_model(
+        0, n=[30] * 3, scale=[1e8, 1e8, 9e8], labels=["True", "1e+07", "c"]
+    )
+    summary = ec.PairwiseComparison(model, control="c").fit("sidak").summary()
+    page, latex = html.unescape(summary.as_html()), summary.as_latex()
+    assert ">yes<" in page
+    assert "10⁸" in page
+    assert re.search(r"\d\\ensuremath\{\{\}\\times 10\^\{8\}\}", latex)
+    for text in (page, latex):
+        assert text.count("True") == text.count("1e+07") == text.count("e+0") > 0
+    assert "e+08" in summary.as_text()
+
+
+def test_a_fits_summary_shows_a_quantile_or_a_survival(jute):
+    fit = jute.fit()
+    for options, name, expected in (
+        ({"q": 0.1}, "0.1 quantile (B10 life)", fit.quantile(0.1, 0.1)),
+        ({"t": 300}, "survival at 300", fit.sf(300, 0.1)),
+    ):
+        table = pd.read_csv(
+            io.StringIO(fit.summary(0.1, **options).tables[-1].as_csv())
+        )
+        np.testing.assert_allclose(table[[name, "lower", "upper"]], expected)
+
+
+def test_the_papers_procedures_take_its_layout_in_latex(jute):
+    results = [
+        ec.PairwiseComparison(jute.fit(estimator)).fit(variance=v, n_draws=99, rng=0)
+        for v in ("sum", "max")
+        for estimator in ("unbiased", "mle")
+    ]
+    summary = ec.SideBySide(results).summary()
+    latex = summary.as_latex().replace(r"\ensuremath{-}", "-")
+    assert re.findall(r"multicolumn\{3\}\{c\}\{(.*?)\}", latex)[-1] == "mle, max"
+    rows = re.findall(r"^5 mm - 20 mm & (.*) \\\\", latex, re.M)
+    found = np.array([row.split(" & ") for row in rows], float).reshape(4, 3)
+    expected = [result.conf_int().iloc[1] for result in results]
+    np.testing.assert_allclose(found, np.c_[expected, np.diff(expected)], rtol=1e-4)
+    assert "multicolumn" not in summary.as_latex(layout="long")
+    with pytest.raises(ValueError, match="Leave layout out"):
+        results[0].summary().as_latex(layout="wide")

@@ -1,0 +1,102 @@
+"""Putting the sides of a comparison in order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Floats, Ints, RankingKind
+from expcensor.arguments.families import Family
+from expcensor.inference.answer import Answer, side_limits
+from expcensor.inference.fitted_model import FittedModel
+from expcensor.numerics.caching import cached_property
+from expcensor.report.content import ranking
+
+# Past these, a reader can no longer match two rows' letters by eye.
+_MOST_LETTERS, _MOST_LETTERED_ROWS = 6, 100
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """The best come first: the largest, or those with the lowest failure rates."""
+
+    fitted: FittedModel
+    family: Family
+    answer: Answer
+    alpha: float
+    limits: tuple[Floats, Floats]
+
+    def __post_init__(self) -> None:
+        life_test, question = self.fitted.life_test, self.answer.question
+        if reason := ranking.why_unranked(life_test, self.family, question):
+            raise ValueError(reason)
+
+    @cached_property
+    def letters(self) -> pd.Series:
+        differ = self.answer.question.rejects(*self.limits)
+        letters = ranking.letters_within_strata(self.family, differ, self._standing)
+        return pd.Series(letters, self._index, name="letters")
+
+    @property
+    def clearest_kind(self) -> RankingKind:
+        few = len(self._index) <= _MOST_LETTERED_ROWS
+        return (
+            "letters"
+            if few and self.letters.str.len().max() <= _MOST_LETTERS
+            else "wins"
+        )
+
+    def order(self, kind: RankingKind) -> Ints:
+        strata, _ = pd.Series(self.family.strata).factorize()
+        if kind == "letters":
+            return np.lexsort((-self._standing, strata))
+        lower, upper = self._own_limits
+        assured = lower if self._sign > 0 else -upper
+        margins = self._wins["beats"] - self._wins["beaten_by"]
+        return np.lexsort((-assured, -margins, strata))
+
+    def frame(self, kind: RankingKind) -> pd.DataFrame:
+        lower, upper = self._own_limits
+        columns = {"estimate": self._estimates, "lower": lower, "upper": upper}
+        more = {"letters": self.letters.to_numpy()} if kind == "letters" else self._wins
+        return pd.DataFrame(columns | more, self._index).iloc[self.order(kind)]
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        return ranking.ranked_index(self.fitted.life_test, self.family)
+
+    @cached_property
+    def _wins(self) -> dict[str, Ints]:
+        return ranking.wins(self.family, self.answer.question, *self.limits)
+
+    @property
+    def _sign(self) -> int:
+        return -1 if self.answer.question.parameter.kind == "rate" else 1
+
+    @property
+    def _standing(self) -> Ints:
+        """Rank the sides by estimate, and those with one bound by that bound."""
+        no_lower, no_upper = (x[self._sides] for x in self.answer.contrasts.open_sides)
+        bounds = np.zeros(len(self._sides))
+        if (no_lower | no_upper).any():
+            lower, upper = self._own_limits
+            bounds = np.where(no_lower, upper, lower)
+        keys = -self._sign * np.array([bounds, self._estimates])
+        return len(bounds) - np.lexsort(keys).argsort()
+
+    @property
+    def _estimates(self) -> Floats:
+        return self.answer.contrasts.side_estimates.values[self._sides]
+
+    @cached_property
+    def _own_limits(self) -> tuple[Floats, Floats]:
+        lower, upper = side_limits(self.fitted, self.answer.contrasts, self.alpha)
+        return lower[self._sides], upper[self._sides]
+
+    @cached_property
+    def _sides(self) -> Ints:
+        """Where each of the family's sides stands among the answer's."""
+        family, pairs = self.family, self.answer.pairs
+        positions = np.zeros(len(family.sides), int)
+        positions[family.first], positions[family.second] = pairs.first, pairs.second
+        return positions
