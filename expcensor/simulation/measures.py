@@ -21,6 +21,7 @@ class Sums(NamedTuple):
     power: float
     power_all: float
     power_any: float
+    power_squares: float
     log_volume: float
     median_length: float
     """No sum, but the block's median. A test that cannot be analysed is open."""
@@ -33,11 +34,12 @@ class Sums(NamedTuple):
         false = question.is_false(truth)
         lengths = question.operation.lengths(lower, upper)
         detected = question.detects(lower, upper, truth)[:, false]
-        powers = [np.nan] * len(POWERS)
+        powers = [np.nan] * (len(POWERS) + 1)
         if false.any():
             powers = [
                 count(detected, axis=1).sum() for count in (np.mean, np.all, np.any)
             ]
+            powers.append((detected.mean(axis=1) ** 2).sum())
         with np.errstate(divide="ignore"):
             log_volumes = np.log(np.abs(lengths)).sum(axis=1)
         sums = [
@@ -58,6 +60,7 @@ def measured(blocks: Floats) -> dict[str, Floats]:
     sums = {name: each.sum(axis=0) for name, each in fields.items()}
     size = sums["replicates"]
     analysed = np.where(sums["analysed"] > 0, sums["analysed"], np.nan)
+    spread = sums["power_squares"] / size - (sums["power"] / size) ** 2
     return {
         "n_sim": size.astype(int),
         "unanalysed": (size - sums["analysed"]).astype(int),
@@ -65,5 +68,10 @@ def measured(blocks: Floats) -> dict[str, Floats]:
         "length": sums["length"] / analysed,
         "median_length": np.median(fields["median_length"], axis=0),
         **{name: sums[name] / size for name in POWERS.values()},
+        "power_se": np.sqrt(np.maximum(spread, 0) / size),
         "log_volume": np.logaddexp.reduce(fields["log_volume"]) - np.log(analysed),
     }
+
+
+def share_se(share: Floats, n_sim: Floats) -> Floats:
+    return np.sqrt(share * (1 - share) / n_sim)

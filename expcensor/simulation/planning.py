@@ -34,12 +34,17 @@ from expcensor.arguments.plans import (
 from expcensor.checks import check_choice, check_whole
 from expcensor.design import Design, read_assumptions
 from expcensor.inference.methods import METHODS
-from expcensor.simulation.cells import blocks, check_reachable
+from expcensor.simulation.cells import Block, blocks, check_reachable
+from expcensor.simulation.first_guess import PILOT_UNITS, size_factor
 from expcensor.simulation.measures import POWERS
 from expcensor.simulation.planning_results import SampleSizeResults
+from expcensor.simulation.replicates import needs_lifetimes
 from expcensor.simulation.search import SizeSearch
 from expcensor.simulation.settings import read_cells, read_question, read_settings
 from expcensor.simulation.workers import block_runner
+
+# About how much work a search takes, for its progress bar.
+_FULL_SIZES, _FULL_SIZES_IF_FRUGAL = 15, 2
 
 
 def sample_size(
@@ -179,14 +184,21 @@ def sample_size(
     generator, seed = check_rng(rng)
     # One entropy for all sizes: common random numbers keep the curve smooth.
     entropy = int(generator.integers(2**63))
-    with block_runner(workers, progress, None) as run:
-        search = SizeSearch(
-            lambda n: blocks(settings, replace(smallest, design=design(n)), entropy, 0),
-            run,
-            goal,
-            target,
-            settings.draws,
-        )
+
+    def blocks_at(n: int, n_sim: int = settings.n_sim) -> list[Block]:
+        cell = replace(smallest, design=design(n))
+        return blocks(replace(settings, n_sim=n_sim), cell, entropy, 0)
+
+    start = None
+    if needs_lifetimes(smallest, question):
+        pilot_n = min(max(least, int(PILOT_UNITS / sum(shares))), max_n)
+        if factor := size_factor(blocks_at(pilot_n, 1)[0], goal, target):
+            start = min(max(least, math.ceil(factor * pilot_n)), max_n)
+    expected = settings.n_sim * (
+        _FULL_SIZES_IF_FRUGAL if settings.draws else _FULL_SIZES
+    )
+    with block_runner(workers, progress, expected) as run:
+        search = SizeSearch(blocks_at, run, goal, target, settings.draws, start)
         n, goal = search.smallest(least, max_n), search.goal
     if n is None:
         raise ValueError(

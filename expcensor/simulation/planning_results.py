@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from expcensor._types import Floats
-from expcensor.design import Design
+from expcensor.design import Design, Plan
 from expcensor.inference.methods import METHODS, RECOMMENDED
 from expcensor.inference.procedures import Settings
 from expcensor.report.content.digits import values_text
 from expcensor.report.content.records import Pick, Report, every_row
+from expcensor.report.content.row_labels import with_printed_groups
 from expcensor.report.summarised import Summarised
 from expcensor.simulation.results import (
     POWER_MEANINGS,
@@ -57,11 +58,19 @@ class SampleSizeResults(Stored, Summarised):
     _columns: dict[str, Floats]
     _corrections: tuple[str, ...] = ()
 
+    @property
+    def expected_failures(self) -> pd.Series:
+        """How many units of each group fail before its test ends, on average."""
+        labels = pd.Index(list(self.design.labels), name="group", tupleize_cols=False)
+        failures = Plan.of(self.design).expected_failures
+        return pd.Series(failures, labels, name="expected_failures")
+
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate ``power``, ``length`` and ``coverage`` at each size tried.
 
         ``power_all`` and ``power_any`` are the chances of rejecting every false null
         hypothesis, and at least one. A plan for the ``median_length`` has that too.
+        ``power_se`` is the standard error of the power that was planned for.
 
         A method that draws is simulated in full only near the answer, and a column
         ``n_sim`` gives each size's replicates. Sizes near a fully simulated one are
@@ -88,16 +97,28 @@ class SampleSizeResults(Stored, Summarised):
     def _equal(self) -> bool:
         return len(set(self.design.n)) == 1
 
+    @property
+    def _power_text(self) -> str:
+        row = self.summary_frame().loc[self.n]
+        # Plans stored by earlier releases have no standard error.
+        error = f" (se {row['power_se']:.2g})" if "power_se" in row else ""
+        return f"{row[self._goal]:.3f}{error}"
+
+    def _groups_table(self) -> pd.DataFrame:
+        columns = {"n": self.design.n, "expected_failures": self.expected_failures}
+        return with_printed_groups(pd.DataFrame(columns))
+
     def _report(self, pick: Pick) -> Report:
         settings = self._settings
         curve = applicable(self.summary_frame(), self._settings)
+        curve = curve.drop(columns="power_se", errors="ignore")
         notes = correction_notes(self._corrections)
         (procedure,), coverage = settings.procedures, curve["coverage"][self.n]
         short = coverage < settings.level - _SHORTFALL
         if short and METHODS[procedure.method].asymptotic:
             notes.append(
                 f"At this size the intervals cover only {coverage:.1%}. Plan with "
-                f'method="{RECOMMENDED}", which came closer to its level in our study.'
+                f'method="{RECOMMENDED}", which came closer in the expcensor study.'
             )
         if self._goal == "median_length":
             notes.append(
@@ -113,11 +134,12 @@ class SampleSizeResults(Stored, Summarised):
         )
         if self._goal in POWER_MEANINGS:
             left = left | {"Power counts": POWER_MEANINGS[self._goal]}
+            right["Power"] = self._power_text
         return Report(
             f"{sizes} reach a {self._measure} of {self._target:g}",
             left,
             {"Method": procedure.name, **right},
-            [design_table((self.design,), every_row(1)), curve],
+            [design_table((self.design,), every_row(1)), self._groups_table(), curve],
             notes,
             title_facts={
                 "Plan": sizes.lower(),

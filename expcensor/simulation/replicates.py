@@ -8,11 +8,10 @@ from expcensor._types import Floats
 from expcensor.inference.answer import Answer
 from expcensor.inference.exponential.methods.pivot_draws import shared_critical_values
 from expcensor.inference.questions.contrasts import Contrasts
+from expcensor.inference.questions.question import Question
 from expcensor.simulation.analysis import analyse_lifetimes
-from expcensor.simulation.cells import Block
-from expcensor.simulation.lifetimes import (
-    simulated_statistics,
-)
+from expcensor.simulation.cells import Block, Cell
+from expcensor.simulation.lifetimes import simulated_statistics
 from expcensor.simulation.measures import Sums
 
 
@@ -20,12 +19,16 @@ def run_block(block: Block) -> Floats:
     """Return the block's `Sums`, a row for each procedure."""
     cell, question = block.cell, block.settings.question
     rng = np.random.default_rng(block.seed)
-    pivotal = cell.assumptions.has_pivots and not (
-        cell.design.stop or question.needs_draws
-    )
-    limits = (_from_pivots if pivotal else analyse_lifetimes)(block, rng)
+    analyse = analyse_lifetimes if needs_lifetimes(cell, question) else _from_pivots
+    limits = analyse(block, rng)
     truth = cell.truth(question)
     return np.array([Sums.of(question, *each, truth, block.size) for each in limits])
+
+
+def needs_lifetimes(cell: Cell, question: Question) -> bool:
+    """Whether two statistics a group, which are far quicker to draw, will not do."""
+    pivots = cell.assumptions.has_pivots and not cell.design.stop
+    return not pivots or question.needs_draws
 
 
 def _from_pivots(block: Block, rng: np.random.Generator) -> list[tuple[Floats, Floats]]:

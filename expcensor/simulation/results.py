@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Floats, Ints
-from expcensor.design import Design, assumptions_of
+from expcensor.design import Design, Plan, assumptions_of
 from expcensor.inference.procedures import Procedure, Settings
 from expcensor.report.content.digits import exp_text, values_text
 from expcensor.report.content.facts import percent, seed_text
@@ -73,7 +73,10 @@ class SimulationResults(Stored, Summarised):
                 The chance of rejecting all of them, and at least one.
             ``unanalysed``
                 Where that can happen, the number of tests with too few failures for
-                the method. Each is a miss that rejects nothing, and has no length.
+                the method. Such a test lowers the coverage and the power, as one
+                that was wrong and found nothing would, and has no length.
+            ``power_se``
+                The standard error of ``power``.
         """
         procedures, n_designs = self._settings.procedures, len(self.designs)
         index = pd.Index(np.repeat(range(n_designs), len(procedures)), name="design")
@@ -100,6 +103,10 @@ class SimulationResults(Stored, Summarised):
         if table["volume"].dtype != float:
             table = table.assign(volume=list(map(exp_text, table["log_volume"])))
         table = applicable(table.drop(columns="log_volume"), self._settings)
+        if "power_se" in table:
+            table.insert(
+                list(table).index("power") + 1, "power_se", table.pop("power_se")
+            )
         names = [name for name in Procedure._fields if name in table]
         table = table.fillna(dict.fromkeys(names, "")).set_index(names, append=True)
         designs = design_table(self.designs, pick(len(self.designs)))
@@ -145,7 +152,8 @@ def column_notes(table: pd.DataFrame) -> list[str]:
     if "unanalysed" in table and table["unanalysed"].any():
         notes.append(
             "Some simulated tests had too few failures to be analysed, and the column "
-            "unanalysed counts them. Each is taken as a miss that rejects nothing."
+            "unanalysed counts them. They count against both the coverage and the "
+            "power."
         )
     return notes
 
@@ -164,6 +172,15 @@ def design_table(every: tuple[Design, ...], rows: Ints) -> pd.DataFrame:
     table = pd.DataFrame({"groups": [len(design.n) for design in designs]}, rows)
     for name in ("n", "left", "right", "location", "scale"):
         table[name] = [values_text(getattr(design, name)) for design in designs]
+    # Where a time decides who is censored, a count of 0 would mislead.
+    plans = [Plan.of(design) for design in designs]
+    for name, by_time in (("left", "limit"), ("right", "stop")):
+        timed = [
+            np.isfinite(getattr(x, by_time)).any() and not getattr(x, name).any()
+            for x in plans
+        ]
+        table[name] = table[name].mask(np.array(timed), "")
+    table = table.loc[:, (table != "").any()]
     for name in ("shape", "stop", "inspections", "detection_limit"):
         if any(getattr(design, name) for design in every):
             values = (getattr(design, name) for design in designs)

@@ -6,7 +6,7 @@ import numpy as np
 
 from expcensor._types import Floats
 from expcensor.simulation.cells import Block
-from expcensor.simulation.measures import measured
+from expcensor.simulation.measures import measured, share_se
 
 # Each with the most that it can be.
 _MEASURES = {
@@ -30,8 +30,9 @@ _COLUMNS = (
 # Shares are rounded down, so one more unit can mean one more censored, and less
 # power. The search looks this far below its answer for an earlier tooth.
 _LOOK_BACK = 4
-# Sizes closer than this share differ by less than the simulation's error.
-_RESOLUTION = 0.01
+# Sizes closer than the first share differ by less than the simulation's error. The
+# second is about twice that error, and serves where each replicate is costly.
+_RESOLUTION, _COARSE_RESOLUTION = 0.01, 0.025
 # A size this near the target in its first block, as a share, gets more blocks.
 _NEAR, _BLOCKS_WHEN_NEAR = 0.06, 3
 _NEIGHBOURS = 0.25
@@ -51,9 +52,11 @@ class SizeSearch:
         goal: str,
         target: float,
         frugal: bool,
+        start: int | None,
     ) -> None:
+        """`start` is a size near the answer, if one is known."""
         self._blocks, self._run, self.goal, self._target = blocks, run, goal, target
-        self._frugal = frugal
+        self._frugal, self._start = frugal, start
         self._totals: dict[int, list[Floats]] = {}
         self._complete: list[int] = []
 
@@ -86,6 +89,9 @@ class SizeSearch:
         curve = {"n": np.array(sizes)}
         names = dict.fromkeys([*_COLUMNS, self.goal])
         curve |= {x: np.array([row[x] for row in rows]) for x in names}
+        curve["power_se"] = np.array([row["power_se"] for row in rows])
+        if self.goal in ("power_all", "power_any"):
+            curve["power_se"] = share_se(curve[self.goal], curve["n_sim"])
         if len(self._complete) == len(sizes):
             del curve["n_sim"]
         if not curve["unanalysed"].any():
@@ -122,13 +128,23 @@ class SizeSearch:
         if new and len(done) == len(blocks):
             self._complete.append(n)
 
+    def _below(self, least: int) -> tuple[int, int]:
+        """Return a size that falls short, and the first to try above it."""
+        if self._start is None:
+            return least - 1, least
+        low, high = self._start // 2, self._start
+        while low >= least and self._reaches(low):
+            low, high = low // 2, low
+        return max(low, least - 1), high
+
     def _bisect(self, least: int, most: int) -> int | None:
-        low, high = least - 1, least
+        low, high = self._below(least)
         while not self._reaches(high):
             if high == most:
                 return None
             low, high = high, min(2 * high, most)
-        step = max(1, int(_RESOLUTION * low)) if self._frugal else 1
+        gap = _COARSE_RESOLUTION * high if self._start else _RESOLUTION * low
+        step = max(1, int(gap)) if self._frugal else 1
         while high - low > step:
             middle = (low + high) // 2
             low, high = (low, middle) if self._reaches(middle) else (middle, high)

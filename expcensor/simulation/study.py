@@ -20,7 +20,7 @@ from expcensor._types import (
 from expcensor.arguments.options import check_rng
 from expcensor.design import Design
 from expcensor.simulation.cells import blocks
-from expcensor.simulation.measures import POWERS, measured
+from expcensor.simulation.measures import POWERS, measured, share_se
 from expcensor.simulation.results import SimulationResults
 from expcensor.simulation.settings import read_cells, read_question, read_settings
 from expcensor.simulation.workers import block_runner
@@ -51,9 +51,8 @@ def simulate(
     """Measure the coverage, length and power of simultaneous intervals.
 
     All procedures see the same simulated tests. ``simulate(fit.design)`` shows
-    how far a method can be trusted for a test like the one fitted. A Weibull design,
-    or one with a `stop`, is simulated one test at a time. That is slower, and
-    ``n_draws=999`` helps.
+    how far a method can be trusted for a test like the one fitted. Each is fitted and
+    compared by the code that serves real data.
 
     Parameters
     ----------
@@ -128,11 +127,17 @@ def _columns(means: dict[str, Floats]) -> dict[str, Floats]:
     coverage = means["coverage"]
     return {
         "coverage": coverage,
-        "coverage_se": np.sqrt(coverage * (1 - coverage) / means["n_sim"]),
+        "coverage_se": share_se(coverage, means["n_sim"]),
         "volume": _volume(means["log_volume"]),
         **{
             x: means[x]
-            for x in ("log_volume", "length", *POWERS.values(), "unanalysed")
+            for x in (
+                "log_volume",
+                "length",
+                *POWERS.values(),
+                "unanalysed",
+                "power_se",
+            )
         },
     }
 

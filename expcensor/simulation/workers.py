@@ -21,13 +21,17 @@ _SECONDS_BEFORE_BAR = 2
 
 @contextmanager
 def block_runner(
-    workers: Workers, progress: bool | None, total: int | None
+    workers: Workers, progress: bool | None, total: int
 ) -> Iterator[Callable[[list[Block]], list[Floats]]]:
-    """Yield a function that runs blocks. Leaving, by Ctrl-C too, ends the processes."""
+    """Yield a function that runs blocks. Leaving, by Ctrl-C too, ends the processes.
+
+    The `total` of replicates may be a guess, which the bar corrects as it goes.
+    """
     with _mapper(workers) as mapper, _progress_bar(progress, total) as bar:
 
         def run(blocks: list[Block]) -> list[Floats]:
             done = {}
+            bar.total = max(bar.total, bar.n + sum(block.size for block in blocks))
             for result in mapper(_run_numbered, list(enumerate(blocks))):
                 # Dask's map returns futures.
                 number, totals = (
@@ -43,6 +47,7 @@ def block_runner(
             return [done[number] for number in range(len(blocks))]
 
         yield run
+        bar.total = bar.n
 
 
 def _run_numbered(task: tuple[int, Block]) -> tuple[int, Floats]:
@@ -109,7 +114,7 @@ def _serve_the_parent() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _progress_bar(progress: bool | None, total: int | None) -> Any:
+def _progress_bar(progress: bool | None, total: int) -> Any:
     with warnings.catch_warnings():
         # Without widgets, tqdm warns and then draws a text bar, which serves.
         warnings.filterwarnings("ignore", "IProgress not found")

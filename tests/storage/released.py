@@ -228,7 +228,8 @@ def numbers(thing):
         return []
     # Later releases may add columns.
     frame = thing.summary_frame()
-    frame = frame.loc[:, [name not in ("power_all", "power_any") for name in frame]]
+    added = ("power_all", "power_any", "power_se")
+    frame = frame.loc[:, [name not in added for name in frame]]
     if isinstance(thing, ec.SimulationResults):
         frame = frame.drop(columns=["method", "estimator", "variance", "volume"])
     if isinstance(thing, ec.PairwiseComparisonResults):
