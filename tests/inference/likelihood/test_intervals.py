@@ -38,7 +38,7 @@ def test_the_mle_is_scipys_on_every_kind_of_row(kind, options, law):
     fit = kind.from_intervals(table, "after", "by", **options).fit("mle")
     assert_allclose(fit.params.iloc[0, 1 - len(shape) : 2], [*shape, scale], rtol=1e-3)
     best, exact = law(*shape, 0, scale), ends[:, 0] == ends[:, 1]
-    chances = np.where(exact, best.pdf(ends[:, 1]), np.diff(best.cdf(ends))[:, 0])
+    chances = np.where(exact, best.pdf(LIVES), np.diff(best.cdf(ends))[:, 0])
     assert fit.llf == pytest.approx(np.log(chances).sum(), abs=1e-4)
 
 

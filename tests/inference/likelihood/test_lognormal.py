@@ -33,7 +33,7 @@ def test_all_ratios_are_tukeys():
     assert (abs(np.log(result.conf_int()) - expected) < 0.01 * np.diff(expected)).all(
         axis=None
     )
-    assert_allclose(result.pvalues, tukey.pvalue[pairs], atol=0.01)
+    assert_allclose(result.pvalues, tukey.pvalue[pairs], atol=0.004, rtol=0.03)
     assert "Exact 95%" in str(result)
 
 
