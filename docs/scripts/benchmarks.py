@@ -100,7 +100,13 @@ def costly_studies():
     """Time those that fit every replicate, in units of one calibrated cell."""
     scale, quiet = [1, 1.1, 1.2, 1.3], {"rng": 0, "progress": False}
     cell = ec.Design(sizes(4), 0, scale, 0.1, 0.1)
-    unit = seconds(lambda: ec.simulate(cell, method="calibrated", **quiet), 3)
+
+    def units(work):
+        """The unit is timed before and after, since a machine's speed drifts."""
+        unit = partial(ec.simulate, cell, method="calibrated", **quiet)
+        before, took, after = seconds(unit, 1), seconds(work, 1), seconds(unit, 1)
+        return 2 * took / (before + after)
+
     models = {
         "Weibull": ({"shape": 2}, {"stop": 1000}, {"right": 0.2}),
         "lognormal": (
@@ -115,22 +121,18 @@ def costly_studies():
         ),
     }
     question = {"compare": "ratio", "control": "old", "alternative": "greater"}
-    print(f"\nThe unit is {unit:.3g} s.\n")
-    print("| model | the plan, 3 seeds | study of ratios | study of differences |")
+    print("\n| model | the plan, 3 seeds | study of ratios | study of differences |")
     print("| --- | --- | --- | --- |")
     for name, (model, planned, studied) in models.items():
         plan = partial(
             ec.sample_size, 0, {"old": 1000, "new": 1000}, power=0.8, value=0.8
         )
         plan = partial(plan, progress=False, **model, **planned, **question)
-        plans = [seconds(partial(plan, rng=seed), 1) / unit for seed in range(3)]
+        plans = [units(partial(plan, rng=seed)) for seed in range(3)]
         study = partial(
             ec.simulate, ec.Design(20, 0, scale, **model, **studied), **quiet
         )
-        cells = [
-            seconds(partial(study, compare=x), 1) / unit
-            for x in ("ratio", "difference")
-        ]
+        cells = [units(partial(study, compare=x)) for x in ("ratio", "difference")]
         print(
             f"| {name} | {min(plans):.1f} to {max(plans):.1f} | "
             f"{cells[0]:.1f} | {cells[1]:.1f} |"

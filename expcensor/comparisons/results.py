@@ -251,6 +251,11 @@ class PairwiseComparisonResults(Stored, Summarised):
         -------
         Figure
         """
+        from expcensor.report.plots.comparisons import (
+            pairs_forest,
+            pairs_matrix,
+            ranking_forest,
+        )
         from expcensor.report.plots.forest import forest_plot
         from expcensor.report.plots.matrix import matrix_plot
 
@@ -259,12 +264,12 @@ class PairwiseComparisonResults(Stored, Summarised):
         kind = self._usual_plot if kind is None else kind
         described = self._described(every_row)
         if check_choice("kind", kind, ComparisonPlot) == "pairs":
-            return forest_plot({self.method: described.forest(named=True)}, ax)
+            return forest_plot({self.method: pairs_forest(described, named=True)}, ax)
         if kind == "matrix":
             order = self._ranking.order("wins") if self._ranks else None
-            return matrix_plot(described.matrix(order), ax)
+            return matrix_plot(pairs_matrix(described, order), ax)
         ranking = self._ranking.frame(self._ranking.clearest_kind)
-        return forest_plot({"": described.ranking_forest(ranking)}, ax)
+        return forest_plot({"": ranking_forest(described, ranking)}, ax)
 
     def report(
         self, path: str | PathLike[str] | None = None, *, title: str | None = None

@@ -112,6 +112,7 @@ class SideBySide(Stored, Summarised):
         -------
         Figure
         """
+        from expcensor.report.plots.comparisons import pairs_forest
         from expcensor.report.plots.fits import plot_models
         from expcensor.report.plots.forest import forest_plot
 
@@ -122,7 +123,9 @@ class SideBySide(Stored, Summarised):
                     "make them with pairs= or control=."
                 )
             described = self._described(every_row)
-            return forest_plot({name: x.forest() for name, x in described.items()}, ax)
+            return forest_plot(
+                {name: pairs_forest(x) for name, x in described.items()}, ax
+            )
         if ax is not None:
             raise ValueError(
                 "Each model needs axes of its own. Leave out ax, or call each fit's "

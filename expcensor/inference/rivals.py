@@ -25,8 +25,6 @@ class Rival(NamedTuple):
 
 
 class Criteria(NamedTuple):
-    n_parameters: int
-    log_likelihood: float
     aic: float
     bic: float
 
@@ -42,7 +40,7 @@ def information_criteria(fitted: FittedModel) -> Criteria:
     best = peak.log_likelihood()
     # Totals do not say how many units there were.
     n = (data.sizes.get("n", data.sizes["n_obs"]) + data.n_early).sum()
-    return Criteria(k, best, 2 * (k - best), float(k * np.log(max(n, 1)) - 2 * best))
+    return Criteria(2 * (k - best), float(k * np.log(max(n, 1)) - 2 * best))
 
 
 def is_rejected(fitted: FittedModel) -> bool:

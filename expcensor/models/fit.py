@@ -29,12 +29,13 @@ from expcensor.arguments.options import (
 from expcensor.arguments.pairs import check_several
 from expcensor.arguments.points import read_probabilities, read_shown_groups, read_times
 from expcensor.checks import check_choice, check_flag
-from expcensor.design import Design, design_like
+from expcensor.design import Design
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.questions.parameter import SCALE, Parameter
 from expcensor.inference.rivals import information_criteria
 from expcensor.inference.statistics import Estimates
 from expcensor.messages import ExtrapolationWarning, warn_each
+from expcensor.models.design_like import design_like
 from expcensor.models.equality import EqualityTestResults
 from expcensor.report.content.fits import fit_frame, fit_notes, fit_report
 from expcensor.report.content.notes import extrapolation_notes, warn_of_doubts
@@ -114,20 +115,6 @@ class Fit(Stored, Summarised):
         for which an exponential's methods behave alike. A `stop` is kept, as are
         inspections and each group's most common detection limit.
         """
-        life_test, unfailed = self._fitted.life_test, self._fitted.statistics.unbounded
-        life_test.check_lifetimes("A design")
-        if unfailed.any():
-            raise ValueError(
-                f"No unit failed in {life_test.named(unfailed)}, so there is no "
-                "estimate to take as its truth. Build a Design with a scale that you "
-                "assume for it."
-            )
-        if (below := self._fitted.statistics.unbounded_below).any():
-            raise ValueError(
-                f"Every value in {life_test.named(below)} lies below its limit, so "
-                "there is no estimate to take as its truth. Build a Design with a "
-                "scale that you assume for it."
-            )
         return design_like(self._fitted)
 
     @property

@@ -11,6 +11,7 @@ class Operation(ABC):
     name: str
     preposition: str
     symbol: str
+    word: str
     neutral: float
     """The value that means no difference."""
     lowest: float
@@ -51,7 +52,7 @@ class Operation(ABC):
 
 
 class Difference(Operation):
-    name, preposition, symbol = "difference", "in", "-"
+    name, preposition, symbol, word = "difference", "in", "-", "minus"
     neutral, lowest, relative = 0.0, -np.inf, False
 
     def __call__(self, first: Floats, second: Floats) -> Floats:
@@ -77,7 +78,7 @@ class Difference(Operation):
 class Ratio(Operation):
     """Where a side is not positive, nothing bounds the ratio."""
 
-    name, preposition, symbol = "ratio", "of", "/"
+    name, preposition, symbol, word = "ratio", "of", "/", "over"
     neutral, lowest, relative = 1.0, 0.0, True
 
     def __call__(self, first: Floats, second: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""What a comparison hands to its summaries and plots."""
+"""What a comparison says: its facts, its notes and its rows."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Floats, Ints, Label
+from expcensor._types import Floats, Label
 from expcensor.arguments.families import Family
 from expcensor.inference.answer import Answer
 from expcensor.inference.fitted_model import FittedModel
@@ -16,12 +16,10 @@ from expcensor.inference.questions.question import Question
 from expcensor.messages import label_text, sentences
 from expcensor.numerics.caching import cached_property
 from expcensor.report.content import facts, hypotheses, notes
-from expcensor.report.content.misfit import misfit_line, misfit_notes, pull_notes
-from expcensor.report.content.records import Forest, Matrix, Report
+from expcensor.report.content.misfit import misfit_notes, pull_notes
+from expcensor.report.content.records import Report
 from expcensor.report.content.row_labels import (
-    operand,
     with_control_in_heading,
-    with_printed_groups,
     with_printed_pairs,
 )
 from expcensor.samples.reading.terms import coded_column
@@ -170,147 +168,20 @@ class Described:
     def printed(self, frame: pd.DataFrame, *, brief: bool = False) -> pd.DataFrame:
         """Label the rows. If `brief`, a control that all share is named just once."""
         symbol = self.question.operation.symbol
-        if brief and self._has_one_control:
+        if brief and self.has_one_control:
             return with_control_in_heading(frame, self.family, self.rows_name, symbol)
         return with_printed_pairs(frame, self.family, symbol)
-
-    def forest(self, *, named: bool = False) -> Forest:
-        operation, frame = self.question.operation, self._with_open_ends()
-        frame = self.printed(frame.assign(remark=self._pair_remarks()), brief=True)
-        quantity = self._of_response(hypotheses.compared_text(self.question, one=True))
-        breaks = [len(operand(key[-2], operation.symbol)) for key in self.frame.index]
-        if self._has_one_control:
-            control = operand(self.frame.index[0][-1], operation.symbol)
-            quantity, breaks = f"{quantity}, each row {operation.symbol} {control}", []
-        return Forest(
-            frame,
-            quantity,
-            f"{self.level}, {self.method_name}" if named else self.level,
-            self.rows_name,
-            self.question,
-            misfit_line(self.fitted),
-            operation.relative,
-            breaks,
-        )
-
-    def ranking_forest(self, ranking: pd.DataFrame) -> Forest:
-        estimates, level = ranking["estimate"].to_numpy(), facts.percent(self.alpha)
-        if "letters" in ranking:
-            kind, beside = "letters", ranking["letters"]
-            key = "rows that share a letter are not shown to differ"
-        else:
-            counts = ranking["beats"], ranking["beaten_by"]
-            kind, beside = "counts", list(map("beats {}, beaten by {}".format, *counts))
-            key = f"a row beats those shown to be {self.losing_side}"
-        key += f" ({self.method_name})"
-        if self.family.by:
-            key += f"\n{kind} restart at each level of {label_text(self.family.by)}"
-        rows = ranking.assign(beside=beside, remark=self._side_remarks(estimates))
-        quantity = self._of_response(self.question.parameter.label)
-        return Forest(
-            with_printed_groups(rows, len(self.family.by)),
-            f"{quantity}, with each row's own {level} interval",
-            key,
-            self.rows_name,
-            caution=misfit_line(self.fitted),
-            log_scale=self.question.operation.relative
-            or facts.spans_decades(estimates),
-        )
 
     @property
     def losing_side(self) -> str:
         return "higher" if self.question.parameter.kind == "rate" else "lower"
 
-    def matrix(self, order: Ints | None) -> Matrix:
-        """Set the sides in this `order`, or else as they come."""
-        family, question, frame = self.family, self.question, self.frame
-        if question.interaction:
-            raise ValueError(
-                "A matrix has a cell for each pair of groups, and this result compares "
-                "differences. Use plot('pairs')."
-            )
-        order = np.arange(len(family.sides)) if order is None else order
-        places = order.argsort()
-        names = [label_text(family.labels[i]) for i in order]
-        if family.by:
-            strata = (label_text(family.strata[i]) for i in order)
-            names = list(map("{}: {}".format, strata, names))
-        estimates, first, second = (
-            frame["estimate"].to_numpy(),
-            family.first,
-            family.second,
-        )
-        shown: Ints = frame["reject"].to_numpy(int)
-        if question.has_margin or question.one_sided:
-            keys = list(hypotheses.verdicts(question)[::-1])
-        else:
-            keys = ["no difference shown", "row is higher", "row is lower"]
-            above = frame["lower"].to_numpy() > question.values[0]
-            shown = np.append(shown * (2 - above), shown * (1 + above))
-            with np.errstate(invalid="ignore"):
-                mirrored = question.operation.mirror(estimates)
-            estimates = np.append(
-                estimates, np.where(np.isnan(estimates), np.nan, mirrored)
-            )
-            first, second = np.append(first, second), np.append(second, first)
-        quantity = self._of_response(hypotheses.compared_text(question, one=True))
-        return Matrix(
-            names,
-            (places[first], places[second]),
-            shown,
-            keys,
-            estimates,
-            f"{quantity}, row {question.operation.symbol} column\n"
-            f"{self.level}, {self.method_name}",
-            self.rows_name,
-            misfit_line(self.fitted),
-        )
-
     @cached_property
-    def _has_one_control(self) -> bool:
+    def has_one_control(self) -> bool:
         family = self.family
         seconds = {family.labels[side] for side in np.unique(family.second)}
         firsts = {family.labels[side] for side in np.unique(family.first)}
         return len(seconds) == 1 < len(firsts) and not family.across
-
-    def _side_remarks(self, estimates: Floats) -> list[str]:
-        """Say which sides' estimates lie at an end, for want of a bound."""
-        kind, statistics = (
-            self.question.parameter.kind,
-            self.answer.contrasts.statistics,
-        )
-        unfailed, below = {"rate": (0, np.inf), "survival": (1, 0)}.get(
-            kind, (np.inf, 0)
-        )
-        cases = [
-            (estimates == unfailed) & statistics.unbounded.any(),
-            (estimates == below) & statistics.unbounded_below.any(),
-        ]
-        return np.select(cases, facts.OPEN_REMARKS, "").tolist()
-
-    def _pair_remarks(self) -> list[str]:
-        """Say why an estimate is 0, infinite or lacking."""
-        pairs, found = self.answer.pairs, []
-        remarks = np.array(facts.open_remarks(self.answer.contrasts.statistics))
-        sides = remarks[pairs.members[pairs.starts]]
-        estimates, relative = self.frame["estimate"], self.question.operation.relative
-        lacking = ~np.isfinite(estimates) | (relative & (estimates == 0))
-        for one, other, lacks in zip(
-            sides[pairs.first], sides[pairs.second], lacking, strict=True
-        ):
-            both = "no failures" if one == other == "no failure" else ""
-            found.append((both or one or other) * lacks)
-        return found
-
-    def _with_open_ends(self) -> pd.DataFrame:
-        """Return the rows with infinite limits wherever they can go no further."""
-        (low, high), frame = self.question.ends, self.frame
-        return frame.assign(
-            lower=frame["lower"].mask(
-                frame["lower"] <= low, self.question.operation.lowest
-            ),
-            upper=frame["upper"].mask(frame["upper"] >= high, np.inf),
-        )
 
     def _dominance_notes(self) -> list[str]:
         pairs, question = self.answer.pairs, self.question
@@ -321,12 +192,6 @@ class Described:
         values = self.answer.contrasts.group_estimates.values
         possible = not why_no_logs(question.parameter, self.fitted.life_test.location)
         return notes.dominance_notes(self.fitted.life_test, pairs, values, possible)
-
-    def _of_response(self, quantity: str) -> str:
-        averaged = self.family.averaged
-        how = " geometrically" if self.question.geometric else ""
-        over = f", averaged{how} over {label_text(averaged)}" if averaged else ""
-        return f"{self.fitted.life_test.response}: {quantity}{over}"
 
     @property
     def rows_name(self) -> str:

@@ -202,8 +202,6 @@ def _inset(ax: Axes, lines: list[str]) -> None:
         textcoords="offset points",
         va="top",
         size="x-small",
-        zorder=1.8,  # Over the bands and the grid, and under the data.
-        bbox={"facecolor": ax.get_facecolor(), "alpha": 0.75, "linewidth": 0, "pad": 2},
         **drawing.PLAIN,
     ).set_in_layout(False)
 
