@@ -1,8 +1,8 @@
 """Calls that the releases allow, and the numbers to compare between releases.
 
 Run as a script with a release on the path, this records what that release stored:
-`python released.py 1 data/format-1.pickle`, 2 for data/format-2-wide.pickle, and 3
-for data/format-3.pickle.
+`python released.py first data/format-1.pickle`. The first argument names the cases:
+second for format-2-wide, third and corrected for format 3, and fourth for format 4.
 """
 
 import pickle
@@ -214,13 +214,67 @@ def third_cases():
     }
 
 
+def corrected_cases():
+    """Return what the third release got wrong, which must open and say so."""
+    lots, status = list("aaaaaabbbbbb"), [1, 0, 1, 1, 0, 1] * 2
+    hours = [12, 18, 30, 41, 50, 70, 20, 26, 55, 64, 70, 90]
+    fit = ec.DoublyCensoredWeibull(hours, lots, status=status, approximate=True).fit()
+    failures = {"a": [90, 410, 730], "b": []}
+    stopped = Model.from_samples(failures, n_right=9, stop=1e3, location=0)
+    few = {"n_draws": 999, "rng": 0}
+    return {
+        "staggered fit": fit,
+        "staggered ratio": ec.PairwiseComparison(fit, compare="ratio").fit(**few),
+        "open survival": ec.PairwiseComparison(stopped, "survival", t=500).fit(**few),
+    }
+
+
+def fourth_cases():
+    """Return one of each kind that the fourth release added."""
+    lognormal, few = ec.DoublyCensoredLognormal, {"n_draws": 99, "rng": 0}
+    readouts = {"lot": list("aaabbb"), "t": [1, 2, 4] * 2, "n": [2, 5, 3, 6, 7, 4]}
+    limits = {"a": ["<1", "<1", 2, 3.5], "b": [2, 6, 9, ">20"], "c": ["<1"] * 3}
+    inspected = readouts, "t", "n", "lot"
+    models = {
+        "lognormal": lognormal.from_formula(
+            "strength ~ gauge", ec.datasets.load_jute()
+        ).censor(0, 20),
+        "limits": lognormal.from_samples(limits),
+        "inspected Weibull": ec.DoublyCensoredWeibull.from_inspections(
+            *inspected, n=20
+        ),
+        "inspected exponential": Model.from_inspections(*inspected, n=20, location=0),
+    }
+    built = {}
+    for name, model in models.items():
+        built[f"{name} model"], built[f"{name} fit"] = model, model.fit()
+        built[f"{name} test"] = model.fit().test_equal()
+        built[f"{name} answer"] = ec.PairwiseComparison(model).fit(**few)
+    for compare in ("difference", "ratio"):
+        rates = ec.PairwiseComparison(
+            models["inspected exponential"], "rate", compare=compare
+        )
+        built[f"{compare} of rates"] = rates.fit(**few)
+    design = ec.Design(
+        20, 0, [1, 2], shape=1, distribution="lognormal", inspections=[1, 2, 3]
+    )
+    fits = built["inspected Weibull fit"], built["inspected exponential fit"]
+    return built | {
+        "early exits": Model([3, 7, 9, ">1"]),
+        "models side by side": ec.SideBySide(fits),
+        "inspected design": design,
+        "inspected study": ec.simulate(design, n_sim=20, **few),
+        "summary of a quantile": fits[0].summary(q=0.1),
+    }
+
+
 def numbers(thing):
     """Return what a user can read from `thing`, as plain lists."""
     if isinstance(thing, ec.Design):
         return [
             list(getattr(thing, x)) for x in ["n", "location", "scale", "left", "right"]
         ]
-    if isinstance(thing, Model) or type(thing).__name__ == "DoublyCensoredWeibull":
+    if hasattr(thing, "censor"):
         return numbers(thing.fit("mle"))
     if isinstance(thing, ec.PairwiseComparison):
         return numbers(thing.fit(n_draws=99, rng=0))
@@ -243,7 +297,7 @@ def texts(summary):
 
 
 if __name__ == "__main__":
-    cases = [first_cases, second_cases, third_cases][int(sys.argv[1]) - 1]
+    cases = globals()[f"{sys.argv[1]}_cases"]
     record = {name: {"fresh": pickle.dumps(x)} for name, x in cases().items()}
     for name, thing in cases().items():
         record[name]["numbers"] = numbers(thing)

@@ -17,18 +17,20 @@ from expcensor import storage
 from tests.storage import released
 
 DATA = Path(__file__).parents[1] / "data"
-FORMAT_1, FORMAT_2, MORE_OF_FORMAT_2, FORMAT_3 = (
+FORMAT_1, FORMAT_2, MORE_OF_FORMAT_2, FORMAT_3, FAULTY, FORMAT_4 = (
     pickle.loads((DATA / f"format-{name}.pickle").read_bytes())
-    for name in ("1", "2-wide", "2", "3")
+    for name in ("1", "2-wide", "2", "3", "3-corrected", "4")
 )
-RECORDS = {1: FORMAT_1, 2: FORMAT_2, 3: FORMAT_3}
+RECORDS = {1: FORMAT_1, 2: FORMAT_2, 3: FORMAT_3, 4: FORMAT_4}
 RESULTS = [
     (release, name)
     for release, records in RECORDS.items()
     for name in records
     if "summary" not in name and name != "table"
 ]
-SUMMARIES = {name: x for name, x in (FORMAT_2 | FORMAT_3).items() if "texts" in x}
+SUMMARIES = {
+    name: x for name, x in (FORMAT_2 | FORMAT_3 | FORMAT_4).items() if "texts" in x
+}
 # After a stop by the clock, these now keep their level.
 CORRECTED = re.compile(
     r"stopped .*(calibrated|ratio (sidak|comparison))|stopped equality"
@@ -38,9 +40,13 @@ REDRAWN = ("stop study", "Weibull study")
 PUBLIC = {("expcensor", name) for name in ec.__all__}
 
 
+def every_case():
+    return released.second_cases() | released.third_cases() | released.fourth_cases()
+
+
 @pytest.fixture(scope="module")
 def today():
-    return released.second_cases() | released.third_cases()
+    return every_case()
 
 
 @pytest.mark.parametrize(("release", "name"), RESULTS)
@@ -72,7 +78,7 @@ def test_results_open_whole(release, name, today):
         if CORRECTED.match(name) and not asks:
             assert "Fit again to correct them" in str(opened.notes)
         elif isinstance(opened, ec.SimulationResults | ec.SampleSizeResults):
-            # Today's have two more columns.
+            # Today's have more columns.
             assert (
                 str(opened).split("===")[0].strip()
                 == str(today[name]).split("===")[0].strip()
@@ -81,6 +87,17 @@ def test_results_open_whole(release, name, today):
             assert str(opened) == str(today[name])
     kind = ["estimates"] if name == "totals fit" else []
     assert not hasattr(opened, "plot") or opened.plot(*kind).axes
+
+
+@pytest.mark.parametrize("name", FAULTY)
+def test_a_result_that_a_correction_touches_says_so(name):
+    opened, today = (
+        pickle.loads(FAULTY[name]["fresh"]),
+        released.corrected_cases()[name],
+    )
+    for thing in (opened, pickle.loads(pickle.dumps(opened))):
+        assert "stored by an earlier release" in str(thing)
+    assert "earlier release" not in str(pickle.loads(pickle.dumps(today)))
 
 
 @pytest.mark.parametrize("state", ["fresh", "viewed"])
@@ -133,7 +150,7 @@ def classes_named(data):
 
 
 def test_pickles_hold_public_classes_and_plain_state_viewed_or_not():
-    things = released.second_cases() | released.third_cases()
+    things = every_case()
     fresh = {name: pickle.dumps(thing) for name, thing in things.items()}
     for name, thing in things.items():
         released.numbers(thing)
