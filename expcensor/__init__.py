@@ -1,4 +1,4 @@
-"""Simultaneous confidence intervals for censored lifetimes."""
+"""Simultaneous confidence intervals for censored lifetimes and measurements."""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
@@ -36,7 +36,7 @@ if _TYPE_CHECKING:
     from expcensor.report.tables.summary import Summary
     from expcensor.report.tables.table import SummaryTable
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "ComparisonReport",

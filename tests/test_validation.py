@@ -9,7 +9,7 @@ from scipy import stats
 from statsmodels.stats.rates import confint_poisson
 
 import expcensor as ec
-from tests.support import Model, Weibull
+from tests.support import Lognormal, Model, Weibull
 
 PAGE = (Path(__file__).parents[1] / "docs/validation.md").read_text(encoding="utf-8")
 ROWS = {
@@ -23,6 +23,11 @@ JUTE, REMISSION = ec.datasets.load_jute(), ec.datasets.load_remission()
 DRUGS = Model.from_formula("months ~ drug", REMISSION)
 FIBRES = Weibull.from_formula("strength ~ gauge", JUTE).censor(3, 3)
 SHORT = np.sort(JUTE.strength[JUTE.gauge == "5 mm"])[:20]
+COMPLETE = Lognormal.from_formula("strength ~ gauge", JUTE)
+CENSORED = COMPLETE.censor(3, 3).fit()
+LOGNORMAL_DRUGS = Lognormal.from_formula("months ~ drug", REMISSION)
+STAGGERED = Weibull([12, 30, 41, 55, 70, ">18", ">26", ">60"]).fit()
+AT_5_MM = JUTE.strength[JUTE.gauge == "5 mm"].to_numpy()
 
 
 def first_limits(model, method=None, **question):
@@ -35,6 +40,14 @@ def totals(hours, failed):
     return Model.from_totals(
         {"h": hours, "n": failed, "g": range(len(hours))}, "h", "n", "g"
     )
+
+
+def shape_with_limits(fit):
+    return [fit.params.iloc[0, 0], *fit.conf_int(parameter="shape").iloc[0]]
+
+
+def b10_limits(fit):
+    return fit.conf_int(parameter="quantile", q=0.1).iloc[0]
 
 
 def lower_bound(model):
@@ -80,7 +93,60 @@ OURS = {
         FIBRES, compare="ratio", pairs=[("5 mm", "20 mm")]
     ),
     "Jute: z of the test of fit": lambda: FIBRES.fit().test_fit(pooled=True).iloc[0, 0],
+    "Failures at 12, 30, 41, 55 and 70, and exits at 18, 26 and 60: the shape, and its "
+    "limits": lambda: shape_with_limits(STAGGERED),
+    "Remission, Test 1 over Test 2 among all pairs: limits": lambda: first_limits(
+        LOGNORMAL_DRUGS, compare="ratio"
+    ),
+    "Remission, Test 1 over the control Control 1: limits": lambda: first_limits(
+        LOGNORMAL_DRUGS, compare="ratio", control="Control 1"
+    ),
+    "Complete jute: p-value of any difference": lambda: (
+        COMPLETE.fit().test_equal().pvalue
+    ),
+    "Complete jute: p-value of equal shapes": lambda: (
+        COMPLETE.fit().test_equal("shape").pvalue
+    ),
+    "The first 20 jute strengths at 5 mm: limits of the B10 life": lambda: b10_limits(
+        Lognormal(AT_5_MM[:20]).fit()
+    ),
+    "Censored jute: the shape, and its limits": lambda: shape_with_limits(CENSORED),
+    "Censored jute at 5 mm: limits of the B10 life": lambda: b10_limits(CENSORED),
+    "Censored jute: z of the test of fit, and p-value of equal shapes": lambda: [
+        CENSORED.test_fit(pooled=True).iloc[0, 0],
+        CENSORED.test_equal("shape").pvalue,
+    ],
+    "2, 5 and 6 of 20 found failed at 100, 200 and 300: MLE of the Weibull": lambda: (
+        Weibull.from_inspections({"t": [100, 200, 300], "n": [2, 5, 6]}, "t", "n", n=20)
+        .fit("mle")
+        .params.iloc[0, :2]
+    ),
+    "Jute at 5 mm, with a limit of 200: MLE of the lognormal": lambda: (
+        Lognormal(["<200" if x < 200 else x for x in AT_5_MM])
+        .fit("mle")
+        .params.iloc[0, :2]
+    ),
 }
+
+
+def logs(table):
+    response, groups = (
+        table.select_dtypes("number").squeeze(),
+        table.select_dtypes(exclude="number").squeeze(),
+    )
+    return [np.log(response[groups == label]) for label in groups.unique()]
+
+
+def dunnett_limits():
+    first, second, control, other = logs(REMISSION)
+    result = stats.dunnett(first, second, other, control=control, rng=0)
+    return np.exp(result.confidence_interval())[:, 0]
+
+
+def noncentral_t_limits():
+    y = np.log(AT_5_MM[:20])
+    t = stats.nct.ppf([0.025, 0.975], 19, stats.norm.ppf(0.1) * 20**0.5)
+    return np.exp(y.mean() + t * y.std(ddof=1) / 20**0.5)
 
 
 def f_limits():
@@ -96,6 +162,24 @@ THEIRS = {
     "SciPy's F law": f_limits,
     "SciPy's `weibull_min.fit`": lambda: stats.weibull_min.fit(
         stats.CensoredData(SHORT, right=[SHORT[-1]] * 10), floc=0
+    )[::2],
+    "SciPy's `tukey_hsd`": lambda: np.exp(
+        stats.tukey_hsd(*logs(REMISSION)).confidence_interval()
+    )[:, 0, 1],
+    "SciPy's `dunnett`": dunnett_limits,
+    "SciPy's `f_oneway`": lambda: stats.f_oneway(*logs(JUTE)).pvalue,
+    "SciPy's `bartlett`": lambda: stats.bartlett(*logs(JUTE)).pvalue,
+    "SciPy's noncentral t": noncentral_t_limits,
+    "SciPy's fit to intervals": lambda: stats.weibull_min.fit(
+        stats.CensoredData(
+            left=[100] * 2,
+            interval=[[100, 200]] * 5 + [[200, 300]] * 6,
+            right=[300] * 7,
+        ),
+        floc=0,
+    )[::2],
+    "SciPy's fit below a limit": lambda: stats.lognorm.fit(
+        stats.CensoredData.left_censored(AT_5_MM.clip(200), AT_5_MM < 200), floc=0
     )[::2],
 }
 

@@ -14,6 +14,8 @@ PAGES = [
     "tutorial.md",
     "fixed_duration.md",
     "wear_out.md",
+    "inspections.md",
+    "misfit.md",
     "planning.md",
     "reports.md",
 ]

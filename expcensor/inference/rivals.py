@@ -12,7 +12,7 @@ from expcensor.inference.fitted_model import FittedModel
 from expcensor.samples.life_test import LifeTest
 
 REJECTED_BELOW = 0.05
-MOST_GROUPS = 20_000
+MOST_GROUPS = 10_000
 _FOUND: WeakKeyDictionary[FittedModel, list["Rival"]] = WeakKeyDictionary()
 
 
