@@ -15,7 +15,7 @@ from expcensor.inference.exponential.methods.scale_ratios import ScaleRatios
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.procedures import Procedure
 from expcensor.inference.questions.pairs import Pairs
-from expcensor.inference.simultaneous.intervals import Intervals
+from expcensor.inference.simultaneous.intervals import Draws, Intervals
 from expcensor.inference.simultaneous.rate_ratios import RateRatios
 from expcensor.messages import UnanswerableError
 from expcensor.simulation.cells import Block
@@ -24,6 +24,7 @@ from expcensor.simulation.lifetimes import Failures, as_seen, simulated_failures
 # The critical values of so many tests show how little it varies between tests. If they
 # lie within the second, the others' are taken to lie within the third of them.
 _PILOTS, _STEADY, _MARGIN = 5, 0.15, 0.03
+_ENOUGH_FOR_A_TABLE = 10_000
 _EXACT_RATIOS = ScaleRatios, SharedShapeRatio
 
 
@@ -93,11 +94,19 @@ def _compared(
         if usual and len(pilots) == _PILOTS and np.ptp(pilots, axis=0).max() < _STEADY:
             found.append(_drawn_if_needed(block, answer, np.array(pilots), truth, rng))
             continue
-        maxima, table = intervals.draw(settings.n_draws, rng)
+        maxima, table = _drawn(intervals, settings.n_draws, rng)
         criticals = answer.critical_values(maxima, settings.alpha)
         pilots += [criticals] * (usual and len(pilots) < _PILOTS)
         found.append(answer.with_table(table).limits(criticals))
     return np.reshape(found, (-1, 2, len(pairs.first)))
+
+
+def _drawn(intervals: Intervals[Any], n_draws: int, rng: np.random.Generator) -> Draws:
+    """One result may take a larger table, but a study averages out that error."""
+    if n_draws < _ENOUGH_FOR_A_TABLE:
+        return intervals.draw(n_draws, rng)
+    table = intervals.tabulate(n_draws, rng)
+    return Draws(intervals.with_table(table).draw_maxima(n_draws, rng), table)
 
 
 def _drawn_if_needed(
