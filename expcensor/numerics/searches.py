@@ -31,7 +31,8 @@ def rising_roots(
         values = np.clip(function(x, rows), -1e300, 1e300)
         return np.arcsinh(values) - np.arcsinh(targets[rows])
 
-    low, high, roots = np.broadcast_arrays(low, high, np.full(len(targets), np.nan))
+    roots = np.full(len(targets), np.nan)
+    low, high = (np.broadcast_to(end, roots.shape) for end in (low, high))
     if guess is not None:
         roots = _by_secants(gap, guess, low, high, tolerance)
     unsolved = np.flatnonzero(np.isnan(roots))

@@ -40,6 +40,11 @@ REDRAWN = ("stop study", "Weibull study")
 PUBLIC = {("expcensor", name) for name in ec.__all__}
 
 
+def skip_if_unreadable(record):
+    if b"numpy._core" in record["fresh"] and not find_spec("numpy._core"):
+        pytest.skip("This NumPy cannot read arrays that NumPy 2 saved.")
+
+
 def every_case():
     return released.second_cases() | released.third_cases() | released.fourth_cases()
 
@@ -65,8 +70,7 @@ def test_released_calls_keep_their_numbers(release, name, today):
 @pytest.mark.parametrize(("release", "name"), RESULTS)
 def test_results_open_whole(release, name, today):
     record = RECORDS[release][name]
-    if b"numpy._core" in record["fresh"] and not find_spec("numpy._core"):
-        pytest.skip("This NumPy cannot read arrays that NumPy 2 saved.")
+    skip_if_unreadable(record)
     for state in ("fresh", "viewed"):
         opened = pickle.loads(record[state])
         assert type(opened) is type(today[name])
@@ -91,6 +95,7 @@ def test_results_open_whole(release, name, today):
 
 @pytest.mark.parametrize("name", FAULTY)
 def test_a_result_that_a_correction_touches_says_so(name):
+    skip_if_unreadable(FAULTY[name])
     opened, today = (
         pickle.loads(FAULTY[name]["fresh"]),
         released.corrected_cases()[name],
