@@ -73,7 +73,7 @@ class Ranking:
     def _sign(self) -> int:
         return -1 if self.answer.question.parameter.kind == "rate" else 1
 
-    @property
+    @cached_property
     def _standing(self) -> Ints:
         """Rank the sides by estimate, and those with one bound by that bound."""
         no_lower, no_upper = (x[self._sides] for x in self.answer.contrasts.open_sides)

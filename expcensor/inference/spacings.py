@@ -7,13 +7,14 @@ exact, and so is a test of their trend.
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special, stats
 
 from expcensor._types import Bools, Floats, Ints
-from expcensor.inference.fitted_model import FitTest
+from expcensor.inference.fitted_model import FittedModel, FitTest
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.tally import Tally
 
@@ -78,9 +79,6 @@ class Spacings:
         largest = np.maximum.reduceat(distances, self.starts)
         return np.where(self.sizes > 0, largest, np.nan)
 
-    def group_tests(self, groups: Ints) -> tuple[Floats, Floats]:
-        return self.distances[groups], self.pvalues(groups)
-
     def pvalues(self, groups: Ints) -> Floats:
         distance, size = self.distances[groups], self.sizes[groups]
         root = np.sqrt(np.maximum(size, 1))
@@ -117,3 +115,22 @@ def _trend_test(excess: float, size: int) -> tuple[float, float]:
     if size > _LARGEST_EXACT_TREND:
         return z, 2 * special.ndtr(-abs(z))
     return z, 2 * stats.irwinhall.cdf(size / 2 - abs(excess), size)
+
+
+class FittedWithSpacings(FittedModel):
+    """A model whose fit is tested by its spacings."""
+
+    @property
+    @abstractmethod
+    def _spacings(self) -> Spacings: ...
+
+    @property
+    def fit_test(self) -> FitTest:
+        return self._spacings.pooled
+
+    def group_fit_tests(self, groups: Ints) -> tuple[Floats, Floats]:
+        return self._spacings.distances[groups], self._spacings.pvalues(groups)
+
+    @property
+    def untested(self) -> Bools:
+        return self._spacings.sizes == 0

@@ -105,8 +105,7 @@ def _drawn(intervals: Intervals[Any], n_draws: int, rng: np.random.Generator) ->
     """One result may take a larger table, but a study averages out that error."""
     if n_draws < _ENOUGH_FOR_A_TABLE:
         return intervals.draw(n_draws, rng)
-    table = intervals.tabulate(n_draws, rng)
-    return Draws(intervals.with_table(table).draw_maxima(n_draws, rng), table)
+    return Intervals.draw(intervals, n_draws, rng)
 
 
 def _drawn_if_needed(

@@ -13,15 +13,14 @@ from expcensor.inference.exponential import bounds
 from expcensor.inference.exponential.estimators import Linear, log_likelihood, weights
 from expcensor.inference.exponential.scheme import Scheme
 from expcensor.inference.exponential.sufficient import ExponentialStatistics
-from expcensor.inference.fitted_model import FittedModel, FitTest
 from expcensor.inference.questions.parameter import LOCATION, SCALE, Parameter
-from expcensor.inference.spacings import Spacings
+from expcensor.inference.spacings import FittedWithSpacings, Spacings
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.tally import Tally
 from expcensor.samples.totals import Totals
 
 
-class FittedExponential(FittedModel):
+class FittedExponential(FittedWithSpacings):
     @property
     def unfittable(self) -> Bools:
         data = self.life_test
@@ -74,17 +73,6 @@ class FittedExponential(FittedModel):
         # With the location unknown, the unseen failures tell nothing more.
         nearly = data.location is not None and data.n_left.any()
         return "nearly exact" if nearly else "exact"
-
-    @property
-    def fit_test(self) -> FitTest:
-        return self._spacings.pooled
-
-    def group_fit_tests(self, groups: Ints) -> tuple[Floats, Floats]:
-        return self._spacings.group_tests(groups)
-
-    @property
-    def untested(self) -> Bools:
-        return self._spacings.sizes == 0
 
     def equality_statistic(self, parameter: Parameter) -> float:
         return bounds.any_difference_statistic(self.statistics, parameter)

@@ -15,10 +15,9 @@ from expcensor._types import Bools, Floats, Ints
 from expcensor.distributions import WEIBULL
 from expcensor.inference.conditional.fitted_with_shape import FittedWithShape
 from expcensor.inference.conditional.shape_tests import Maxima, OwnShapes, tied_groups
-from expcensor.inference.fitted_model import FitTest
 from expcensor.inference.life_table import LifeTable
 from expcensor.inference.questions.parameter import SCALE, Parameter
-from expcensor.inference.spacings import Spacings
+from expcensor.inference.spacings import FittedWithSpacings, Spacings
 from expcensor.inference.weibull.gamma_laws import WeibullStatistics
 from expcensor.inference.weibull.powers import Powers
 from expcensor.inference.weibull.shape_likelihoods import (
@@ -30,7 +29,7 @@ from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_test import LifeTest
 
 
-class FittedWeibull(FittedWithShape):
+class FittedWeibull(FittedWithSpacings, FittedWithShape):
     @cached_property
     def statistics(self) -> WeibullStatistics:
         shape, powers = self.assumptions.shape, self.own_shapes.powers
@@ -50,17 +49,6 @@ class FittedWeibull(FittedWithShape):
         exactness = super().exactness(parameter)
         nearly = exactness == "exact" and self.life_test.n_left.any()
         return "nearly exact" if nearly else exactness
-
-    @property
-    def fit_test(self) -> FitTest:
-        return self._spacings.pooled
-
-    def group_fit_tests(self, groups: Ints) -> tuple[Floats, Floats]:
-        return self._spacings.group_tests(groups)
-
-    @property
-    def untested(self) -> Bools:
-        return self._spacings.sizes == 0
 
     @cached_property
     def _spacings(self) -> Spacings:

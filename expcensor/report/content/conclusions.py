@@ -58,12 +58,12 @@ def conclusion(described: Described) -> Conclusion:
         Findings(
             "Shown",
             [rows.shown(row) for row in _in_order(shown, _MOST_SHOWN)],
-            _rest(len(shown) - _MOST_SHOWN, "is", "are", "shown too."),
+            _rest(len(shown) - _MOST_SHOWN, "shown too."),
         ),
         Findings(
             "Not shown",
             [rows.not_shown(row) for row in _in_order(not_shown, _MOST_NOT_SHOWN)],
-            _rest(len(not_shown) - _MOST_NOT_SHOWN, "is", "are", "not shown either. ")
+            _rest(len(not_shown) - _MOST_NOT_SHOWN, "not shown either. ")
             + caution * bool(len(not_shown)),
         ),
         _level(described),
@@ -101,8 +101,8 @@ def _in_order(rows: Ints, most: int) -> list[int]:
     return sorted(rows.tolist()) if len(rows) <= most else rows[:most].tolist()
 
 
-def _rest(count: int, one: str, several: str, what: str) -> str:
-    return f"{count:,} more {one if count == 1 else several} {what}" * (count > 0)
+def _rest(count: int, what: str) -> str:
+    return f"{count:,} more {'is' if count == 1 else 'are'} {what}" * (count > 0)
 
 
 def _headline(described: Described, n_shown: int) -> str:

@@ -26,8 +26,7 @@ _MOST_NAMED, _LONGEST_NAMED = 4, 28
 def model_facts(fitted: FittedModel) -> dict[str, object]:
     name, (part, how) = fitted.assumptions.name, fitted.assumptions.treatment
     if how == "known":
-        value = fitted.life_test.location if fitted.shape is None else fitted.shape
-        return {"Model": name, part: f"fixed at {label_text(value)}"}
+        return {"Model": name, part: f"fixed at {_fixed_value(fitted)}"}
     return {"Model": name} if how == "estimated" else {"Model": name, part: how}
 
 
@@ -38,11 +37,16 @@ def model_text(fitted: FittedModel) -> str:
         fitted.assumptions.treatment,
     )
     if how == "known":
-        value = fitted.life_test.location if fitted.shape is None else fitted.shape
-        return f"{name}, {part.lower()} {label_text(value)}"
+        return f"{name}, {part.lower()} {_fixed_value(fitted)}"
     if how == "estimated" or len(fitted.groups) == 1:
         return fitted.assumptions.name
     return f"{name}, {how} shape{'s' if how == 'separate' else ''}"
+
+
+def _fixed_value(fitted: FittedModel) -> str:
+    return label_text(
+        fitted.life_test.location if fitted.shape is None else fitted.shape
+    )
 
 
 def data_facts(fitted: FittedModel) -> dict[str, object]:

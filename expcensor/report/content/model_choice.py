@@ -69,13 +69,12 @@ def models_report(
 def _overview(models: Mapping[str, FittedModel]) -> pd.DataFrame:
     rows = []
     for fitted in models.values():
-        criteria, checks = information_criteria(fitted), fitted.shape_checks
-        ranked = fitted.assumptions.known_location
+        checks, ranked = fitted.shape_checks, fitted.assumptions.known_location
         rows.append(
             {
                 "fit_pvalue": fitted.fit_test.pvalue,
                 "shapes_pvalue": checks.pvalue if checks else np.nan,
-                "aic": criteria.aic if ranked else np.nan,
+                "aic": information_criteria(fitted).aic if ranked else np.nan,
             }
         )
     table = pd.DataFrame(rows, pd.Index(list(models), name="model"))

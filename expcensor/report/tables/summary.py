@@ -23,6 +23,7 @@ from expcensor.report.tables.table import (
     csv_field,
     html_text,
     plain_note,
+    typeset,
 )
 
 _WIDTH = 78
@@ -128,14 +129,14 @@ class Summary(stock.Summary):  # type: ignore[misc]
 
 def _is_of_a_pair(table: SimpleTable) -> bool:
     """Whether it is one of a SideBySide's, which have a row for each result."""
-    return isinstance(table, SummaryTable) and table.typeset()[0][1:4] == _PAIR_HEADINGS
+    return isinstance(table, SummaryTable) and typeset(table)[0][1:4] == _PAIR_HEADINGS
 
 
 def _wide_tabulars(tables: list[SummaryTable]) -> list[str]:
     """Turn a table for each pair into a group of columns for each result."""
     if not tables:
         return []
-    every = [table.typeset() for table in tables]
+    every = [typeset(table) for table in tables]
     limits = [i for i, name in enumerate(every[0][0]) if i and name in _WIDE_COLUMNS]
     results = dict.fromkeys(row[0] for rows in every for row in rows[1:])
     groups = []

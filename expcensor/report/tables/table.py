@@ -110,7 +110,7 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
             styles = (f"{_CELL_STYLE};text-align:{_SIDES[x]}" for x in self._aligns())
             return [f'<{tag} style="{style}{more}">%s</{tag}>' for style in styles]
 
-        copy = self._copy([list(map(html_text, row)) for row in self.typeset()])
+        copy = self._copy([list(map(html_text, row)) for row in self._typeset()])
         copy.title = html_text(self.title or "")
         for row in copy[: self._n_header()]:
             rule = ";border-bottom:1px solid" if row.dec_below else ""
@@ -125,7 +125,7 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
         blocks = []
         title = rf"{latex_text(self.title)}\par\nobreak\smallskip" if self.title else ""
         for setup, aligns, rows in pieces(
-            self.typeset(), self._n_header(), self._aligns()
+            self._typeset(), self._n_header(), self._aligns()
         ):
             formats = {"data_aligns": aligns, "replacements": {}, "colwidths": 0}
             tabular = self._copy(rows).as_latex_tabular(False, **formats | fmt_dict)
@@ -143,11 +143,12 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
     def _texts(self) -> list[list[str]]:
         return [list(map(str, row)) for row in self]
 
-    def typeset(self) -> list[list[str]]:
+    def _typeset(self) -> list[list[str]]:
         """Return the texts with plain headings and numbers. Labels stay as they are."""
         rows, n_header = self._texts(), self._n_header()
+        aligns = self._aligns() if rows else ""
         for i, row in enumerate(rows):
-            for j, align in enumerate(self._aligns()[: len(row)]):
+            for j, align in enumerate(aligns[: len(row)]):
                 if align != "r" or (not n_header and row[j - 1] in _NAMING_FACTS):
                     continue
                 plain = plain_heading if i == n_header - 1 else plain_value
@@ -165,6 +166,11 @@ class SummaryTable(SimpleTable):  # type: ignore[misc]
     def _copy(self, rows: list[list[str]]) -> SimpleTable:
         """Return a stock table of escaped cells, since it would not escape them."""
         return _mark_header(SimpleTable(rows), self._n_header())
+
+
+def typeset(table: SummaryTable) -> list[list[str]]:
+    """Hand a table's typeset texts to the package, without making them public."""
+    return table._typeset()
 
 
 def _mark_header(table: SimpleTable, n_header: int) -> SimpleTable:
