@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
@@ -14,6 +14,8 @@ Bools: TypeAlias = NDArray[np.bool_]
 Label: TypeAlias = Hashable
 # Any of several libraries' tables, none of which need be installed.
 Table: TypeAlias = Any
+# The name of one of its columns, or else the values themselves.
+Column: TypeAlias = Hashable | ArrayLike | None
 Time: TypeAlias = float | datetime.timedelta | np.timedelta64
 PerGroup: TypeAlias = float | Mapping[Any, float]
 Stop: TypeAlias = Time | Mapping[Any, Time] | None

@@ -5,6 +5,7 @@ import inspect
 import warnings
 from collections.abc import Callable, Collection, Iterable
 from itertools import islice
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -34,12 +35,23 @@ class UnanswerableError(ValueError):
     """These data cannot answer the question, though others of their design could."""
 
 
+def _caller() -> tuple[FrameType | None, int]:
+    """Return the first frame outside the package, and how many lie before it."""
+    frame, depth = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").startswith("expcensor."):
+        frame, depth = frame.f_back, depth + 1
+    return frame, depth
+
+
+def callers_variables() -> dict[str, Any]:
+    """Return the variables of the code that called the package, by name."""
+    frame, _ = _caller()
+    return {**frame.f_globals, **frame.f_locals} if frame else {}
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn, pointing at the first caller outside the package."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("expcensor."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(message, category, stacklevel=_caller()[1])
 
 
 def warn_each(messages: Iterable[str], category: type[Warning]) -> None:

@@ -40,7 +40,14 @@ class DoublyCensoredExponential(Model):
 
     Parameters
     ----------
-    {parameters}
+    endog : array_like
+        The values, in any order. Texts such as "<0.5" are censored at that limit.
+    groups : array_like or DataFrame, optional
+        Each row's group.
+    n_left, n_right, status, below, counts, removed, stop, approximate
+        What was censored, as `__init__` describes.
+    missing, unit
+        How blanks and timedeltas are read, likewise.
     location : float or timedelta, optional
         Fix every group's location. 0 gives the ordinary exponential, whose mean is
         the MTBF, and a group may then have one failure or none. By default each

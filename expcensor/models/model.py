@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import inspect
+import sys
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable
-from dataclasses import fields, replace
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from itertools import repeat
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypedDict, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from pandas.api.types import is_hashable
 
-from expcensor._types import Missing, PerGroup, Stop, Table
+from expcensor._types import Column, Missing, PerGroup, Stop, Table, Time
 from expcensor.arguments.plans import hidden_counts
 from expcensor.checks import check_keywords
 from expcensor.distributions import Distribution
+from expcensor.messages import callers_variables
 from expcensor.models.fit import Fit
 from expcensor.samples.labels import by_group
 from expcensor.samples.reading.formula import read_formula
@@ -37,42 +39,21 @@ from expcensor.samples.reading.tables import (
 )
 from expcensor.storage import Stored
 
-_GROUP_OPTIONS = tuple(each.name for each in fields(Options))
+if sys.version_info >= (3, 11) or TYPE_CHECKING:
+    pass
+else:
+    # Python 3.10 needs only something that can be subscripted, for get_type_hints.
+    pass
+
 
 AnyModel = TypeVar("AnyModel", bound="Model")
-_PARAMETERS = """\
-endog : array_like
-    The lifetimes, in any order. The texts "<0.5" and ">100" are censored at those
-    limits, and imply ``approximate=True``.
-groups : array_like or DataFrame, optional
-    Each row's group; with a DataFrame, each combination present is a group.
-    Groups keep a Categorical's order, otherwise that of first appearance.
-n_left, n_right : int or mapping
-    Units not in `endog` that fell below or above it: one number for every
-    group, or a mapping by group in which an absent group has none.
-status : array_like, optional
-    1, True or a word such as "failed" for an observed failure; 0, False,
-    "suspended" or "right" for a unit still working; "left" for one that failed
-    unseen. A censored row carries the time of the failure at which it left, or
-    a blank or an infinity, meaning beyond that end.
-counts : array_like, optional
-    The number of units that each row stands for.
-removed : array_like, optional
-    The units withdrawn at each row's failure (progressive censoring).
-missing : {"raise", "drop"}
-    Whether to refuse rows with a missing or infinite entry, or to leave them
-    out and say so in the summaries. Never drop units that had not failed: count
-    them with `status` or `n_right`.
-approximate : bool
-    Accept censored rows at times of their own, as after a stop by the clock or at a
-    detection limit. No interval is then exact, and every summary says so.
-unit : str, optional
-    For timedeltas, the unit of the results, from "microseconds" to "weeks".
-    The default is "hours".
-stop : float, timedelta or mapping, optional
-    The time at which a test of fixed duration ended: one for all groups, or a
-    mapping by group. Units in `n_right`, and those still working with no time, ran
-    until then. It implies ``approximate=True``."""
+
+
+class ModelOption(TypedDict, total=False):
+    """The one keyword that a model may add to every constructor."""
+
+    location: Time | None
+    shape: Literal["common", "separate"] | float
 
 
 class Model(Stored, ABC):
@@ -83,11 +64,10 @@ class Model(Stored, ABC):
     """The one keyword that a model adds, and its default."""
 
     def __init_subclass__(cls) -> None:
-        """Show the shared text and the model's own keyword in help()."""
+        """Show the model's own keyword in its signature."""
         super().__init_subclass__()
         if "_distribution" not in vars(cls):
             return
-        cls.__doc__ = filled(cls.__doc__)
         _, *shared, _ = inspect.signature(Model.__init__).parameters.values()
         name, default = cls._keyword
         added = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
@@ -101,28 +81,78 @@ class Model(Stored, ABC):
         n_left: PerGroup = 0,
         n_right: PerGroup = 0,
         status: ArrayLike | None = None,
+        below: ArrayLike | None = None,
         counts: ArrayLike | None = None,
         removed: ArrayLike | None = None,
         missing: Missing = "raise",
         approximate: bool = False,
         unit: str | None = None,
         stop: Stop = None,
-        **keyword: Any,
+        **keyword: ModelOption | None,
     ) -> None:
-        self._check_options(keyword, _GROUP_OPTIONS + ROW_OPTIONS)
+        """Build the model from arrays with a value for each row.
+
+        Parameters
+        ----------
+        endog : array_like
+            The lifetimes, in any order. Texts such as "<0.5", "0.5 U" and ">100" are
+            censored at those limits, and imply ``approximate=True``.
+        groups : array_like or DataFrame, optional
+            Each row's group; with a DataFrame, each combination present is a group.
+            Groups keep a Categorical's order, otherwise that of first appearance.
+        n_left, n_right : int or mapping
+            Units not in `endog` that fell below or above it: one number for every
+            group, or a mapping by group in which an absent group has none.
+        status : array_like, optional
+            1, True or a word such as "failed" for an observed failure; 0, False,
+            "suspended" or "right" for a unit still working; "left" for one that failed
+            unseen. A censored row carries the time of the failure at which it left, or
+            a blank or an infinity, meaning beyond that end.
+        below : array_like, optional
+            Marks the values that are detection limits: by True, 1, "<", "U", "ND" and
+            the like. False, 0, "=", "J" and blanks mark measured values, and ">" one
+            above its limit. It implies ``approximate=True``.
+        counts : array_like, optional
+            The number of units that each row stands for.
+        removed : array_like, optional
+            The units withdrawn at each row's failure (progressive censoring).
+        missing : {"raise", "drop"}
+            Whether to refuse rows with a missing or infinite entry, or to leave them
+            out and say so in the summaries. Never drop units that had not failed: count
+            them with `status` or `n_right`.
+        approximate : bool
+            Accept censored rows at times of their own, as after a stop by the clock or
+            at a detection limit. No interval is then exact, and every summary says so.
+        unit : str, optional
+            For timedeltas, the unit of the results, from "microseconds" to "weeks". The
+            default is "hours".
+        stop : float, timedelta or mapping, optional
+            The time at which a test of fixed duration ended: one for all groups, or a
+            mapping by group. Units in `n_right`, and those still working with no time,
+            ran until then. It implies ``approximate=True``.
+        **keyword
+            The model's own `location` or `shape`.
+
+        Raises
+        ------
+        ValueError
+            If a row cannot be read, or the model does not cover the censoring. The
+            message names the rows, and the next step.
+
+        Warns
+        -----
+        DataWarning
+            If the data can be read, but perhaps not as they were meant.
+        """
+        self._check_keyword(keyword, type(self).__init__)
         if is_table(groups):
             factors = [values for _, values in as_frame(groups).items()]
         else:
             factors = [] if groups is None else [groups]
         self._load(
-            Columns(endog, factors, status, counts, removed),
-            n_left=n_left,
-            n_right=n_right,
-            missing=missing,
-            approximate=approximate,
-            unit=unit,
-            stop=stop,
-            **keyword,
+            Columns(endog, factors, status, below, counts, removed),
+            Options(n_left, n_right, missing, approximate, unit, stop),
+            keyword,
         )
 
     @classmethod
@@ -131,7 +161,18 @@ class Model(Stored, ABC):
         data: Table,
         value: Hashable,
         group: Hashable | list[Hashable] | None = None,
-        **options: Any,
+        *,
+        n_left: PerGroup = 0,
+        n_right: PerGroup = 0,
+        status: Column = None,
+        below: Column = None,
+        counts: Column = None,
+        removed: Column = None,
+        missing: Missing = "raise",
+        approximate: bool = False,
+        unit: str | None = None,
+        stop: Stop = None,
+        **keyword: ModelOption | None,
     ) -> AnyModel:
         """Build the model from the columns of a long table.
 
@@ -144,21 +185,39 @@ class Model(Stored, ABC):
             The lifetimes.
         group : column name or list of them, optional
             The groups: one for each combination present.
-        **options
-            The constructor's keyword arguments, with column names for `status`,
-            `counts` and `removed`.
+        status, below, counts, removed : column name or array_like, optional
+            As for the constructor, which `__init__` describes.
+        n_left, n_right, missing, approximate, unit, stop, **keyword
+            Likewise.
 
         Returns
         -------
         model
         """
+        cls._check_keyword(keyword, cls.from_frame)
         data = as_frame(data)
         columns = Columns(column(data, value, "value"), group_columns(data, group))
-        return cls._from_columns(data, columns, options)
+        columns = _with_rows(columns, data, status, below, counts, removed)
+        options = Options(n_left, n_right, missing, approximate, unit, stop)
+        return cls._loaded(columns, options, keyword)
 
     @classmethod
     def from_formula(
-        cls: type[AnyModel], formula: str, data: Table, **options: Any
+        cls: type[AnyModel],
+        formula: str,
+        data: Table,
+        *,
+        n_left: PerGroup = 0,
+        n_right: PerGroup = 0,
+        status: Column = None,
+        below: Column = None,
+        counts: Column = None,
+        removed: Column = None,
+        missing: Missing = "raise",
+        approximate: bool = False,
+        unit: str | None = None,
+        stop: Stop = None,
+        **keyword: ModelOption | None,
     ) -> AnyModel:
         """Build the model from a formula such as ``"time ~ temp + volt"``.
 
@@ -169,23 +228,36 @@ class Model(Stored, ABC):
             grouping columns, or ``1`` for a single group. Put awkward names in
             backticks or ``Q("...")``. As in statsmodels, a formula is evaluated
             as code, so never take one from an untrusted source.
-        data, **options
+        data, status, below, counts, removed
             As for `from_frame`.
+        n_left, n_right, missing, approximate, unit, stop, **keyword
+            Likewise.
 
         Returns
         -------
         model
         """
-        frame = inspect.currentframe()
-        caller = frame and frame.f_back
-        scope = {**caller.f_globals, **caller.f_locals} if caller else {}
-        censored = any(options.get(name) is not None for name in ("status", "removed"))
+        cls._check_keyword(keyword, cls.from_formula)
+        censored = any(x is not None for x in (status, below, removed))
         data = as_frame(data)
-        columns = read_formula(formula, data, scope, censored)
-        return cls._from_columns(data, columns, options)
+        columns = read_formula(formula, data, callers_variables(), censored)
+        columns = _with_rows(columns, data, status, below, counts, removed)
+        options = Options(n_left, n_right, missing, approximate, unit, stop)
+        return cls._loaded(columns, options, keyword)
 
     @classmethod
-    def from_samples(cls: type[AnyModel], samples: Table, **options: Any) -> AnyModel:
+    def from_samples(
+        cls: type[AnyModel],
+        samples: Table,
+        *,
+        n_left: PerGroup = 0,
+        n_right: PerGroup = 0,
+        missing: Missing = "raise",
+        approximate: bool = False,
+        unit: str | None = None,
+        stop: Stop = None,
+        **keyword: ModelOption | None,
+    ) -> AnyModel:
         """Build the model from one sample for each group.
 
         Parameters
@@ -194,16 +266,18 @@ class Model(Stored, ABC):
             Labels and their observed lifetimes, a wide table with a column for each
             group, or ``data.groupby("lot")["hours"]``. In a table, a column's
             trailing blanks are padding. A group with no failure is an empty sample.
-        **options
-            The constructor's keyword arguments, except those with one value a row.
+        n_left, n_right, missing, approximate, unit, stop, **keyword
+            As for the constructor, which `__init__` describes.
 
         Returns
         -------
         model
         """
-        cls._check_options(options, _GROUP_OPTIONS)
+        cls._check_keyword(keyword, cls.from_samples)
         values, factors, every_label = stack_samples(samples)
-        return cls._loaded(Columns(values, factors, every_label=every_label), **options)
+        columns = Columns(values, factors, every_label=every_label)
+        options = Options(n_left, n_right, missing, approximate, unit, stop)
+        return cls._loaded(columns, options, keyword)
 
     @classmethod
     def from_intervals(
@@ -213,9 +287,15 @@ class Model(Stored, ABC):
         upper: Hashable,
         group: Hashable | list[Hashable] | None = None,
         *,
-        status: Hashable | None = None,
-        counts: Hashable | None = None,
-        **options: Any,
+        status: Column = None,
+        counts: Column = None,
+        n_left: PerGroup = 0,
+        n_right: PerGroup = 0,
+        missing: Missing = "raise",
+        approximate: bool = False,
+        unit: str | None = None,
+        stop: Stop = None,
+        **keyword: ModelOption | None,
     ) -> AnyModel:
         """Build the model from bounds on each lifetime.
 
@@ -237,8 +317,8 @@ class Model(Stored, ABC):
             "interval" or "failed" row is read by its ends.
         counts : column name, optional
             The number of units that each row stands for.
-        **options
-            The constructor's other keyword arguments. `approximate` is implied.
+        n_left, n_right, missing, approximate, unit, stop, **keyword
+            As for the constructor, but that `approximate` is implied.
 
         Returns
         -------
@@ -256,12 +336,13 @@ class Model(Stored, ABC):
         group
         all    20       2      0        7          11
         """
-        cls._check_options(options, _GROUP_OPTIONS)
+        cls._check_keyword(keyword, cls.from_intervals)
         data = as_frame(data)
         ends = column(data, lower, "lower"), column(data, upper, "upper")
         columns = Columns(ends[0], group_columns(data, group), upper=ends[1])
-        options |= {"status": status, "counts": counts}
-        return cls._from_columns(data, columns, options)
+        columns = _with_rows(columns, data, status, None, counts, None)
+        options = Options(n_left, n_right, missing, approximate, unit, stop)
+        return cls._loaded(columns, options, keyword)
 
     @classmethod
     def from_inspections(
@@ -274,7 +355,9 @@ class Model(Stored, ABC):
         n: PerGroup | Hashable | None = None,
         removed: Hashable | None = None,
         tested: Hashable | None = None,
-        **options: Any,
+        unit: str | None = None,
+        approximate: bool = False,
+        **keyword: ModelOption | None,
     ) -> AnyModel:
         """Build the model from readouts, with a row for each inspection.
 
@@ -286,7 +369,8 @@ class Model(Stored, ABC):
         data : table
             As for `from_frame`. The rows may be in any order.
         time : column name
-            When the units were inspected, counted from their start.
+            When the units were inspected, counted from their start. A row at an
+            infinite time counts the units that never failed, and can stand for `n`.
         failed : column name
             How many were found failed since the group's inspection before.
         group : column name or list of them, optional
@@ -298,8 +382,8 @@ class Model(Stored, ABC):
             How many were taken out at each inspection while still working.
         tested : column name, optional
             The size of each row's batch, where every unit is looked at just once.
-        **options
-            `unit`, and the model's `shape` or `location`.
+        unit, approximate, **keyword
+            As for the constructor, but that `approximate` is implied.
 
         Returns
         -------
@@ -317,10 +401,12 @@ class Model(Stored, ABC):
         group
         all      2.1  293.8  260.2
         """
-        cls._check_options(options, ("unit", "approximate"))
+        cls._check_keyword(keyword, cls.from_inspections)
         data, names = as_frame(data), Readouts(time, failed, n, removed, tested)
         columns = as_intervals(data, names, group_columns(data, group))
-        return cls._loaded(columns, **options)
+        return cls._loaded(
+            columns, Options(approximate=approximate, unit=unit), keyword
+        )
 
     @property
     def sizes(self) -> pd.DataFrame:
@@ -373,34 +459,31 @@ class Model(Stored, ABC):
     def _location_for(self, keyword: Any) -> Any:
         """Check and keep the model's keyword, and return where lives start."""
 
-    def _load(self, columns: Columns, **options: Any) -> None:
-        location = self._location_for(options.pop(*self._keyword))
-        self._life_test = read_life_test(
-            columns, Options(**options), self._distribution, location
-        )
+    def _load(
+        self, columns: Columns, options: Options, keyword: Mapping[str, Any]
+    ) -> None:
+        location = self._location_for(keyword.get(*self._keyword))
+        self._life_test = read_life_test(columns, options, self._distribution, location)
 
     @classmethod
-    def _check_options(cls, options: Collection[str], shared: tuple[str, ...]) -> None:
-        check_keywords(options, (*shared, cls._keyword[0]))
+    def _check_keyword(
+        cls, keyword: Mapping[str, Any], constructor: Callable[..., Any]
+    ) -> None:
+        """Refuse any but the model's own, and list the options of the `constructor`."""
+        if set(keyword) - {cls._keyword[0]}:
+            every = inspect.signature(constructor).parameters.values()
+            options = [each.name for each in every if each.kind == each.KEYWORD_ONLY]
+            check_keywords(keyword, [*options, cls._keyword[0]])
 
     @classmethod
-    def _from_columns(
+    def _loaded(
         cls: type[AnyModel],
-        data: pd.DataFrame,
         columns: Columns,
-        options: dict[str, Any],
+        options: Options,
+        keyword: Mapping[str, Any],
     ) -> AnyModel:
-        cls._check_options(options, _GROUP_OPTIONS + ROW_OPTIONS)
-        by_row = {name: options.pop(name, None) for name in ROW_OPTIONS}
-        for name, given in by_row.items():
-            if given is not None and is_hashable(given):
-                by_row[name] = column(data, given, name)
-        return cls._loaded(replace(columns, source=data, **by_row), **options)
-
-    @classmethod
-    def _loaded(cls: type[AnyModel], columns: Columns, **options: Any) -> AnyModel:
         model = cls._holding({})
-        model._load(columns, **options)
+        model._load(columns, options, keyword)
         return model
 
     @classmethod
@@ -410,9 +493,11 @@ class Model(Stored, ABC):
         return model
 
 
-def filled(docstring: str | None) -> str | None:
-    """Put the shared parameters in place of {parameters}."""
-    # Under python -OO there are no docstrings.
-    return docstring and inspect.cleandoc(docstring).replace(
-        "{parameters}", _PARAMETERS
-    )
+def _with_rows(columns: Columns, data: pd.DataFrame, *given: Any) -> Columns:
+    """Add the `ROW_OPTIONS`, in order: each a column's name, its values or None."""
+    by_row: dict[str, Any] = {
+        name: column(data, each, name) if is_hashable(each) else each
+        for name, each in zip(ROW_OPTIONS, given, strict=True)
+        if each is not None
+    }
+    return replace(columns, source=data, **by_row)

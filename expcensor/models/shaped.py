@@ -113,7 +113,14 @@ class DoublyCensoredWeibull(ShapedModel[DoublyCensoredWeibullResults]):
 
     Parameters
     ----------
-    {parameters}
+    endog : array_like
+        The values, in any order. Texts such as "<0.5" are censored at that limit.
+    groups : array_like or DataFrame, optional
+        Each row's group.
+    n_left, n_right, status, below, counts, removed, stop, approximate
+        What was censored, as `__init__` describes.
+    missing, unit
+        How blanks and timedeltas are read, likewise.
     shape : {"common", "separate"} or float
         Estimate one shape for all groups, or one for each; or take it as known
         (Weibayes). A group may have no failure unless the shapes are separate.
@@ -163,7 +170,14 @@ class DoublyCensoredLognormal(ShapedModel[DoublyCensoredLognormalResults]):
 
     Parameters
     ----------
-    {parameters}
+    endog : array_like
+        The values, in any order. Texts such as "<0.5" are censored at that limit.
+    groups : array_like or DataFrame, optional
+        Each row's group.
+    n_left, n_right, status, below, counts, removed, stop, approximate
+        What was censored, as `__init__` describes.
+    missing, unit
+        How blanks and timedeltas are read, likewise.
     shape : {"common", "separate"} or float
         Estimate one standard deviation of the logs for all groups, or one for each; or
         take it as known. A group may have no failure unless the shapes are separate.

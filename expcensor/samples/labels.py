@@ -12,7 +12,7 @@ from pandas.api.types import is_hashable, is_list_like
 from expcensor._types import Ints, Label
 from expcensor.messages import DataWarning, label_text, listed, quoted, warn
 from expcensor.samples.hints import ID_COLUMN
-from expcensor.samples.reading.tables import is_blank
+from expcensor.samples.reading.tables import factorize, has_rounded_integers, is_blank
 
 MAX_GROUPS = 100_000
 
@@ -46,7 +46,7 @@ def read_groups(
 
 def _read_one(values: pd.Series, quietly: bool) -> tuple[Ints, list[Label]]:
     try:
-        codes, uniques = pd.factorize(
+        codes, uniques = factorize(
             values, sort=isinstance(values.dtype, pd.CategoricalDtype)
         )
     except TypeError:
@@ -55,25 +55,48 @@ def _read_one(values: pd.Series, quietly: bool) -> tuple[Ints, list[Label]]:
             "For several grouping columns, pass a DataFrame."
         ) from None
     _check_group_count(len(uniques))
-    found = uniques.tolist()
-    if uniques.dtype.kind == "f" and uniques.dtype.itemsize == 4:
-        # By way of text, a float32 0.1 is the label 0.1 rather than 0.10000000149.
-        found = [float(str(np.float32(label))) for label in found]
-    distinct = pd.Series(found, dtype=object)
+    distinct = pd.Series(_as_written(uniques), dtype=object)
     filled = ~is_blank(distinct) & distinct.map(_is_complete).to_numpy(dtype=bool)
     if not filled.all():
         codes = np.append(np.where(filled, filled.cumsum() - 1, -1), -1)[codes]
     labels = distinct[filled].tolist()
     if not quietly:
         _warn_of_lookalikes(labels)
+    if not quietly and has_rounded_integers(uniques):
+        warn(
+            "The labels are floats too large to tell neighbouring whole numbers apart, "
+            "so groups may have merged. A blank row makes pandas read them so: read "
+            "the column with dtype=str.",
+            DataWarning,
+        )
     return codes, labels
+
+
+def _as_written(labels: pd.Index) -> list[Label]:
+    """List labels so that a float32 0.1 is 0.1, rather than 0.10000000149."""
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = labels.astype(labels.categories.dtype)
+    single = labels.dtype.kind == "f" and labels.dtype.itemsize == 4
+    return [
+        float(str(np.float32(x))) if single or isinstance(x, np.float32) else x
+        for x in labels.tolist()
+    ]
+
+
+def _in_single_precision(label: Any) -> Any:
+    """Round a label's fractions as float32 does, so that both spellings match."""
+    if isinstance(label, tuple):
+        return tuple(map(_in_single_precision, label))
+    if isinstance(label, float | np.floating) and abs(float(label)) < 1e7 and label % 1:
+        return float(np.float32(label))
+    return label
 
 
 def category_order(values: pd.Series) -> tuple[Label, ...]:
     """Return the order that a Categorical sets, or else nothing."""
     if not isinstance(values.dtype, pd.CategoricalDtype):
         return ()
-    return tuple(values.cat.categories.tolist())
+    return tuple(_as_written(values.cat.categories))
 
 
 def order_of_appearance(columns: list[pd.Series], groups: Ints) -> tuple[int, ...]:
@@ -124,6 +147,11 @@ def find_groups(wanted: Sequence[Any], labels: Sequence[Label], name: str) -> In
     """Return the positions of groups named by their labels, or as they print."""
     positions: dict[Label, int] = {label_text(x): i for i, x in enumerate(labels)}
     positions.update({label: i for i, label in enumerate(labels)})
+    if missed := [x for x in wanted if is_hashable(x) and x not in positions]:
+        rounded = list(map(_in_single_precision, labels))
+        for x in missed:
+            if rounded.count(key := _in_single_precision(x)) == 1:
+                positions[x] = rounded.index(key)
     unknown = [x for x in wanted if not is_hashable(x) or x not in positions]
     if unknown:
         raise ValueError(

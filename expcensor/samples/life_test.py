@@ -55,6 +55,8 @@ class LifeTest:
     """Failures known only from inspections or limits; None if there are none."""
     early: Tally | None = None
     """When the `n_early` left, for the models in which they do take part."""
+    upper_limits: Bools | None = None
+    """The groups with a value that is said to lie above a limit; None if none has."""
 
     @cached_property
     def sizes(self) -> dict[str, Ints]:
@@ -75,6 +77,8 @@ class LifeTest:
         off = ~self.failures.has(groups, times)
         if self.stops is not None:
             off |= times == self.stops[groups]
+        if self.upper_limits is not None:
+            off |= self.upper_limits[groups]
         return np.bincount(groups, off, len(self.labels)) + self.n_early > 0
 
     @cached_property

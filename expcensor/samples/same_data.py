@@ -1,5 +1,7 @@
 """Whether two life tests hold the same units, however each was read."""
 
+from typing import Any
+
 import numpy as np
 
 from expcensor._types import Ints
@@ -42,16 +44,22 @@ def _units(
     def renumbered(units: Tally) -> Tally:
         return Tally.of(places[units.groups], units.times, units.counts)
 
-    spans: tuple[np.ndarray, ...] = (np.empty(0),)
+    # One model's unseen early failures are another's values below a limit.
+    unseen = np.flatnonzero(data.n_left)
+    first = data.failure_ends[0][unseen]
+    parts: Any = [(unseen, np.full(len(unseen), -np.inf), first, data.n_left[unseen])]
     if data.spans is not None:
-        groups, lower, upper, counts = data.spans
-        # A model does not keep that a unit worked before its lives start.
-        lower = np.where(lower > start, lower, -np.inf)
+        parts.append(data.spans)
+    groups, lower, upper, counts = map(np.concatenate, zip(*parts, strict=True))
+    # A model does not keep that a unit worked before its lives start.
+    lower = np.where(lower > start, lower, -np.inf)
+    spans: tuple[np.ndarray, ...] = (np.empty(0),)
+    if len(groups):
         spans = Spans.of(places[groups], lower, upper, counts + 0.0)
     return {
-        "failures": (*renumbered(data.failures), data.n_left[order]),
+        "failures": renumbered(data.failures),
         "units still working": renumbered(data.suspensions.joined(data.early)),
-        "inspections or limits": spans,
+        "failures below limits or between inspections": spans,
     }
 
 

@@ -20,6 +20,7 @@ from expcensor.samples.life_test import LifeTest
 from expcensor.samples.reading.cells import read_counts, read_lifetimes
 from expcensor.samples.reading.tables import wholly_empty
 from expcensor.samples.tally import Tally
+from expcensor.samples.unused_columns import Reading, unused_column_doubts
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -98,7 +99,9 @@ def read_totals(
         "Nor is there elsewhere in that group. Correct the time, or remove a group "
         "that was never tested.",
     )
-    warn_each(total_row_doubts([time.index.to_series(), *columns]), DataWarning)
+    reading = Reading("totals", {"failures": failures}, times, groups, 0 * groups)
+    warn_each(total_row_doubts(time.index, columns), DataWarning)
+    warn_each(unused_column_doubts(data[filled], reading), DataWarning)
     none, empty = np.zeros(len(labels), int), Tally.of(groups[:0], times[:0], None)
     return Totals(
         tuple(labels),

@@ -16,7 +16,7 @@ from expcensor.storage import format1
 from expcensor.storage.corrections import corrections_due
 from expcensor.storage.upgrades import UPGRADES
 
-FORMAT = 4
+FORMAT = 5
 # An attribute of one of these names holds a record, which is stored as a dict. So
 # classes may move or be renamed freely, while a renamed field needs a new format.
 _RECORDS: dict[str, Any] = {
@@ -52,7 +52,7 @@ class Stored:
         check_format(self, state)
         attributes, written_in = dict(state["attributes"]), state["format"]
         for number in range(written_in, FORMAT):
-            attributes = UPGRADES[number](attributes)
+            attributes = UPGRADES.get(number, dict)(attributes)
         # Format 3 marked the results that it had taken over from earlier ones.
         written_in = 2 if attributes.pop("_uncorrected", False) else written_in
         for name, value in attributes.items():

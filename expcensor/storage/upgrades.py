@@ -48,6 +48,7 @@ def _with_kind(old: Attributes) -> Attributes:
     return {"kind": "quantile", "name": name, "q": q}
 
 
+# Format 5 only adds fields that have defaults.
 UPGRADES: dict[int, Callable[[Attributes], Attributes]] = {
     2: _to_format_3,
     3: _to_format_4,

@@ -62,7 +62,7 @@ def test_the_advice_names_just_the_models_that_pass(name):
 
 
 def test_the_advice_counts_the_early_exits_that_a_location_leaves_out():
-    times, status = np.r_[LONG_TAILED, [1e-3] * 900], [1] * 200 + [0] * 900
+    times, status = np.r_[LONG_TAILED, [1e-3] * 900], ["F"] * 200 + ["S"] * 900
     fit = Model(times, status=status, approximate=True).fit()
     followed = Lognormal(times, status=status, approximate=True).fit()
     pvalue = followed.test_fit(pooled=True)["pvalue"].item()

@@ -1,4 +1,7 @@
+import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 
 import expcensor as ec
@@ -72,3 +75,59 @@ def test_labels_that_differ_only_in_unicode_form_warn_and_can_be_unified(other):
         Model([1.0, 2, 3, 6], labels, location=0)
     unified = labels.str.normalize("NFKC").str.strip().str.lower()
     assert Model([1.0, 2, 3, 6], unified, location=0).fit().params["mean"].item() == 3
+
+
+def test_an_arrow_dictionarys_unused_entries_are_no_groups():
+    lots = pa.array(list("aabbcc")).dictionary_encode()
+    status = pa.array(["F", "F", "?", "?", "F", "F"]).dictionary_encode()
+    table = pa.table({"t": VALUES, "lot": lots, "status": status})
+    data = table.to_pandas(types_mapper=pd.ArrowDtype).iloc[[0, 1, 4, 5]]
+    options = {"status": "status", "n_right": 6, "stop": 20, "location": 0}
+    model = Model.from_frame(data, "t", "lot", **options)
+    assert model.sizes["n"].to_dict() == {"a": 8, "c": 8}
+
+
+LOTS = [20260101000000001, 20260101000000002]
+
+
+@pytest.mark.parametrize("table", [pl.DataFrame, pa.table, dict])
+def test_a_blank_row_does_not_merge_long_integers(table):
+    data = table({"t": [*VALUES, None], "lot": [*LOTS * 3, None]})
+    assert Model.from_frame(data, "t", "lot").sizes.index.tolist() == LOTS
+    assert Model(data["t"], data["lot"]).sizes.index.tolist() == LOTS
+
+
+def test_integers_that_pandas_has_already_rounded_warn():
+    data = pd.DataFrame({"t": [*VALUES, None], "lot": [*LOTS * 3, None]})
+    with pytest.warns(ec.DataWarning, match="dtype=str"):
+        Model.from_frame(data, "t", "lot")
+
+
+@pytest.mark.parametrize(
+    "container", [np.asarray, list, pd.Series, pd.Categorical, pl.Series, pa.array]
+)
+@pytest.mark.parametrize("key", [0.1, np.float32(0.1), float(np.float32(0.1))])
+def test_float32_labels_match_their_keys_from_any_container(container, key):
+    groups = container(np.array([0.1, 0.7] * 3, np.float32))
+    sizes = Model(VALUES, groups, n_right={key: 2}).sizes
+    assert sizes["n_right"].to_dict() == {0.1: 2, 0.7: 0}
+
+
+def test_big_endian_columns():
+    records = np.array(list(zip(VALUES, [1, 2] * 3, strict=True)), ">f8, >i4")
+    for data in (records, pd.DataFrame({x: records[x] for x in ("f0", "f1")})):
+        assert Model.from_frame(data, "f0", "f1").sizes.index.tolist() == [1, 2]
+        assert len(Model.from_totals(data, "f0", "f1", "f1").sizes) == 2
+
+
+def test_arrow_durations_in_every_constructor():
+    hours = pa.array(pd.to_timedelta([1, 2, 4], "h"))
+    later = pa.array(pd.to_timedelta([2, 4, None], "h"))
+    table = pa.table({"t": hours, "u": later, "k": [2, 5, 3]})
+    data, plain = table.to_pandas(types_mapper=pd.ArrowDtype), table.to_pandas()
+    for read in (
+        lambda x: Model.from_inspections(x, "t", "k", n=20, location=0),
+        lambda x: Model.from_intervals(x, "t", "u", counts="k", location=0),
+        lambda x: Model.from_totals(x, "t", "k"),
+    ):
+        assert read(data).fit().params.equals(read(plain).fit().params)

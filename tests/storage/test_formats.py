@@ -168,7 +168,7 @@ def test_a_newer_format_is_refused(jute, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(storage, "FORMAT", storage.FORMAT + 1)
         data = pickle.dumps(jute)
-    with pytest.raises(ValueError, match="stored in format 5.*Upgrade expcensor"):
+    with pytest.raises(ValueError, match="stored in format 6.*Upgrade expcensor"):
         pickle.loads(data)
 
 

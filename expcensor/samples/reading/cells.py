@@ -15,11 +15,10 @@ from expcensor.checks import check_finite, check_whole, is_real
 from expcensor.messages import cells, listed, quoted
 from expcensor.samples.hints import GROUP_WITHOUT_ROWS, cell_hint
 from expcensor.samples.labels import by_group
-from expcensor.samples.reading.status import FAILED, LEFT, RIGHT
+from expcensor.samples.reading.status import plain_text
 from expcensor.samples.reading.tables import is_blank
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_LIMIT = re.compile(r"\s*(?P<sign>[<>]=?|[\u2264\u2265])\s*(?P<limit>[-+.\d\u2212].*)")
 _DEFAULT_UNIT = "hours"
 _SHORT_NAMES = {
     "microseconds": "us",
@@ -55,7 +54,7 @@ def read_numbers(values: pd.Series, name: str) -> Floats:
 
 def _parse(cell: Any) -> float | None:
     if isinstance(cell, str):
-        text = cell.strip().replace("\N{MINUS SIGN}", "-")
+        text = plain_text(cell)
         return float(text) if _NUMBER.fullmatch(text) else None
     return float(cell) if is_real(cell) or isinstance(cell, decimal.Decimal) else None
 
@@ -70,22 +69,6 @@ def holds_durations(values: pd.Series) -> bool:
     )
 
 
-def split_limits(values: pd.Series) -> tuple[pd.Series, Ints | None]:
-    """Take the signs off "<0.5" and ">100", and return each row's as a status."""
-    if values.dtype.kind in "iufbmM":
-        return values, None
-    texts = values.astype(object).to_numpy()
-    matches = (_LIMIT.fullmatch(x) if isinstance(x, str) else None for x in texts)
-    found = {row: match for row, match in enumerate(matches) if match}
-    if not found:
-        return values, None
-    texts, signs = texts.copy(), np.full(len(texts), FAILED, np.int8)
-    for row, match in found.items():
-        texts[row] = match["limit"]
-        signs[row] = LEFT if match["sign"][0] in "<\u2264" else RIGHT
-    return pd.Series(texts, values.index, object, values.name), signs
-
-
 def read_lifetimes(
     values: pd.Series, name: str, unit: str | None
 ) -> tuple[Floats, str | None]:
@@ -97,8 +80,6 @@ def read_lifetimes(
             )
         return read_numbers(values, name), None
     unit = _full_name(_DEFAULT_UNIT if unit is None else unit)
-    if not isinstance(values.dtype, np.dtype):
-        values = values.astype(object)
     return (pd.to_timedelta(values) / pd.Timedelta(**{unit: 1})).to_numpy(float), unit
 
 

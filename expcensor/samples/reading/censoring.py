@@ -22,6 +22,11 @@ from expcensor.samples.reading.status import FAILED, INTERVAL, LEFT, RIGHT
 from expcensor.samples.reading.stops import within_stops
 from expcensor.samples.tally import Spans, Tally
 
+_LIMITS_ARE_NO_SURVIVORS = (
+    "But if those rows are values below a detection limit, mark them with below= in "
+    "place of status=."
+)
+
 
 class Censoring(NamedTuple):
     """What was said of each group, beside its rows."""
@@ -43,6 +48,7 @@ class Units(NamedTuple):
     n_early: Ints
     spans: Spans | None
     early: Tally
+    upper_limits: Bools | None
 
 
 def tally_rows(rows: Rows, censoring: Censoring) -> Units:
@@ -59,6 +65,12 @@ def tally_rows(rows: Rows, censoring: Censoring) -> Units:
     )
     between = rows.take(rows.status == INTERVAL)
     limited = _has_limits(left, right, between, first)
+    takes_limits = location is not None and location >= 0
+    if takes_limits:
+        # A limit stays one where a value happens to equal it, unless other unseen
+        # units, which have no time, need that value to stand for theirs.
+        untimed = n_left + left.take(np.isnan(left.times)).totals(len(labels))
+        limited |= left.have_limits(len(labels)) & (untimed == 0)
     spans = _spans(left.take(limited[left.groups]), between, censoring, failures)
     if location is None:
         _check_two_failures(rows, failed.totals(len(labels)), labels)
@@ -91,8 +103,15 @@ def tally_rows(rows: Rows, censoring: Censoring) -> Units:
     _check_type_ii(rows, right, labels, failures, approximate)
     gone = right.take(early)
     before = Tally.of(gone.groups, gone.times, gone.units)
+    upper_limits = right.have_limits(len(labels)) & takes_limits
     return Units(
-        n_left, failures, suspensions, before.totals(len(labels)), spans, before
+        n_left,
+        failures,
+        suspensions,
+        before.totals(len(labels)),
+        spans,
+        before,
+        upper_limits if upper_limits.any() else None,
     )
 
 
@@ -116,6 +135,7 @@ def _with_removals_as_rows(rows: Rows, labels: list[Label]) -> Rows:
         None,
         None,
         rows.in_words,
+        None if rows.limits is None else rows.limits[both],
     )
 
 
@@ -282,6 +302,7 @@ def _check_type_ii(
                 _nearest_failure(off, failures),
                 "Pass the time at which the test ended as stop=, or approximate=True, "
                 "to use an approximation.",
+                "" if rows.in_words else _LIMITS_ARE_NO_SURVIVORS,
                 hint,
             )
         )

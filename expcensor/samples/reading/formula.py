@@ -11,10 +11,11 @@ from pandas.api.types import infer_dtype
 
 from expcensor._types import Bools, Ints
 from expcensor.messages import DataWarning, listed, quoted, warn
-from expcensor.samples.reading.cells import holds_durations, read_numbers, split_limits
+from expcensor.samples.reading.cells import holds_durations, read_numbers
 from expcensor.samples.reading.lifetimes import Columns
 from expcensor.samples.reading.tables import as_series, column, is_blank
 from expcensor.samples.reading.terms import TOKEN, split_formula
+from expcensor.samples.reading.texts import split_limits
 
 _FUNCTIONS = {"np": np, "pd": pd, "log": np.log, "exp": np.exp, "sqrt": np.sqrt}
 # A regression's coding of a factor does not change its groups.
@@ -72,7 +73,7 @@ def _without_signs(
     if others:
         return data, None
     values, signs = split_limits(column(data, name, "formula"))
-    if signs is not None:
+    if values.dtype == object:
         data = data.copy()
         data[name] = values
     return data, signs

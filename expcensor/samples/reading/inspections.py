@@ -1,11 +1,11 @@
 """Readouts: a row for each inspection, with the units that it found failed."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_hashable
 
 from expcensor._types import Floats, Ints, Label
 from expcensor.checks import is_real
@@ -13,18 +13,18 @@ from expcensor.messages import (
     DataWarning,
     label_text,
     named,
-    quoted,
     refuse_rows,
     warn_each,
 )
-from expcensor.samples.doubts import total_row_doubts, unused_removals, words_of
-from expcensor.samples.hints import LABEL_READ_AS_BLANK
+from expcensor.samples.doubts import total_row_doubts
+from expcensor.samples.hints import LABEL_READ_AS_BLANK, TAKE_DIFFERENCES
 from expcensor.samples.labels import read_groups
 from expcensor.samples.reading.cells import read_counts, read_lifetimes, read_unseen
 from expcensor.samples.reading.lifetimes import Columns
+from expcensor.samples.reading.rows import SAME_TIME
+from expcensor.samples.reading.status import INTERVAL
 from expcensor.samples.reading.tables import column, wholly_empty
-
-_CUMULATIVE = "If the counts are cumulative, take each group's differences."
+from expcensor.samples.unused_columns import Reading, unused_column_doubts
 
 
 class Readouts(NamedTuple):
@@ -41,7 +41,6 @@ def as_intervals(
     data: pd.DataFrame, names: Readouts, factors: list[pd.Series]
 ) -> Columns:
     """Give each inspection two rows: its failures, and the units that it last saw."""
-    _check_arguments(names)
     filled = ~wholly_empty([values for _, values in data.items()])
     data, factors = data[filled], [each[filled] for each in factors]
     if len(data) == 0:
@@ -56,10 +55,14 @@ def as_intervals(
     )
     refuse_rows(
         data.index,
-        ~np.isfinite(times) | (times < 0) | ((times == 0) & (failed > 0)),
+        np.isnan(times) | (times < 0) | ((times == 0) & (failed > 0)),
         f"{label_text(time.name)} is blank, negative, or 0 beside a failure,",
         "Give the time since the units started.",
     )
+    # A row at an infinite time lists the units that never failed.
+    never = np.isinf(times)
+    _check_arguments(names, lists_survivors=len(set(groups[never])) == len(labels))
+    times = _without_rounding_noise(times)
     previous = np.full(len(times), -1)
     if names.tested is None:
         previous = _previous_rows(data, groups, times)
@@ -67,24 +70,41 @@ def as_intervals(
     else:
         working = _counts(data, names.tested, "tested") - failed
         refuse_rows(
-            data.index, working < 0, "More units failed than were tested", _CUMULATIVE
+            data.index,
+            working < 0,
+            "More units failed than were tested",
+            TAKE_DIFFERENCES,
         )
-    warn_each(_doubts(data, names), DataWarning)
+    refuse_rows(
+        data.index,
+        never & (previous < 0),
+        f"{label_text(time.name)} is infinite, with no inspection before it,",
+        "Add a row for the last inspection that those units outlasted.",
+    )
+    warn_each(_doubts(data, names, factors, times, groups), DataWarning)
     # Timedeltas stay so, to be read in the caller's unit.
     ends = time if unit else pd.Series(times, time.index, name=time.name)
     lower = ends.iloc[previous].mask(previous < 0).set_axis(ends.index)
     blank = ends.mask(np.ones(len(ends), bool))
     counts = pd.Series(np.append(failed, working), ends.index.append(ends.index))
     return Columns(
-        pd.concat([lower, ends]),
+        pd.concat([lower, ends.mask(never, lower)]),
         [pd.concat([each, each]) for each in factors],
         counts=counts,
         upper=pd.concat([ends, blank]),
     )
 
 
-def _check_arguments(names: Readouts) -> None:
+def _without_rounding_noise(times: Floats) -> Floats:
+    """Let the least of each run of times that differ by rounding stand for them all."""
+    distinct, places = np.unique(times, return_inverse=True)
+    new = np.append(True, distinct[1:] > distinct[:-1] * (1 + SAME_TIME))
+    return distinct[new][new.cumsum() - 1][places]
+
+
+def _check_arguments(names: Readouts, lists_survivors: bool) -> None:
     followed = names.n is not None or names.removed is not None
+    followed = followed or (lists_survivors and names.tested is None)
     if followed == (names.tested is not None):
         raise ValueError(
             "Say how many units there were, in one way: n for those that started, "
@@ -140,7 +160,7 @@ def _taken_out(
         data.index,
         left_over < 0,
         f"In {over}, more units have failed or left than started,",
-        f"failed counts those newly found failed. {_CUMULATIVE} Or correct n.",
+        f"failed counts those newly found failed. {TAKE_DIFFERENCES} Or correct n.",
     )
     last = order[np.diff(groups[order], append=-1) != 0]
     working[last] += left_over[last]
@@ -164,14 +184,21 @@ def _started(data: pd.DataFrame, n: Any, groups: Ints, labels: list[Label]) -> F
     return started
 
 
-def _doubts(data: pd.DataFrame, names: Readouts) -> list[str]:
-    columns = [values for _, values in data.items()]
-    doubts = list(total_row_doubts([data.index.to_series(), *columns]))
-    if re.search(r"\bcum(ul\w*)?\b", words_of(names.failed)):
-        doubts.append(
-            f"{quoted(names.failed)} is read as the units newly found failed at each "
-            f"inspection. {_CUMULATIVE}"
-        )
-    if names.removed is None and names.tested is None:
-        doubts += unused_removals(columns)
-    return doubts
+def _doubts(
+    data: pd.DataFrame,
+    names: Readouts,
+    factors: list[pd.Series],
+    times: Floats,
+    groups: Ints,
+) -> Iterator[str]:
+    yield from total_row_doubts(data.index, [values for _, values in data.items()])
+    used = {
+        argument: data[name] if is_hashable(name) and name in data else pd.Series()
+        for argument, name in names._asdict().items()
+        if name is not None
+    }
+    used |= {f"group {i}": values for i, values in enumerate(factors)}
+    status = np.full(len(times), INTERVAL)
+    yield from unused_column_doubts(
+        data, Reading("inspections", used, times, groups, status)
+    )

@@ -1,5 +1,6 @@
 """Units given by two times: the last seen working, and the first found failed."""
 
+import re
 from functools import partial
 from itertools import takewhile
 
@@ -8,8 +9,13 @@ import pandas as pd
 
 from expcensor._types import Bools, Floats, Ints
 from expcensor.messages import label_text, refuse_rows
-from expcensor.samples.reading.cells import read_lifetimes, split_limits
-from expcensor.samples.reading.rows import SAME_TIME, Times, stated_status
+from expcensor.samples.reading.cells import read_lifetimes
+from expcensor.samples.reading.rows import (
+    SAME_TIME,
+    Times,
+    stated_limits,
+    stated_status,
+)
 from expcensor.samples.reading.status import (
     BLANK,
     FAILED,
@@ -19,12 +25,19 @@ from expcensor.samples.reading.status import (
     is_vague,
 )
 from expcensor.samples.reading.tables import is_blank
+from expcensor.samples.reading.texts import split_limits
 
 
 def response_name(lower: pd.Series, upper: pd.Series) -> str | None:
     """Return what both columns' names start with, as "hours" of hours_from."""
-    letters = zip(label_text(lower.name), label_text(upper.name), strict=False)
+    names = [label_text(x.name) for x in (lower, upper)]
+    letters = zip(*names, strict=False)
     start = "".join(x for x, _ in takewhile(lambda both: both[0] == both[1], letters))
+    rests = [name[len(start) :] for name in names]
+    if all(len(rest) > 1 and rest[0].isalpha() for rest in rests):
+        # What two different words share, as min and max do, is no part of the name.
+        start = re.sub(r"(?<=[\W_])[^\W_]+$|(?<=[a-z])[A-Z][a-z]*$", "", start)
+        start = start.removesuffix("m") if set(rests) == {"in", "ax"} else start
     return start.rstrip(" _.(-") if len(start) > 3 else None
 
 
@@ -34,9 +47,6 @@ def read_ends(columns: dict[str, pd.Series], unit: str | None) -> Times:
         split_limits(columns[x]) for x in ("endog", "upper")
     )
     lower, upper, unit = _as_numbers(first, second, unit)
-    signs = low_signs if high_signs is None else high_signs
-    if low_signs is not None and high_signs is not None:
-        signs = np.where(low_signs == FAILED, high_signs, low_signs)
     refuse = partial(refuse_rows, first.index)
     one, other = (label_text(x.name) for x in (first, second))
     with np.errstate(invalid="ignore"):
@@ -48,6 +58,19 @@ def read_ends(columns: dict[str, pd.Series], unit: str | None) -> Times:
         "swap the columns. For a unit that never failed, leave the upper end blank.",
     )
     status = _status_of_ends(lower, upper, same)
+    signs = None
+    if low_signs is not None or high_signs is not None:
+        none = np.full(len(lower), FAILED)
+        low, high = (none if x is None else x for x in (low_signs, high_signs))
+        refuse(
+            same & (low == RIGHT) & (high == LEFT),
+            f"No time lies after {one} and by {other}",
+            "Correct an end, or leave the signs out for an exact time.",
+        )
+        # Signs that point into an interval only restate it.
+        inwards = (lower < upper) & ~same & (low != LEFT) & (high != RIGHT)
+        inwards &= (lower != 0) | (low == RIGHT)
+        signs = np.select([inwards, low == FAILED], [FAILED, high], low)
     stated = stated_status(columns, signs)
     if stated is not None:
         vague = is_vague(columns["status"]) if "status" in columns else same & False
@@ -75,7 +98,8 @@ def read_ends(columns: dict[str, pd.Series], unit: str | None) -> Times:
     times = np.where(status == RIGHT, np.fmin(lower, upper), np.fmax(lower, upper))
     # A row with neither end is missing, whatever its status.
     times = np.where(np.isnan(times), np.inf, times)
-    return Times(times, status, np.where(status == INTERVAL, lower, -np.inf), unit)
+    starts = np.where(status == INTERVAL, lower, -np.inf)
+    return Times(times, status, starts, unit, limits=stated_limits(columns, signs))
 
 
 def _as_numbers(

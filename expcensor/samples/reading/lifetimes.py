@@ -12,7 +12,13 @@ from expcensor._types import Bools, Ints, Label, Missing, PerGroup
 from expcensor.checks import check_choice, check_flag
 from expcensor.distributions import Distribution
 from expcensor.messages import DataWarning, label_text, sentences, warn_each
-from expcensor.samples.doubts import group_doubts, table_doubts
+from expcensor.samples.doubts import (
+    column_doubts,
+    exact_at_inspections,
+    group_doubts,
+    total_row_doubts,
+    totals_doubts,
+)
 from expcensor.samples.hints import LABEL_READ_AS_BLANK, shift_hint
 from expcensor.samples.labels import (
     category_order,
@@ -24,20 +30,22 @@ from expcensor.samples.life_test import LifeTest
 from expcensor.samples.reading.cells import (
     read_time,
     read_unseen,
-    split_limits,
 )
 from expcensor.samples.reading.censoring import Censoring, tally_rows
 from expcensor.samples.reading.intervals import read_ends, response_name
-from expcensor.samples.reading.rows import Rows, read_times
+from expcensor.samples.reading.rows import Rows, Times, read_times
 from expcensor.samples.reading.stops import (
     check_after_start,
     has_durations,
     read_stops,
+    run_out_doubts,
     stop_doubts,
 )
 from expcensor.samples.reading.tables import aligned, wholly_empty
+from expcensor.samples.reading.texts import split_limits
+from expcensor.samples.unused_columns import Layout, Reading, unused_column_doubts
 
-ROW_OPTIONS = ("status", "counts", "removed")
+ROW_OPTIONS = ("status", "below", "counts", "removed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +55,7 @@ class Columns:
     endog: Any
     groups: list[Any]
     status: Any = None
+    below: Any = None
     counts: Any = None
     removed: Any = None
     upper: Any = None
@@ -80,19 +89,18 @@ def read_life_test(
 ) -> LifeTest:
     check_choice("missing", options.missing, Missing)
     check_flag("approximate", options.approximate)
-    columns, undefined, signs = _filled_columns(given)
-    values, source, stop = columns["endog"], given.source, options.stop
+    columns, source, undefined, signs = _filled_columns(given)
+    values, stop = columns["endog"], options.stop
     factors = [x for key, x in columns.items() if key.startswith("groups")]
     title = (
         response_name(values, columns["upper"]) if "upper" in columns else values.name
     )
     name = "endog" if title is None else label_text(title)
-    approximate = options.approximate or "upper" in columns or signs is not None
     if len(values) == 0:
         columns["endog"] = _no_values(
             values, stop, bool(factors and not given.every_label)
         )
-    with _explained(source) as doubts:
+    with _explained(given.source) as doubts:
         if "upper" in columns:
             found = read_ends(columns, options.unit)
         else:
@@ -100,10 +108,11 @@ def read_life_test(
         times, unit = found.times, found.unit
         if location is not None:
             location = read_time(location, "location", unit)
-        doubts += table_doubts(columns, factors, source, found)
+        approximate = options.approximate or found.limits is not None
+        approximate = approximate or "upper" in columns or "below" in columns
         codes, labels = _groups(factors, len(times), given.every_label)
         rows = Rows.read(columns, found, codes)
-        doubts += group_doubts(rows, labels, columns, source)
+        doubts += _doubts(columns, factors, source, found, rows, labels)
         rows = rows.without_missing(name, options.missing, undefined)
         if not labels:
             raise ValueError(
@@ -141,8 +150,34 @@ def read_life_test(
     )
     untimed += censoring.n_right
     doubts += stop_doubts(life_test, censoring.stops, untimed, approximate)
+    if "status" not in columns:
+        doubts += run_out_doubts(life_test, censoring.stops)
     warn_each(doubts, DataWarning)
     return life_test
+
+
+def _doubts(
+    columns: dict[str, pd.Series],
+    factors: list[pd.Series],
+    source: pd.DataFrame | None,
+    found: Times,
+    rows: Rows,
+    labels: list[Label],
+) -> Iterator[str]:
+    """Yield a message, with its fix, for each sign that the table is misread."""
+    yield from column_doubts(columns, factors, source, found)
+    yield from group_doubts(rows, labels, columns)
+    # Each of these says all that the next would.
+    explained = list(totals_doubts(rows, len(labels), columns, source))
+    if source is not None and not explained:
+        layout: Layout = "intervals" if "upper" in columns else "lifetimes"
+        reading = Reading(layout, columns, rows.times, rows.groups, rows.status)
+        explained = list(unused_column_doubts(source, reading))
+    if "status" not in columns and not explained:
+        explained = list(exact_at_inspections(found))
+    yield from explained
+    others = [] if source is None else [values for _, values in source.items()]
+    yield from total_row_doubts(rows.index, [*factors, *others])
 
 
 @contextmanager
@@ -160,8 +195,8 @@ def _explained(source: pd.DataFrame | None) -> Iterator[list[str]]:
 
 def _filled_columns(
     given: Columns,
-) -> tuple[dict[str, pd.Series], Bools | None, Ints | None]:
-    """Line up the rows that are not wholly empty: columns, `undefined` and `signs`."""
+) -> tuple[dict[str, pd.Series], pd.DataFrame | None, Bools | None, Ints | None]:
+    """Return the columns, `source`, `undefined` and `signs`, less the empty rows."""
     named = {"endog": given.endog}
     named |= {f"groups[{i}]" if i else "groups": x for i, x in enumerate(given.groups)}
     optional = {name: getattr(given, name) for name in (*ROW_OPTIONS, "upper")}
@@ -173,9 +208,10 @@ def _filled_columns(
         columns["endog"], signs = split_limits(columns["endog"])
     filled = ~_empty_rows(columns, given.source)
     if filled.all():
-        return columns, undefined, signs
+        return columns, given.source, undefined, signs
     return (
         {name: values[filled] for name, values in columns.items()},
+        None if given.source is None else given.source[filled],
         None if undefined is None else undefined[filled],
         None if signs is None else signs[filled],
     )

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from expcensor._types import Bools, Floats, Ints, Label, Missing
-from expcensor.messages import cells, named, quoted, sentences
+from expcensor.messages import cells, named, quoted, refuse_rows, sentences
 from expcensor.samples.hints import (
     COUNT_SURVIVORS,
     FAILURE_MODES,
@@ -25,9 +26,13 @@ from expcensor.samples.reading.status import (
     LEFT,
     RIGHT,
     is_in_words,
+    is_limit,
+    is_measured,
     is_vague,
+    read_below,
     read_status,
 )
+from expcensor.samples.reading.tables import is_blank
 
 # Times this close, as a share of their size and spread, differ by rounding alone.
 SAME_TIME = 1e-9
@@ -43,6 +48,8 @@ class Times(NamedTuple):
     unit: str | None
     in_words: bool = True
     """Whether the status spells its meaning out, and so cannot be reversed."""
+    limits: Bools | None = None
+    """The rows that are said to be limits, and so are never Type-II."""
 
 
 def read_times(
@@ -50,6 +57,7 @@ def read_times(
 ) -> Times:
     """Read rows that have one time each, perhaps with the `signs` of limits."""
     times, unit = read_lifetimes(columns["endog"], name, unit)
+    signs = _with_below(columns, signs, times)
     status = stated_status(columns, signs)
     if status is None:
         return Times(times, np.full(len(times), FAILED, np.int8), None, unit, False)
@@ -61,7 +69,40 @@ def read_times(
     beyond = (status == RIGHT) & (times == np.inf)
     beyond |= (status == LEFT) & (times == -np.inf)
     in_words = signs is not None or is_in_words(columns["status"])
-    return Times(np.where(beyond, np.nan, times), status, None, unit, in_words)
+    times = np.where(beyond, np.nan, times)
+    return Times(times, status, None, unit, in_words, stated_limits(columns, signs))
+
+
+def _with_below(
+    columns: dict[str, pd.Series], signs: Ints | None, times: Floats
+) -> Ints | None:
+    """Add the limits that the column `below` marks to those that the texts do."""
+    if "below" not in columns:
+        return signs
+    below = read_below(columns["below"])
+    refuse = partial(refuse_rows, columns["below"].index)
+    refuse(
+        (below != FAILED) & np.isnan(times),
+        "below marks a limit, but the value is blank,",
+        "Put the limit itself in the column of values.",
+    )
+    if signs is None:
+        return below
+    signed = signs != FAILED
+    refuse(
+        signed & (below != signs) & ~is_blank(columns["below"]),
+        "below contradicts the sign or qualifier of the value",
+        "The texts say which rows are limits, so leave below out, or correct it.",
+    )
+    return np.where(signed, signs, below)
+
+
+def stated_limits(columns: dict[str, pd.Series], signs: Ints | None) -> Bools | None:
+    """Mark the rows that a sign, a qualifier or a status such as ND calls a limit."""
+    limits = np.zeros(len(columns["endog"]), bool) if signs is None else signs != FAILED
+    if "status" in columns:
+        limits = limits | is_limit(columns["status"])
+    return limits if limits.any() else None
 
 
 def stated_status(columns: dict[str, pd.Series], signs: Ints | None) -> Ints | None:
@@ -72,9 +113,11 @@ def stated_status(columns: dict[str, pd.Series], signs: Ints | None) -> Ints | N
     if signs is None:
         return status
     signed = signs != FAILED
-    clash = (
-        signed & (status != signs) & (status != BLANK) & ~is_vague(columns["status"])
-    )
+    # A unit below a limit did fail. But a 1 on those rows alone marks them as censored.
+    failed = (status == FAILED) & ~is_measured(columns["status"])
+    failed &= is_in_words(columns["status"]) or (failed & ~signed).any()
+    agrees = (status == signs) | (failed & (signs == LEFT))
+    clash = signed & ~agrees & (status != BLANK) & ~is_vague(columns["status"])
     if clash.any():
         raise ValueError(
             f"The status contradicts the sign < or > of the value: it is "
@@ -96,6 +139,7 @@ class Rows:
     removed: Floats | None
     lower: Floats | None
     in_words: bool
+    limits: Bools | None
 
     @classmethod
     def read(cls, columns: dict[str, pd.Series], given: Times, groups: Ints) -> Rows:
@@ -103,9 +147,11 @@ class Rows:
             read_counts(columns[name], name) if name in columns else None
             for name in ("counts", "removed")
         )
-        times, status, lower, _, in_words = given
+        times, status, lower, _, in_words, limits = given
         index = columns["endog"].index
-        return cls(index, times, groups, status, counts, removed, lower, in_words)
+        return cls(
+            index, times, groups, status, counts, removed, lower, in_words, limits
+        )
 
     def take(self, rows: Bools) -> Rows:
         if rows.all():
@@ -120,6 +166,12 @@ class Rows:
 
     def totals(self, n_groups: int) -> Ints:
         return np.bincount(self.groups, self.counts, n_groups).astype(np.int64)
+
+    def have_limits(self, n_groups: int) -> Bools:
+        """Mark the groups in which a row with a time is said to be a limit."""
+        if self.limits is None:
+            return np.zeros(n_groups, bool)
+        return self.take(self.limits & ~np.isnan(self.times)).totals(n_groups) > 0
 
     def without_missing(
         self, response: str, missing: Missing, undefined: Bools | None

@@ -79,3 +79,16 @@ def stop_doubts(
             f"every failure in {life_test.named(far)}. "
             "If it is a plain time, transform it as the response is."
         )
+
+
+def run_out_doubts(life_test: LifeTest, stops: Floats) -> Iterator[str]:
+    """Yield the sign that a table with no status lists its survivors at the stop."""
+    groups, times, counts = life_test.failures
+    at_stop = times >= stops[groups] * (1 - SAME_TIME * np.sign(stops[groups]))
+    at_stop &= life_test.sizes["n_right"][groups] == 0
+    if counts[at_stop].sum() > 1:
+        yield (
+            f"{counts[at_stop].sum():,} values in {life_test.named(groups[at_stop])} "
+            "equal stop, and count as failures at just that time. If those units were "
+            "still working, say so with status=, as in status=data['hours'] < stop."
+        )

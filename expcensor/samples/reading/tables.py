@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_hashable, is_list_like, is_string_dtype
 
-from expcensor._types import Bools, Label
+from expcensor._types import Bools, Ints, Label
 from expcensor.messages import listed, named, quoted, sentences
 from expcensor.samples.hints import header_hint
+
+_EXACT_INTEGERS, _LARGEST_INTEGER = 2.0**53, 2.0**64
 
 
 def is_table(data: Any) -> bool:
@@ -24,7 +26,7 @@ def is_table(data: Any) -> bool:
 def as_frame(data: Any) -> pd.DataFrame:
     """Read a table of any kind, without importing its library."""
     if isinstance(data, pd.DataFrame):
-        return data
+        return _with_plain_types(data)
     if not is_table(data):
         raise TypeError(
             "data must be a pandas, polars or Arrow table, a dict of columns or a "
@@ -32,13 +34,43 @@ def as_frame(data: Any) -> pd.DataFrame:
             "it with pandas.DataFrame(data), or collect() a lazy one."
         )
     if _library(data) == "pyarrow":
-        return data.to_pandas()
+        frame = data.to_pandas()
+        for name, values in zip(data.column_names, data.columns, strict=True):
+            if _is_gapped_integer(values) and name in frame:
+                frame[name] = _foreign_series(values).array
+        return frame
     if isinstance(data, Mapping):
         names = list(data)
     else:
         names = data.dtype.names if isinstance(data, np.ndarray) else data.columns
     columns = aligned({f"Column {name!r}": data[name] for name in names} or {"": []})
     return pd.DataFrame(dict(zip(names, columns.values(), strict=False)))
+
+
+def _with_plain_types(data: pd.DataFrame) -> pd.DataFrame:
+    if not any(map(_is_awkward, data.dtypes)):
+        return data
+    columns = [_with_plain_type(values) for _, values in data.items()]
+    return pd.concat(columns, axis=1).set_axis(data.columns, axis=1)
+
+
+def _is_awkward(dtype: Any) -> bool:
+    """Whether pandas can hold the type, but not always work with it."""
+    if isinstance(dtype, np.dtype):
+        return not dtype.isnative or dtype == np.float16
+    return isinstance(dtype, pd.ArrowDtype) and dtype.kind == "m"
+
+
+def _with_plain_type(values: pd.Series) -> pd.Series:
+    if not _is_awkward(values.dtype):
+        return values
+    if isinstance(values.dtype, pd.ArrowDtype):
+        plain = values.array.__arrow_array__().to_numpy()
+    elif values.dtype == np.float16:
+        plain = values.to_numpy().astype(float)
+    else:
+        plain = values.to_numpy().astype(values.dtype.newbyteorder("="))
+    return pd.Series(plain, values.index, name=values.name)
 
 
 def column(data: pd.DataFrame, name: Hashable, argument: str) -> pd.Series:
@@ -97,7 +129,7 @@ def aligned(arguments: Mapping[str, Any]) -> dict[str, pd.Series]:
 
 def as_series(values: Any, name: str) -> pd.Series:
     if isinstance(values, pd.Series):
-        return values
+        return _with_plain_type(values)
     if _library(values) in ("polars", "pyarrow") and not hasattr(values, "schema"):
         return _foreign_series(values)
     if isinstance(values, Iterator | KeysView | ValuesView):
@@ -114,19 +146,59 @@ def as_series(values: Any, name: str) -> pd.Series:
             "from_samples for one sample a group."
         )
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
-        # pandas handles neither half precision nor a foreign byte order.
-        values = values.astype(float, copy=False)
+        single = values.dtype.itemsize == 4
+        values = values.astype(np.float32 if single else float, copy=False)
     if isinstance(values, np.ndarray) and values.dtype.kind == "S":
         values = np.char.decode(values)
-    return pd.Series(values, copy=False)
+    series = _with_plain_type(pd.Series(values, copy=False))
+    if isinstance(values, list | tuple) and has_rounded_integers(series):
+        return pd.Series(values, dtype=object)
+    return series
+
+
+def has_rounded_integers(values: pd.Series | pd.Index) -> bool:
+    """Whether floats are so large that two whole numbers could have become one."""
+    if values.dtype.kind != "f":
+        return False
+    sizes = abs(values.to_numpy(float, na_value=0))
+    return bool(((sizes > _EXACT_INTEGERS) & (sizes < _LARGEST_INTEGER)).any())
+
+
+def factorize(values: pd.Series, *, sort: bool = False) -> tuple[Ints, pd.Index]:
+    """Number the values that occur, as pandas does but for Arrow's dictionaries.
+
+    There, pandas returns the entries that no row uses too.
+    """
+    try:
+        codes, found = pd.factorize(values, sort=sort)
+    except NotImplementedError:
+        # Older releases of pandas cannot number a dictionary at all.
+        return pd.factorize(values.astype(object), sort=sort)
+    if not isinstance(values.dtype, pd.ArrowDtype):
+        return codes, found
+    occurs = np.isin(np.arange(len(found)), codes)
+    return np.append(occurs.cumsum() - 1, -1)[codes], found[occurs]
 
 
 def _library(values: Any) -> str:
     return type(values).__module__.partition(".")[0]
 
 
-def _foreign_series(values: Any) -> pd.Series:
+def _is_gapped_integer(values: Any) -> bool:
+    """Whether a polars or Arrow column has whole numbers and blanks."""
     if _library(values) == "pyarrow":
+        return "int" in str(values.type)[:4] and values.null_count > 0
+    return values.dtype.is_integer() and values.null_count() > 0
+
+
+def _foreign_series(values: Any) -> pd.Series:
+    is_arrow = _library(values) == "pyarrow"
+    if _is_gapped_integer(values):
+        # Either library would make floats of them, and so merge large ones.
+        numbers = values.to_pylist() if is_arrow else values.to_list()
+        dtype = "Int64" if max(filter(None, numbers), default=0) < 2**63 else "UInt64"
+        return pd.Series(numbers, dtype=dtype, name=getattr(values, "name", "") or None)
+    if is_arrow:
         return values.to_pandas()
     # The conversion that polars offers would need pyarrow.
     series = pd.Series(values.to_numpy(), name=values.name or None)
