@@ -79,6 +79,12 @@ class Lifetimes(NamedTuple):
     def hazard(self, times: Any) -> Floats:
         return self.distribution.hazard_at(self._z(times))
 
+    def reversed_hazard(self, times: Floats) -> Floats:
+        """Return the cumulative hazard with time running backwards: -log(cdf)."""
+        with np.errstate(all="ignore"):
+            z = self._z(times)
+            return np.where(z == np.inf, 0, -self.distribution.log_tail(z, False)[0])
+
     def sf(self, times: Any) -> Floats:
         return np.exp(-self.hazard(times))
 

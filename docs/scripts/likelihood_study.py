@@ -235,6 +235,28 @@ def rejections(case, n_sim):
     return (pd.DataFrame(found) < 0.05).mean()
 
 
+def rare_failures(lives, at, rng):
+    return leaving_at(lives, at(0.05))
+
+
+def rounded(lives, at, rng):
+    exact = np.maximum(lives.round(1), 0.1)
+    return exact, exact
+
+
+def stage_rejections(case, n_sim):
+    """Return how often the check by stages can be made, and rejects a true model."""
+    (model, scheme, sizes), rng, pvalues = case, np.random.default_rng(0), []
+    truth = truth_of(model, len(sizes), 1.5 if model == "weibull" else 0.8)
+    for _ in range(n_sim):
+        table = samples(model, truth, sizes, scheme, 1, rng)
+        with suppress(ValueError):
+            fit = MODELS[model].from_intervals(table, "lower", "upper", "group").fit()
+            pvalues.append(fit._fitted.stages.pvalue)
+    checked, rejected = np.isfinite(pvalues).sum(), np.less(pvalues, 0.001).sum()
+    return pd.Series({"checked": checked, "rejected": rejected}) / n_sim
+
+
 def exits_of_law(lives, at, rng, law):
     draw = {
         "uniform": partial(rng.uniform, 0, 2),
@@ -335,6 +357,18 @@ def studies(n_sim):
             for sizes in every_size[2:]
         },
     )
+    schemes = {name: scheme for name, (scheme, _) in schemes.items()}
+    schemes |= {"three limits": several_limits, "rounded": rounded}
+    cases = {
+        (name, model, sized(sizes)): (model, scheme, sizes)
+        for (name, scheme), model in product(schemes.items(), MODELS)
+        for sizes in [(8, 15, 25, 90), (12,) * 40]
+    }
+    cases |= {
+        ("rare failures", model, "3 of 400"): (model, rare_failures, (400,) * 3)
+        for model in MODELS
+    }
+    yield "The check by stages", stage_rejections, n_sim // 2, cases
     departures = {
         "Weibull lives": ("weibull", 1.5, 1, False),
         "shapes span a factor of 2.1": ("lognormal", 0.8, 1, True),

@@ -12,10 +12,13 @@ from expcensor._types import Alternative, Bools, Estimator, Floats, Ints
 from expcensor.distributions import DISTRIBUTIONS, Lifetimes
 from expcensor.inference.assumptions import Assumptions
 from expcensor.inference.questions.parameter import LOCATION, SCALE, SHAPE, Parameter
+from expcensor.inference.stages import Stages, check_by_stages
 from expcensor.inference.statistics import Estimates, Statistics
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_test import LifeTest
 
+# The check by stages rejects only below the second, where a comparison also warns.
+REJECTED_BELOW, FIRMLY_REJECTED_BELOW = 0.05, 0.001
 _FLIPPED: dict[Alternative, Alternative] = {"greater": "less", "less": "greater"}
 
 
@@ -141,6 +144,29 @@ class FittedModel(ABC):
     @abstractmethod
     def untested(self) -> Bools:
         """Mark the groups that add nothing to the test of fit."""
+
+    @cached_property
+    def stages(self) -> Stages:
+        """The check by stages, at this fit's own estimates."""
+        is_open = self.statistics.unbounded | self.statistics.unbounded_below
+        return check_by_stages(self.life_test, self.lifetimes, is_open)
+
+    @property
+    def is_rejected(self) -> bool:
+        """Whether any test rejects the distribution, or a common shape."""
+        if self.fit_test.pvalue < REJECTED_BELOW:
+            return True
+        checks = self.shape_checks
+        if checks is not None and checks.pvalue < REJECTED_BELOW:
+            return True
+        return self.stages.pvalue < FIRMLY_REJECTED_BELOW
+
+    @property
+    def passes(self) -> bool:
+        """Whether the model can be fitted and tested, and is not rejected."""
+        if self.unfittable.any() or np.isnan(self.fit_test.pvalue):
+            return False
+        return not self.is_rejected
 
     @property
     def shape_checks(self) -> ShapeChecks | None:

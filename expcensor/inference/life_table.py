@@ -1,67 +1,188 @@
-"""The units at risk at each failure: survival estimates and plotting positions."""
+"""The life table of any bounds on lifetimes, for all groups at once.
+
+A unit failed at an exact time, or failed within a span, or survived a time. The table
+has a line for each group and distinct end of those bounds, and counts what happens
+there. See "The life table" in docs/methods.md.
+
+A survivor is *hidden* if its time lies strictly inside a span: nobody can say whether
+it was still at risk when that failure came. Several detection limits hide no one when
+time runs *backwards*, where values below a limit play the survivors. A group that runs
+backwards has its times negated.
+"""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
-from expcensor._types import Floats, Ints
-from expcensor.numerics.special import harmonic_sum, squared_harmonic_sum
+from expcensor._types import Bools, Floats, Ints
+from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_test import LifeTest
+from expcensor.samples.tally import Spans
+
+# Ends this close, as a share of their size, differ by rounding alone.
+SAME_END = 1e-12
+
+
+class Steps(NamedTuple):
+    """A merged life table. A step runs from its group's last end to its own."""
+
+    groups: Ints
+    ends: Floats
+    at_risk: Floats
+    failed: Floats
+    spanned: Floats
+    """Those of the `failed` that are known only to lie within the step."""
 
 
 @dataclass(frozen=True, eq=False)
 class LifeTable:
-    """One group at each of its distinct failure times."""
+    """Its lines are in the order of their groups, and then of their ends."""
 
-    n_left: int
-    times: Floats
-    failed: Ints
-    at_risk: Ints
-    exits: Floats
-    """The distinct times at which units were suspended."""
-    leaving: Ints
+    bounds: Spans
+    """The rows that it counts, with the times of backward groups negated."""
+    backwards: Bools
+    """Whether each group runs backwards."""
+    groups: Ints
+    ends: Floats
+    lines: Ints
+    """The line of each row's lower and upper end, with the shape (2, rows). Only a span
+    has two different ones."""
 
     @classmethod
-    def of(cls, life_test: LifeTest, group: int) -> "LifeTable":
-        times, failed = life_test.failures.of_group(group)
-        exits, leaving = life_test.suspensions.of_group(group)
-        # At a tie the failures come first.
-        gone = np.append(0, leaving.cumsum())[np.searchsorted(exits, times)]
-        at_risk = failed[::-1].cumsum()[::-1] + leaving.sum() - gone
-        return cls(life_test.n_left[group], times, failed, at_risk, exits, leaving)
+    def of(cls, bounds: Spans, n_groups: int) -> LifeTable:
+        """Run each group in the direction that leaves fewer units in doubt."""
+        forwards = cls._directed(bounds, np.zeros(n_groups, bool))
+        if not forwards.n_in_doubt.any():
+            return forwards
+        reverse = cls._directed(bounds, np.ones(n_groups, bool))
+        return cls._directed(bounds, reverse.n_in_doubt < forwards.n_in_doubt)
 
-    def survival(self) -> Floats:
-        """Return Kaplan-Meier survival before the first time, then after each."""
-        start = 1 - self.n_left / (self.n_left + self.failed.sum() + self.leaving.sum())
-        return start * np.append(1, np.cumprod(1 - self.failed / self.at_risk))
+    @classmethod
+    def _directed(cls, bounds: Spans, backwards: Bools) -> LifeTable:
+        groups, lower, upper, counts = bounds
+        if backwards.any():
+            lower, upper = np.where(backwards[groups], [-upper, -lower], [lower, upper])
+        spans = np.flatnonzero((lower < upper) & (upper < np.inf))
+        keys = group_keys(
+            np.append(groups, groups[spans]), np.append(lower, upper[spans])
+        )
+        # The rows come in a few sorted runs, which a stable sort merges in linear time.
+        order = keys.argsort(kind="stable")
+        keys = keys[order]
+        new = np.append(True, keys[1:] != keys[:-1])
+        places = np.empty(len(keys), int)
+        places[order] = new.cumsum() - 1
+        lines = np.tile(places[: len(lower)], (2, 1))
+        lines[1, spans] = places[len(lower) :]
+        directed, keys = Spans(groups, lower, upper, counts), keys[new]
+        return cls(directed, backwards, keys.real.astype(int), keys.imag.copy(), lines)
 
-    def spread_ranks(self, most: int) -> tuple[Ints, Floats]:
-        """Return up to `most` evenly spread ranks of failures, and their times."""
-        after = self.failed.cumsum()
-        ranks = np.linspace(1, after[-1], min(most, after[-1])).round().astype(np.int64)
-        return ranks, self.times[np.searchsorted(after, ranks)]
+    @cached_property
+    def is_span(self) -> Bools:
+        """Mark the rows whose failures are known only within bounds."""
+        return self.lines[0] < self.lines[1]
 
-    def hazards(self, ranks: Ints) -> tuple[Floats, Floats]:
-        """Return the shape and the rate of a gamma law for each rank's hazard.
+    @cached_property
+    def exact(self) -> Floats:
+        """The units that fail at just each line's end."""
+        return self._counted(0, self.bounds.lower == self.bounds.upper)
 
-        It has the two moments of a standard exponential's failure at that rank.
+    @cached_property
+    def leaving(self) -> Floats:
+        """The survivors that were last seen at each line's end."""
+        return self._counted(0, self.bounds.upper == np.inf)
+
+    @cached_property
+    def opening(self) -> Floats:
+        """The units whose spans start at each line's end."""
+        return self._counted(0, self.is_span)
+
+    @cached_property
+    def closing(self) -> Floats:
+        """The units whose spans stop at each line's end."""
+        return self._counted(1, self.is_span)
+
+    @cached_property
+    def covered(self) -> Bools:
+        """Mark the lines whose ends lie strictly inside a span."""
+        return (self.opening - self.closing).cumsum() - self.opening > 0
+
+    @cached_property
+    def hidden(self) -> Floats:
+        """Those of the `leaving` that are hidden."""
+        return self.leaving * self.covered
+
+    @cached_property
+    def n_in_doubt(self) -> Floats:
+        """Each group's hidden survivors, and its failures with an end in their span."""
+        wide, rows = self.lines[1] - self.lines[0] > 1, self.bounds
+        crossed = np.bincount(rows.groups[wide], rows.counts[wide], len(self.backwards))
+        return crossed + self.totals(self.hidden)
+
+    @cached_property
+    def edges(self) -> Ints:
+        """The line at which each group starts, and then the number of lines."""
+        return self.groups.searchsorted(np.arange(len(self.backwards) + 1))
+
+    def totals(self, units: Floats) -> Floats:
+        """Sum a column within each group."""
+        return np.bincount(self.groups, units, len(self.backwards)) + 0.0
+
+    def from_here_on(self, units: Floats) -> Floats:
+        """Sum a column of whole numbers over each line and the rest of its group."""
+        before = np.append(0, units.cumsum())
+        return before[self.edges[1:]][self.groups] - before[:-1]
+
+    def merged(self) -> Steps:
+        """Widen the failures that overlap to the bounds of their whole run.
+
+        The steps of a group with a hidden survivor mean nothing.
         """
-        mean, variance = (self._over_units_at_risk(power, ranks) for power in (1, 2))
-        return mean**2 / variance, mean / variance
+        failed, kept = self.exact + self.closing, np.flatnonzero(~self.covered)
+        at_risk = self.from_here_on(failed + self.leaving)
+        if len(kept) == len(failed):
+            return Steps(self.groups, self.ends, at_risk, failed, self.closing)
+        starts = np.append(0, kept[:-1] + 1)
+        failed = np.add.reduceat(failed, starts)
+        spanned = failed - self.exact[kept]
+        return Steps(
+            self.groups[kept], self.ends[kept], at_risk[starts], failed, spanned
+        )
 
-    def expected_logs(self, ranks: Ints) -> Floats:
-        shapes, rates = self.hazards(ranks)
-        return special.digamma(shapes) - np.log(rates)
+    @property
+    def row_steps(self) -> Ints:
+        """The merged step in which each row's units fail, or after which they leave."""
+        return np.flatnonzero(~self.covered).searchsorted(self.lines[1])
 
-    def _over_units_at_risk(self, power: int, ranks: Ints) -> Floats:
-        """Sum 1 / N**`power` over the failures up to each rank, unseen ones too."""
-        run_sum = harmonic_sum if power == 1 else squared_harmonic_sum
-        at_risk, failed = self.at_risk + 0.0, self.failed + 0.0
-        unseen = run_sum(at_risk[:1] + self.n_left, np.full(1, self.n_left + 0.0))
-        if failed.max() == 1:
-            return unseen + (1 / at_risk**power).cumsum()[ranks - 1]
-        after = failed.cumsum()
-        row = np.searchsorted(after, ranks)
-        before = unseen + np.append(0, run_sum(at_risk, failed).cumsum())
-        return before[row] + run_sum(at_risk[row], ranks - (after - failed)[row])
+    def _counted(self, end: int, rows: Bools) -> Floats:
+        lines, counts = self.lines[end][rows], self.bounds.counts[rows]
+        return np.bincount(lines, counts, len(self.ends)) + 0.0
+
+
+def informative_bounds(life_test: LifeTest) -> Spans:
+    """Return the rows that a life table should count.
+
+    A unit that left as lives start was never at risk. And two inspections that differ
+    by rounding must not make their spans overlap.
+    """
+    groups, lower, upper, counts = bounds = life_test.bounds
+    if life_test.spans is not None:
+        ends, places = np.unique([lower, upper], return_inverse=True)
+        with np.errstate(invalid="ignore"):
+            new = np.append(True, ~(np.diff(ends) < SAME_END * abs(ends[1:])))
+        lower, upper = ends[new][new.cumsum() - 1][places.reshape(2, -1)]
+        bounds = Spans(groups, lower, upper, counts)
+    if life_test.location is None:
+        return bounds
+    at_risk = (upper < np.inf) | (lower > life_test.origins[groups])
+    return bounds if at_risk.all() else bounds.take(at_risk)
+
+
+def group_keys(groups: Ints, times: Floats) -> Any:
+    """Return complex numbers, which sort by the group first and then by the time."""
+    keys = groups.astype(complex)
+    keys.imag = times
+    return keys

@@ -6,12 +6,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from expcensor._types import FittedShape
 from expcensor.distributions import DISTRIBUTIONS, Distribution
+from expcensor.inference.assumptions import Assumptions
 from expcensor.inference.catalogue import fit_model
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.samples.life_test import LifeTest
 
-REJECTED_BELOW = 0.05
 MOST_GROUPS = 10_000
 _FOUND: WeakKeyDictionary[FittedModel, list["Rival"]] = WeakKeyDictionary()
 
@@ -43,13 +44,6 @@ def information_criteria(fitted: FittedModel) -> Criteria:
     return Criteria(2 * (k - best), float(k * np.log(max(n, 1)) - 2 * best))
 
 
-def is_rejected(fitted: FittedModel) -> bool:
-    if fitted.fit_test.pvalue < REJECTED_BELOW:
-        return True
-    checks = fitted.shape_checks
-    return checks is not None and checks.pvalue < REJECTED_BELOW
-
-
 def passing_rivals(fitted: FittedModel) -> list[Rival]:
     """Return the other models that pass their tests, from the largest p-value down.
 
@@ -59,7 +53,7 @@ def passing_rivals(fitted: FittedModel) -> list[Rival]:
         found = []
         for distribution in DISTRIBUTIONS.values():
             for rival in _forms(distribution, fitted):
-                if rival.fit_test.pvalue >= REJECTED_BELOW and not is_rejected(rival):
+                if rival.passes:
                     form = rival.shape, rival.life_test.location, rival.fit_test.pvalue
                     found.append(Rival(distribution, *form))
                     break
@@ -74,21 +68,24 @@ def can_start_at_zero(data: LifeTest) -> bool:
 
 def _forms(distribution: Distribution, fitted: FittedModel) -> Iterator[FittedModel]:
     """Fit each form that the data allow, the simplest first, but not the given one."""
-    data, forms = fitted.life_test, list[tuple[str | None, float | None]]()
+    data, forms = fitted.life_test, list[tuple[FittedShape | None, float | None]]()
     if not distribution.has_shape:
         first, last = data.failure_ends
-        forms += [(None, 0)] * can_start_at_zero(data)
-        forms += [(None, None)] * bool(data.spans is None and (last > first).all())
+        if can_start_at_zero(data):
+            forms.append((None, 0))
+        if data.spans is None and (last > first).all():
+            forms.append((None, None))
     elif can_start_at_zero(data) and not data.logged:
-        forms += [("common", 0), ("separate", 0)][: len(data.labels)]
+        forms.append(("common", 0))
+        if len(data.labels) > 1:
+            forms.append(("separate", 0))
     for shape, location in forms:
         if (distribution.key, shape, location) != (
             fitted.model,
             fitted.shape,
             data.location,
         ):
-            rival = fit_model(
-                distribution.key, data.starting_at(location), "mle", shape
-            )
-            if not rival.unfittable.any():
-                yield rival
+            # The check by stages takes the estimates that the user's own fit would.
+            usual = Assumptions(distribution, shape, exact_times=data.spans is None)
+            read = data.starting_at(location)
+            yield fit_model(distribution.key, read, usual.estimators[0], shape)

@@ -34,11 +34,10 @@ from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.questions.parameter import SCALE, Parameter
 from expcensor.inference.rivals import information_criteria
 from expcensor.inference.statistics import Estimates
-from expcensor.messages import ExtrapolationWarning, warn_each
 from expcensor.models.design_like import design_like
 from expcensor.models.equality import EqualityTestResults
 from expcensor.report.content.fits import fit_frame, fit_notes, fit_report
-from expcensor.report.content.notes import extrapolation_notes, warn_of_doubts
+from expcensor.report.content.notes import warn_if_far, warn_of_doubts
 from expcensor.report.content.records import Pick, Report, every_row
 from expcensor.report.content.row_labels import by_group_and_point
 from expcensor.report.summarised import Summarised, summary_of
@@ -206,7 +205,7 @@ class Fit(Stored, Summarised):
         estimates = [self._fitted.estimate(each).values for each in parameters]
         level = check_optional_level(alpha, alternative)
         limits = level and self._fitted.limits(self._fitted.groups, parameters, *level)
-        self._warn_if_far(parameters[points.argmax()])
+        self._warn_if_far(parameters[points.argmin()], parameters[points.argmax()])
         return by_group_and_point(
             self._fitted.life_test.index,
             points,
@@ -243,7 +242,7 @@ class Fit(Stored, Summarised):
         level = check_optional_level(alpha, alternative)
         parameters = [Parameter.named("survival", each) for each in times]
         limits = level and self._fitted.limits(self._fitted.groups, parameters, *level)
-        self._warn_if_far(parameters[times.argmax()])
+        self._warn_if_far(parameters[times.argmin()], parameters[times.argmax()])
         estimates = self._fitted.lifetimes(self._fitted.groups[:, None]).sf(times)
         return by_group_and_point(
             self._fitted.life_test.index,
@@ -273,11 +272,13 @@ class Fit(Stored, Summarised):
             the gaps. For an exponential it is positive under wear-out and negative
             under early failures. For the others, a negative one suggests a threshold.
             The lognormal, inspections and limits have a z in every row: that of a bend
-            in the probability plot.
+            in the probability plot. The pooled row also has ``stages_pvalue``, from the
+            check by stages, which rejects the model below 0.001.
         """
         if check_flag("pooled", pooled):
             test = self._fitted.fit_test
             columns = {"statistic": test.statistic, "pvalue": test.pvalue}
+            columns["stages_pvalue"] = self._fitted.stages.pvalue
             return pd.DataFrame(columns, index=["pooled"])
         statistics, pvalues = self._fitted.group_fit_tests(self._fitted.groups)
         return self._by_group({"statistic": statistics, "pvalue": pvalues})
@@ -444,11 +445,9 @@ class Fit(Stored, Summarised):
     def _estimate(self, name: ParameterName) -> Estimates:
         return self._fitted.estimate(Parameter.named(name))
 
-    def _warn_if_far(self, parameter: Parameter) -> None:
-        warn_each(
-            extrapolation_notes(self._fitted, parameter, self._fitted.groups),
-            ExtrapolationWarning,
-        )
+    def _warn_if_far(self, *parameters: Parameter) -> None:
+        for parameter in dict.fromkeys(parameters):
+            warn_if_far(self._fitted, parameter, self._fitted.groups)
 
     def _by_group(self, columns: dict[str, Floats]) -> pd.DataFrame:
         return pd.DataFrame(columns, index=self._fitted.life_test.index)

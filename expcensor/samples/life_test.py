@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from expcensor.samples.tally import Spans, Tally
 
 # What subtracting two clock readings can leave, as a share of the difference.
 _NOISE = 1e-13
+# An interval that starts past this share of its end is as good as a measured value.
+_NEARLY_EXACT = 0.99
 # np.log(t), t.map(np.log10), log_hours and "ln cycles", but not np.exp(log_t).
 _LOGARITHM = re.compile(
     r"^(?!.*(\bexp\w*\(|\*\*\s*(np\.)?l(og|n)))"
@@ -95,6 +98,44 @@ class LifeTest:
         return self.failures.ends(len(self.labels))
 
     @property
+    def bounds(self) -> Spans:
+        """Every unit's two ends: equal for an exact time, and infinite where open.
+
+        The exact failures come first, then the survivors, the unseen and the spans.
+        """
+        failures, exits = self.failures, self.suspensions
+        unseen = np.flatnonzero(self.n_left)
+        first = self.failure_ends[0][unseen]
+        parts: list[Any] = [
+            (failures.groups, failures.times, failures.times, failures.counts),
+            (
+                exits.groups,
+                exits.times,
+                np.full(len(exits.times), np.inf),
+                exits.counts,
+            ),
+            (unseen, np.full(len(unseen), -np.inf), first, self.n_left[unseen]),
+        ]
+        if self.spans is not None:
+            parts.append(self.spans)
+        return Spans._make(map(np.concatenate, zip(*parts, strict=True)))
+
+    @property
+    def has_ages(self) -> bool:
+        """Whether survivors or inspections show the values to be times to failure."""
+        survivors = self.sizes["n_right"] > 0
+        if self.upper_limits is not None:
+            survivors &= ~self.upper_limits
+        return bool(survivors.any() or np.any(self.sizes.get("n_interval", 0)))
+
+    @property
+    def is_one_look(self) -> bool:
+        """Whether every unit was looked at just once, and so has only one bound."""
+        if self.spans is None:
+            return False
+        return not (self.sizes["n_obs"] + self.sizes["n_interval"]).any()
+
+    @property
     def tests(self) -> Ints:
         """Number the separate tests, each with its own common shape. Here is one."""
         return np.zeros(len(self.labels), int)
@@ -132,6 +173,26 @@ class LifeTest:
         # Where times may be negative, ages count from the earliest.
         origin = np.fmin(self.failure_ends[0], min(0, self.location or 0))
         return times - origin > 2 * (self.longest - origin)
+
+    @cached_property
+    def lowest_limit(self) -> Floats:
+        """Each group's lowest limit, or its first inspection that found a failure.
+
+        An exact value that lies lower takes its place. It is NaN where a group has only
+        exact values.
+        """
+        lowest = np.full(len(self.labels), np.nan)
+        if self.spans is not None:
+            groups, lower, upper, _ = self.spans
+            np.fmin.at(lowest, groups, upper)
+            coarse = np.bincount(groups, lower < _NEARLY_EXACT * upper, len(lowest))
+            lowest[coarse == 0] = np.nan
+        return np.minimum(lowest, np.fmin(lowest, self.failure_ends[0]))
+
+    def far_below(self, times: Floats, share: float) -> Bools:
+        """Mark the times, one a group, that lie under a share of its lowest limit."""
+        ages = times - (self.location or 0)
+        return (ages > 0) & (ages < share * (self.lowest_limit - (self.location or 0)))
 
     @property
     def withdrawals(self) -> Tally:

@@ -1,7 +1,5 @@
 """Whether two life tests hold the same units, however each was read."""
 
-from typing import Any
-
 import numpy as np
 
 from expcensor._types import Ints
@@ -45,12 +43,9 @@ def _units(
         return Tally.of(places[units.groups], units.times, units.counts)
 
     # One model's unseen early failures are another's values below a limit.
-    unseen = np.flatnonzero(data.n_left)
-    first = data.failure_ends[0][unseen]
-    parts: Any = [(unseen, np.full(len(unseen), -np.inf), first, data.n_left[unseen])]
-    if data.spans is not None:
-        parts.append(data.spans)
-    groups, lower, upper, counts = map(np.concatenate, zip(*parts, strict=True))
+    bounds = data.bounds
+    spanned = (bounds.lower < bounds.upper) & (bounds.upper < np.inf)
+    groups, lower, upper, counts = bounds.take(spanned)
     # A model does not keep that a unit worked before its lives start.
     lower = np.where(lower > start, lower, -np.inf)
     spans: tuple[np.ndarray, ...] = (np.empty(0),)

@@ -118,6 +118,9 @@ class Spans(NamedTuple):
         totals = np.add.reduceat(counts[order], np.flatnonzero(new))
         return cls._make([*(each[new] for each in keys), totals.astype(np.int64)])
 
+    def take(self, rows: Bools) -> Spans:
+        return Spans._make(each[rows] for each in self)
+
     @property
     def limits(self) -> Tally:
         """The rows with no lower end."""

@@ -40,6 +40,10 @@ class Totals(LifeTest):
         return np.full(len(self.labels), self.terminated == "time")
 
     @property
+    def has_ages(self) -> bool:
+        return True
+
+    @property
     def censoring(self) -> str:
         return f"totals, to a {'set time' if self.approximate else 'failure'}"
 

@@ -74,6 +74,8 @@ class Block:
     cell: Cell
     size: int
     seed: tuple[int, ...]
+    keeps_lengths: bool = False
+    """Whether each replicate's length is wanted, for a median."""
 
 
 def blocks(settings: Settings, cell: Cell, entropy: int, position: int) -> list[Block]:
@@ -109,6 +111,17 @@ def check_reachable(goal: str, cell: Cell, question: Question) -> None:
         raise ValueError("One-sided bounds have no length. Plan for power instead.")
     if goal == "power" and not question.is_false(cell.truth(question)).any():
         raise ValueError(_why_no_power(cell, question))
+
+
+def check_shape_estimable(cell: Cell) -> None:
+    """Refuse a plan whose tests, however large, could never be fitted."""
+    inspections = cell.design.inspections or ()
+    if len(inspections) == 1 and "shape" in cell.assumptions.estimated:
+        raise ValueError(
+            "One inspection shows only the share that failed by then, which cannot "
+            "estimate a shape at any size. Add a second inspection, or plan for an "
+            'analysis that takes the shape as given, with fitted_shape="known".'
+        )
 
 
 def _why_no_power(cell: Cell, question: Question) -> str:

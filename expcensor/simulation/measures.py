@@ -1,5 +1,6 @@
 """What a study measures, summed over a block of replicates and then over blocks."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +24,6 @@ class Sums(NamedTuple):
     power_any: float
     power_squares: float
     log_volume: float
-    median_length: float
-    """No sum, but the block's median. A test that cannot be analysed is open."""
 
     @classmethod
     def of(
@@ -49,14 +48,27 @@ class Sums(NamedTuple):
             lengths.mean(axis=1).sum(),
             *powers,
             np.logaddexp.reduce(log_volumes),
-            np.median(np.append(lengths.mean(axis=1), [np.inf] * (size - len(lower)))),
         ]
         return cls._make(sums)
 
 
-def measured(blocks: Floats) -> dict[str, Floats]:
-    """Turn `Sums`, with a first axis of blocks and a last of fields, into means."""
-    fields = dict(zip(Sums._fields, np.moveaxis(blocks, -1, 0), strict=True))
+def replicates_lengths(
+    question: Question, lower: Floats, upper: Floats, size: int
+) -> Floats:
+    """Return each replicate's mean length. One that was not analysed is open."""
+    lengths = question.operation.lengths(lower, upper).mean(axis=1)
+    return np.append(lengths, np.full(size - len(lower), np.inf))
+
+
+def median_length(blocks: Sequence[Floats]) -> float:
+    """Take blocks whose `Sums` are followed by their `replicates_lengths`."""
+    return np.median(np.concatenate([each[len(Sums._fields) :] for each in blocks]))
+
+
+def measured(blocks: Sequence[Floats]) -> dict[str, Floats]:
+    """Turn blocks' `Sums`, which start the last axis of each, into means."""
+    stacked = np.array([each[..., : len(Sums._fields)] for each in blocks])
+    fields = dict(zip(Sums._fields, np.moveaxis(stacked, -1, 0), strict=True))
     sums = {name: each.sum(axis=0) for name, each in fields.items()}
     size = sums["replicates"]
     analysed = np.where(sums["analysed"] > 0, sums["analysed"], np.nan)
@@ -66,7 +78,6 @@ def measured(blocks: Floats) -> dict[str, Floats]:
         "unanalysed": (size - sums["analysed"]).astype(int),
         "coverage": sums["coverage"] / size,
         "length": sums["length"] / analysed,
-        "median_length": np.median(fields["median_length"], axis=0),
         **{name: sums[name] / size for name in POWERS.values()},
         "power_se": np.sqrt(np.maximum(spread, 0) / size),
         "log_volume": np.logaddexp.reduce(fields["log_volume"]) - np.log(analysed),

@@ -34,7 +34,12 @@ from expcensor.arguments.plans import (
 from expcensor.checks import check_choice, check_whole
 from expcensor.design import Design, read_assumptions
 from expcensor.inference.methods import METHODS
-from expcensor.simulation.cells import Block, blocks, check_reachable
+from expcensor.simulation.cells import (
+    Block,
+    blocks,
+    check_reachable,
+    check_shape_estimable,
+)
 from expcensor.simulation.first_guess import PILOT_UNITS, size_factor
 from expcensor.simulation.measures import POWERS
 from expcensor.simulation.planning_results import SampleSizeResults
@@ -180,6 +185,7 @@ def sample_size(
     procedure = method, estimator, variance
     settings = read_settings([smallest], question, procedure, alpha, n_sim, n_draws)
     check_reachable(goal, smallest, question)
+    check_shape_estimable(smallest)
     goal = column if goal == "power" else goal
     generator, seed = check_rng(rng)
     # One entropy for all sizes: common random numbers keep the curve smooth.
@@ -187,7 +193,8 @@ def sample_size(
 
     def blocks_at(n: int, n_sim: int = settings.n_sim) -> list[Block]:
         cell = replace(smallest, design=design(n))
-        return blocks(replace(settings, n_sim=n_sim), cell, entropy, 0)
+        found = blocks(replace(settings, n_sim=n_sim), cell, entropy, 0)
+        return [replace(each, keeps_lengths=True) for each in found]
 
     start = None
     if needs_lifetimes(smallest, question):

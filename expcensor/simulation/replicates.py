@@ -12,17 +12,21 @@ from expcensor.inference.questions.question import Question
 from expcensor.simulation.analysis import analyse_lifetimes
 from expcensor.simulation.cells import Block, Cell
 from expcensor.simulation.lifetimes import simulated_statistics
-from expcensor.simulation.measures import Sums
+from expcensor.simulation.measures import Sums, replicates_lengths
 
 
 def run_block(block: Block) -> Floats:
-    """Return the block's `Sums`, a row for each procedure."""
+    """Return a row for each procedure: its `Sums`, and any lengths that are kept."""
     cell, question = block.cell, block.settings.question
     rng = np.random.default_rng(block.seed)
     analyse = analyse_lifetimes if needs_lifetimes(cell, question) else _from_pivots
     limits = analyse(block, rng)
     truth = cell.truth(question)
-    return np.array([Sums.of(question, *each, truth, block.size) for each in limits])
+    sums = [Sums.of(question, *each, truth, block.size) for each in limits]
+    if not block.keeps_lengths:
+        return np.array(sums)
+    lengths = [replicates_lengths(question, *each, block.size) for each in limits]
+    return np.hstack([sums, lengths])
 
 
 def needs_lifetimes(cell: Cell, question: Question) -> bool:

@@ -1,12 +1,13 @@
 """The search for a size, which simulates in full only what decides it."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from expcensor._types import Floats
 from expcensor.simulation.cells import Block
-from expcensor.simulation.measures import measured, share_se
+from expcensor.simulation.measures import measured, median_length, share_se
 
 # Each with the most that it can be.
 _MEASURES = {
@@ -99,11 +100,11 @@ class SizeSearch:
         return curve
 
     def measures(self, n: int) -> dict[str, Floats]:
-        means = measured(np.array(self._totals[n]))
+        means = _measured(self._totals[n])
         anchor = min(self._complete, key=lambda size: abs(size - n), default=n)
         if n != anchor and abs(n - anchor) < _NEIGHBOURS * anchor:
-            blocks = np.array(self._totals[anchor])
-            part, whole = measured(blocks[: len(self._totals[n])]), measured(blocks)
+            blocks = self._totals[anchor]
+            part, whole = _measured(blocks[: len(self._totals[n])]), _measured(blocks)
             for name, most in _MEASURES.items():
                 if np.isfinite([part[name], whole[name]]).all():
                     means[name] = (means[name] - (part[name] - whole[name])).clip(
@@ -157,3 +158,7 @@ class SizeSearch:
         ):
             high = earlier[0]
         return high
+
+
+def _measured(blocks: list[Floats]) -> dict[str, Any]:
+    return measured(blocks) | {"median_length": median_length(blocks)}

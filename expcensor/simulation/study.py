@@ -111,7 +111,7 @@ def simulate(
             ]
         )
     shape = (len(cells), -1, *totals[0].shape)
-    means = measured(np.reshape(totals, shape).swapaxes(0, 1))
+    means = measured(list(np.reshape(totals, shape).swapaxes(0, 1)))
     columns = _columns({name: each.ravel() for name, each in means.items()})
     if not (
         columns["unanalysed"].any()

@@ -48,7 +48,9 @@ def test_two_failures_leave_nothing_to_test():
 
 def test_pooled_check_values(jute, remission):
     complete = Model.from_formula("strength ~ gauge", ec.datasets.load_jute())
-    ours = [m.fit().test_fit(pooled=True).iloc[0] for m in (jute, complete, remission)]
+    ours = [
+        m.fit().test_fit(pooled=True).iloc[0, :2] for m in (jute, complete, remission)
+    ]
     expected = [(1.17684, 0.29980), (2.72692, 0.0078154), (-1.75839, 0.098328)]
     assert_allclose(ours, expected, rtol=2e-5)
 

@@ -198,3 +198,27 @@ def test_a_study_of_geometric_averages_is_exact():
     )
     assert row["coverage"] == pytest.approx(0.8, abs=0.05)
     assert np.isnan(row["power_any"])
+
+
+def test_a_median_length_counts_every_replicate_alike():
+    def size(n_sim, seed):
+        return ec.sample_size(
+            0, [1, 2], known_location=True, stop=0.1, length=4.5, compare="ratio",
+            n_sim=n_sim, rng=seed,
+        ).n  # fmt: skip
+
+    for seed in range(3):
+        assert abs(size(201, seed) - size(200, seed)) <= 2
+
+
+def test_a_design_that_cannot_estimate_the_shape_is_refused_at_once():
+    plan = {"scale": [1000, 1500], "shape": 2, "inspections": [800], "power": 0.8}
+    with pytest.raises(ValueError, match='fitted_shape="known"'):
+        ec.sample_size(compare="ratio", **plan)
+    known = ec.sample_size(
+        compare="ratio", fitted_shape="known", n_sim=400, rng=0, **plan
+    )
+    # With the shape known, this is a comparison of two binomial shares.
+    one, other = 1 - np.exp(-((800 / np.array([1000, 1500])) ** 2))
+    normal = 2.8**2 * (one * (1 - one) + other * (1 - other)) / (one - other) ** 2
+    assert known.n == pytest.approx(normal, rel=0.15)

@@ -15,6 +15,7 @@ from expcensor.inference.exponential.scheme import Scheme
 from expcensor.inference.exponential.sufficient import ExponentialStatistics
 from expcensor.inference.questions.parameter import LOCATION, SCALE, Parameter
 from expcensor.inference.spacings import FittedWithSpacings, Spacings
+from expcensor.inference.stages import Stages
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.tally import Tally
 from expcensor.samples.totals import Totals
@@ -112,6 +113,10 @@ class FittedTotals(FittedExponential):
         return ExponentialStatistics(
             Scheme(m, zeros, m), zeros, data.total_time, further=further
         )
+
+    @cached_property
+    def stages(self) -> Stages:
+        return Stages.none()
 
     def log_likelihood(self) -> float:
         m, v = self.statistics.scheme.m, self.statistics.v

@@ -21,7 +21,6 @@ from expcensor.inference.likelihood.rows import ABOVE, BELOW, BETWEEN, EXACT, Lo
 from expcensor.messages import UnanswerableError
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_test import LifeTest
-from expcensor.samples.tally import Spans
 
 # Bounds this close, in logs, differ by rounding alone.
 _NOISE = 1e-13
@@ -45,7 +44,7 @@ class LogSample:
     def of(cls, life_test: LifeTest, distribution: Distribution) -> LogSample:
         k, origins = len(life_test.labels), life_test.origins
         units = life_test.longest - origins
-        groups, lower, upper, counts = _all_bounds(life_test)
+        groups, lower, upper, counts = life_test.bounds
         if counts[np.isfinite(upper)].sum() > _MOST_FAILURES:
             raise ValueError(
                 f"This model takes up to {_MOST_FAILURES:,} failures. Check the counts."
@@ -223,17 +222,3 @@ class LogSample:
     @cached_property
     def pooled_rows(self) -> LogRows:
         return self.rows.pooled()
-
-
-def _all_bounds(life_test: LifeTest) -> Spans:
-    """Return every unit's two ends, in order within each kind."""
-    failures, exits = life_test.failures, life_test.suspensions
-    unseen = np.flatnonzero(life_test.n_left)
-    first = life_test.failure_ends[0][unseen]
-    parts = [
-        (failures.groups, failures.times, failures.times, failures.counts),
-        (exits.groups, exits.times, np.full(len(exits.times), np.inf), exits.counts),
-        (unseen, np.full(len(unseen), -np.inf), first, life_test.n_left[unseen]),
-        *([life_test.spans] if life_test.spans else []),
-    ]
-    return Spans._make(map(np.concatenate, zip(*parts, strict=True)))

@@ -15,7 +15,7 @@ from expcensor._types import Bools, Floats, Ints
 from expcensor.distributions import WEIBULL
 from expcensor.inference.conditional.fitted_with_shape import FittedWithShape
 from expcensor.inference.conditional.shape_tests import Maxima, OwnShapes, tied_groups
-from expcensor.inference.life_table import LifeTable
+from expcensor.inference.failure_ranks import FailureRanks
 from expcensor.inference.questions.parameter import SCALE, Parameter
 from expcensor.inference.spacings import FittedWithSpacings, Spacings
 from expcensor.inference.weibull.gamma_laws import WeibullStatistics
@@ -99,7 +99,7 @@ def _log_spacings(life_test: LifeTest) -> Spacings:
     # Many groups are small, and so have their ranks in common.
     expected: dict[tuple[int, bytes, bytes], Floats] = {}
     for group in np.flatnonzero(np.diff(edges) > 1).tolist():
-        table = LifeTable.of(life_test, group)
+        table = FailureRanks.of(life_test, group)
         ranks = table.n_left, table.failed.tobytes(), table.at_risk.tobytes()
         if ranks not in expected:
             before = table.failed.cumsum()[:-1]

@@ -54,7 +54,7 @@ class Described:
         """How exact the level is; empty for a method that makes no such claim."""
         exact = self.answer.intervals.exact
         if exact:
-            return self.fitted.exactness()
+            return facts.exactness(self.fitted)
         claims = exact is not None or self.fitted.exactness() == "approximate"
         return "approximate" if claims else ""
 
@@ -131,7 +131,7 @@ class Described:
         """Those of the notes, but for a rejection, that put a conclusion in doubt."""
         fitted, question, groups = self.fitted, self.question, self.answer.pairs.groups
         found = [*pull_notes(fitted), *self.stored_notes, *self._small_sample_notes]
-        found.append(notes.UNCHECKED_RATE)
+        found += [notes.UNCHECKED_RATE, notes.ONE_LOOK]
         found += notes.logged_ratio_notes(fitted.life_test)
         found += notes.parameter_notes(fitted, question.parameter, groups)
         return [note for note in self.notes if note in found]

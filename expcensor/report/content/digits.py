@@ -15,6 +15,7 @@ _SHARE_DIGITS = {
     "pvalue": 3,
     "fit_pvalue": 3,
     "shapes_pvalue": 3,
+    "stages_pvalue": 3,
     "coverage": 4,
     "coverage_se": 2,
     "power": 3,
@@ -55,6 +56,10 @@ def rounded(value: float, digits: int = 3) -> str:
     """Write a number for a sentence: short, and with its thousands set apart."""
     text = f"{value:.{digits}g}"
     return f"{float(text):,.{max(digits, 15)}g}" if 1 <= abs(value) < 1e12 else text
+
+
+def pvalue_text(pvalue: float) -> str:
+    return f"p = {pvalue:.2g}" if pvalue > 1e-10 else "p < 1e-10"
 
 
 def values_text(values: Collection[float]) -> str:

@@ -94,10 +94,16 @@ def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.12g}%"
 
 
+def exactness(fitted: FittedModel, parameter: Parameter = SCALE) -> str:
+    """Say how exact a group's own bounds are. Under a rejected model, none is."""
+    claimed = fitted.exactness(parameter)
+    return "nominal" if claimed != "approximate" and fitted.is_rejected else claimed
+
+
 def exact_level_text(
     fitted: FittedModel, alpha: float, scope: str, parameter: Parameter = SCALE
 ) -> str:
-    return f"{percent(alpha)} {fitted.exactness(parameter)}, {scope}"
+    return f"{percent(alpha)} {exactness(fitted, parameter)}, {scope}"
 
 
 def limits_text(alternative: Hypothesis) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Alternative, Ints
-from expcensor.inference.fitted_model import FittedModel
-from expcensor.inference.questions.parameter import LOCATION, MEAN, Parameter
+from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, FittedModel
+from expcensor.inference.questions.parameter import LOCATION, MEAN, SCALE, Parameter
 from expcensor.report.content import facts, notes
+from expcensor.report.content.digits import pvalue_text
 from expcensor.report.content.misfit import misfit_notes
 from expcensor.report.content.records import Pick, Report
 from expcensor.report.content.row_labels import with_printed_groups
@@ -46,6 +47,8 @@ def fit_report(
         if pd.isna(pvalue)
         else f"p = {pvalue:.3g}" + ", pooled" * (n_groups > 1),
     }
+    if fitted.stages.pvalue < FIRMLY_REJECTED_BELOW:
+        found["Check by stages"] = pvalue_text(fitted.stages.pvalue)
     samples = _samples_frame(fitted, groups)
     # A lone group's own test would only stand beside the pooled one, and confuse.
     if pd.isna(pvalue) or n_groups == 1:
@@ -86,7 +89,7 @@ def _level_facts(
     """Say which of the printed intervals are exact."""
     kinds = defaultdict(list)
     for parameter in printed:
-        kinds[fitted.exactness(parameter)].append(parameter.name)
+        kinds[facts.exactness(fitted, parameter)].append(parameter.name)
     limits = facts.limits_text(alternative).capitalize()
     if len(kinds) == 1:
         return {limits: facts.exact_level_text(fitted, alpha, "per group")}
@@ -132,9 +135,18 @@ def fit_notes(fitted: FittedModel, asked: Parameter | None = None) -> tuple[str,
         *notes.data_notes(fitted),
         *notes.open_group_notes(fitted, fitted.groups, asked or MEAN),
         *notes.parameter_notes(fitted, asked or MEAN, fitted.groups),
+        *([] if asked else _low_scale_notes(fitted)),
         *_negative_location_notes(fitted),
         *_untested_notes(fitted),
     )
+
+
+def _low_scale_notes(fitted: FittedModel) -> list[str]:
+    """An exponential's scale is its mean, of which the other notes speak."""
+    if not fitted.assumptions.shape:
+        return []
+    scales = fitted.estimate(SCALE).values
+    return notes.far_below_notes(fitted, "scale", scales, fitted.groups)
 
 
 def _negative_location_notes(fitted: FittedModel) -> list[str]:

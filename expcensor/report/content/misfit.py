@@ -1,24 +1,32 @@
 """What a reader must be told when the data contradict the model."""
 
+import re
 from typing import NamedTuple
 
-from expcensor.inference.fitted_model import FittedModel, FitTest, ShapeChecks
-from expcensor.inference.rivals import (
-    MOST_GROUPS,
+import numpy as np
+
+from expcensor.inference.fitted_model import (
+    FIRMLY_REJECTED_BELOW,
     REJECTED_BELOW,
-    Rival,
-    passing_rivals,
+    FittedModel,
+    FitTest,
+    ShapeChecks,
 )
+from expcensor.inference.rivals import MOST_GROUPS, Rival, passing_rivals
+from expcensor.inference.rounding import coarse_rounding
 from expcensor.messages import label_text, quoted, sentences
+from expcensor.report.content.digits import pvalue_text, rounded
 from expcensor.samples.life_test import LifeTest
 
-WARNED_BELOW = 0.001
 _CLEAR_TREND = 2
 _TIES = (
-    " Ties from coarse rounding can cause this too: give such values by their bounds, "
+    "Ties from coarse rounding can cause this too: give such values by their bounds, "
     "with from_intervals."
 )
-
+_IN_DOUBT = "Every interval is in doubt."
+_UNITS = re.compile(
+    r"(kilo|milli|micro)?(seconds|minutes|hours|days|weeks|months|years|cycles|miles)"
+)
 _LAY_FORMS: dict[tuple[str | None, float | None], str] = {
     (None, None): " with a threshold",
     (None, 0): " with no threshold",
@@ -33,16 +41,17 @@ class _Rejection(NamedTuple):
     doubt: str
     advice: str
     """The next step, for the analyst."""
+    by_rounding: bool = False
+    """Whether rounding explains it, so that no other model is needed."""
 
     @property
     def verdict(self) -> str:
-        p = f"= {self.pvalue:.2g}" if self.pvalue > 1e-10 else "< 1e-10"
-        return f"{self.subject} is rejected (p {p}): {self.cause}"
+        return f"{self.subject} is rejected ({pvalue_text(self.pvalue)}): {self.cause}"
 
 
 def misfit_line(fitted: FittedModel) -> str:
     """Say in one line that the model is rejected, or nothing."""
-    return next((each.verdict for each in _rejections(fitted, REJECTED_BELOW)), "")
+    return ". ".join(each.verdict for each in _rejections(fitted, REJECTED_BELOW))
 
 
 def misfit_notes(fitted: FittedModel) -> list[str]:
@@ -50,19 +59,19 @@ def misfit_notes(fitted: FittedModel) -> list[str]:
 
 
 def rejection_notes(fitted: FittedModel, below: float) -> list[str]:
-    notes = [
-        sentences(f"{x.verdict}.", x.doubt, x.advice)
-        for x in _rejections(fitted, below)
-    ]
-    if notes:
+    """Give each rejection with a p-value `below` this its doubt, and the next step."""
+    found = _rejections(fitted, below)
+    notes = [sentences(f"{x.verdict}.", x.doubt, x.advice) for x in found]
+    if found and not found[0].by_rounding:
         notes[-1] += f" {_rivals_text(fitted)}"
     return notes
 
 
 def lay_rejection_notes(fitted: FittedModel) -> list[str]:
     """Say the same to a reader of a report, who will not run the code."""
-    notes = [f"{x.verdict}. {x.doubt}" for x in _rejections(fitted, REJECTED_BELOW)]
-    if notes and len(fitted.groups) <= MOST_GROUPS:
+    found = _rejections(fitted, REJECTED_BELOW)
+    notes = [f"{x.verdict}. {x.doubt}" for x in found]
+    if found and not found[0].by_rounding and len(fitted.groups) <= MOST_GROUPS:
         names = [
             rival.distribution.name + _LAY_FORMS.get((rival.shape, rival.location), "")
             for rival in passing_rivals(fitted)
@@ -90,23 +99,119 @@ def pull_notes(fitted: FittedModel) -> list[str]:
 
 def _rejections(fitted: FittedModel, below: float) -> list[_Rejection]:
     found, checks = [], fitted.shape_checks
-    if fitted.fit_test.pvalue < below:
+    bent = fitted.fit_test.pvalue < REJECTED_BELOW
+    if fitted.stages.pvalue < FIRMLY_REJECTED_BELOW:
+        if checks and not bent and _needs_only_separate_shapes(fitted):
+            found = [_of_stages(fitted, _of_common_shape(fitted.life_test, checks))]
+            return _allowing_for_rounding(fitted, found)
+        found.append(_of_stages(fitted, _of_fit(fitted) if bent else None))
+    elif fitted.fit_test.pvalue < below:
         found.append(_of_fit(fitted))
     if checks and checks.pvalue < below:
         found.append(_of_common_shape(fitted.life_test, checks))
-    return found
+    return _allowing_for_rounding(fitted, found) if found else []
+
+
+def _needs_only_separate_shapes(fitted: FittedModel) -> bool:
+    """Whether a rejected common shape accounts for all that the stages found."""
+    checks = fitted.shape_checks
+    if (
+        not (checks and checks.pvalue < REJECTED_BELOW)
+        or len(fitted.groups) > MOST_GROUPS
+    ):
+        return False
+    distribution = fitted.assumptions.distribution
+    return any(rival.distribution is distribution for rival in passing_rivals(fitted))
+
+
+def _allowing_for_rounding(
+    fitted: FittedModel, found: list[_Rejection]
+) -> list[_Rejection]:
+    """Name a coarse grid: as the cause, if the data pass as intervals."""
+    rounding = coarse_rounding(fitted)
+    first, *others = found
+    if rounding and rounding.explains:
+        doubt = (
+            "Read as intervals of that width, the values pass its tests. Read as exact "
+            "ones, they put every interval in doubt."
+        )
+        advice = "Give each value its two bounds, with from_intervals."
+        cause = f"the values are rounded, to steps of {rounding.step:.4g}"
+        return [_Rejection(first.subject, first.pvalue, cause, doubt, advice, True)]
+    if rounding:
+        first = first._replace(cause=f"{first.cause}, or coarse rounding")
+    if rounding or (fitted.fit_test.tied and fitted.fit_test.pvalue < REJECTED_BELOW):
+        first = first._replace(advice=sentences(first.advice, _TIES))
+    return [first, *others]
+
+
+def _of_stages(fitted: FittedModel, other: _Rejection | None) -> _Rejection:
+    """Give the stage that departs most, after what another test found, if one did."""
+    life_test, stages = fitted.life_test, fitted.stages
+    group, start, end, seen, expected = stages.worst
+    label = life_test.labels[group]
+    name = label_text(label) if isinstance(label, str) else f"group {quoted(label)}"
+    count, plural = f"{seen:,.0f}", "" if seen == 1 else "s"
+    if not life_test.has_ages:
+        found = (
+            f"{name if life_test.factors else 'the sample'} has {count} value{plural}"
+        )
+    elif life_test.factors:
+        found = f"{count} of {name}'s units failed"
+    else:
+        found = f"{count} unit{plural} failed"
+    departure = (
+        f"{_stretch_text(life_test, start, end)}, {found} where the model expects "
+        f"{_count_text(expected)}"
+    )
+    never = ""
+    if life_test.has_ages and stages.stalled.any():
+        never = (
+            f"In {life_test.named(stages.groups[stages.stalled])}, failures all but "
+            "stop while many units run on, so some may never fail."
+        )
+    pvalue = min(stages.pvalue, other.pvalue if other else 1)
+    # Units that never fail bend the plot too, but not for the reason that a bend gives.
+    if other is None or never:
+        doubt, advice = sentences(never, _IN_DOUBT), "See the fit's plot('survival')."
+        return _Rejection(_model_text(fitted), pvalue, departure, doubt, advice)
+    where = f"{departure[0].upper()}{departure[1:]}."
+    return other._replace(pvalue=pvalue, doubt=sentences(where, other.doubt))
+
+
+def _stretch_text(life_test: LifeTest, start: float, end: float) -> str:
+    """Write "between 8 and 14 hours", or "for zinc up to 2", with the ends apart."""
+    digits = next((x for x in (4, 7) if rounded(start, x) != rounded(end, x)), 15)
+    low, high = rounded(start, digits), rounded(end, digits)
+    stretch = f"between {low} and {high}"
+    if np.isinf(start) or np.isinf(end):
+        stretch = f"up to {high}" if np.isinf(start) else f"from {low} up"
+    unit = life_test.unit or life_test.response
+    if _UNITS.fullmatch(unit.casefold()):
+        return f"{stretch} {unit}".replace(f" up {unit}", f" {unit} up")
+    return stretch if unit == "lifetime" else f"for {unit} {stretch}"
+
+
+def _count_text(expected: float) -> str:
+    return (
+        f"{expected:,.0f}" if expected >= 10 else rounded(expected, 1 + (expected >= 1))
+    )
+
+
+def _model_text(fitted: FittedModel) -> str:
+    known = fitted.assumptions.shape == "known"
+    shape = f" with shape {label_text(fitted.shape)}" if known else ""
+    return f"The {fitted.assumptions.distribution.name} model{shape}"
 
 
 def _of_fit(fitted: FittedModel) -> _Rejection:
     """Say which way the data depart from the model, and what that puts in doubt."""
     life_test, test, assumptions = fitted.life_test, fitted.fit_test, fitted.assumptions
-    subject = f"The {assumptions.distribution.name} model"
     if not assumptions.shape:
         cause, doubt = _departure_from_constant_rate(life_test, test)
     elif assumptions.shape == "known":
-        subject += f" with shape {label_text(fitted.shape)}"
         cause = f"the shape looks {'larger' if test.trend > 0 else 'smaller'}"
-        doubt = "Every interval is in doubt."
+        doubt = _IN_DOUBT
     elif test.trend < 0:
         cause = "a threshold or a long tail"
         doubt = (
@@ -121,8 +226,8 @@ def _of_fit(fitted: FittedModel) -> _Rejection:
         )
     if test.group is not None:
         cause = f"group {quoted(life_test.labels[test.group])} departs from it"
-    advice = "See the fit's plot()." + _TIES * test.tied
-    return _Rejection(subject, test.pvalue, cause, doubt, advice)
+    advice = "See the fit's plot()."
+    return _Rejection(_model_text(fitted), test.pvalue, cause, doubt, advice)
 
 
 def _departure_from_constant_rate(

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Ints
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, FittedModel
 from expcensor.inference.questions.parameter import Parameter
-from expcensor.inference.rivals import information_criteria, is_rejected
+from expcensor.inference.rivals import information_criteria
 from expcensor.messages import label_text, quoted
 from expcensor.report.content import facts, notes
 from expcensor.report.content.digits import rounded
@@ -73,11 +73,14 @@ def _overview(models: Mapping[str, FittedModel]) -> pd.DataFrame:
         rows.append(
             {
                 "fit_pvalue": fitted.fit_test.pvalue,
+                "stages_pvalue": fitted.stages.pvalue,
                 "shapes_pvalue": checks.pvalue if checks else np.nan,
                 "aic": information_criteria(fitted).aic if ranked else np.nan,
             }
         )
     table = pd.DataFrame(rows, pd.Index(list(models), name="model"))
+    if not (table["stages_pvalue"] < FIRMLY_REJECTED_BELOW).any():
+        del table["stages_pvalue"]
     table["delta_aic"] = table["aic"] - table["aic"].min()
     return table.dropna(axis=1, how="all")
 
@@ -123,7 +126,7 @@ def _disagreement_notes(
     models: Mapping[str, FittedModel], lives: pd.DataFrame
 ) -> list[str]:
     """Show the estimate that lies furthest outside another model's interval."""
-    standing = [name for name, each in models.items() if not is_rejected(each)]
+    standing = [name for name, each in models.items() if not each.is_rejected]
     furthest, note = 0.0, []
     for one, other in permutations(standing, 2):
         for life, parameter in _LIVES.items():

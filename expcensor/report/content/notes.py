@@ -3,12 +3,13 @@
 import numpy as np
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, FittedModel
 from expcensor.inference.methods import RECOMMENDED
 from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.messages import ExtrapolationWarning, FitWarning, warn_each
-from expcensor.report.content.misfit import WARNED_BELOW, rejection_notes
+from expcensor.report.content.facts import exactness
+from expcensor.report.content.misfit import rejection_notes
 from expcensor.samples.hints import COUNT_SURVIVORS
 from expcensor.samples.life_test import LifeTest
 from expcensor.samples.totals import Totals
@@ -26,6 +27,19 @@ _MODEL_GOES_ON = (
 _RATE_GOES_ON = (
     "It assumes that the failure rate stays constant long after the ages tested, which "
     "these data cannot show; with wear-out, units fail far sooner."
+)
+# Under the first share of the lowest limit there is a note, and under the second a
+# warning too.
+_NOTED_UNDER, _WARNED_UNDER = 0.5, 0.25
+_NOTHING_MEASURED = (
+    "Nothing was measured there, so it rests on the model alone, which these data "
+    "cannot check so low."
+)
+# In docs/study.md, groups of 16 and of 20 fell short, and larger ones did not.
+_FEWEST_FOR_ONE_LOOK = 30
+ONE_LOOK = (
+    "Each unit was looked at just once, and the units are few. In such tests, 95% "
+    "intervals held as little as 92% of the time in the expcensor study."
 )
 _RATE_AND_NO_LIFE = (
     "Read it as a failure rate over the ages tested (one failure in so much time on "
@@ -79,14 +93,15 @@ def _level_notes(fitted: FittedModel) -> list[str]:
     if life_test.spans is not None:
         return [
             "These results are approximate: some values are known only from "
-            "inspections or limits, so no interval is exact."
+            "inspections or limits, so no interval is exact.",
+            *one_look_notes(fitted),
         ]
     if life_test.approximate:
         return [
             f"These results are approximate: in {life_test.named(life_test.inexact)}, "
             "units left the test at times other than failures, so no interval is exact."
         ]
-    if fitted.exactness() != "nearly exact":
+    if exactness(fitted) != "nearly exact":
         return []
     return [
         "With left censoring and a fixed start of life, the bounds are nearly exact: "
@@ -94,10 +109,21 @@ def _level_notes(fitted: FittedModel) -> list[str]:
     ]
 
 
+def one_look_notes(fitted: FittedModel) -> list[str]:
+    life_test = fitted.life_test
+    few = life_test.is_one_look and life_test.sizes["n"].mean() < _FEWEST_FOR_ONE_LOOK
+    return [ONE_LOOK] if few and "shape" in fitted.assumptions.estimated else []
+
+
 def warn_of_doubts(fitted: FittedModel, parameter: Parameter, groups: Ints) -> None:
     """Warn of all that puts a comparison of these groups in serious doubt."""
-    warn_each(rejection_notes(fitted, WARNED_BELOW), FitWarning)
-    warn_each(extrapolation_notes(fitted, parameter, groups), ExtrapolationWarning)
+    warn_each(rejection_notes(fitted, FIRMLY_REJECTED_BELOW), FitWarning)
+    warn_if_far(fitted, parameter, groups)
+
+
+def warn_if_far(fitted: FittedModel, parameter: Parameter, groups: Ints) -> None:
+    notes = extrapolation_notes(fitted, parameter, groups, _WARNED_UNDER)
+    warn_each(notes, ExtrapolationWarning)
 
 
 def parameter_notes(
@@ -112,13 +138,13 @@ def parameter_notes(
 
 
 def extrapolation_notes(
-    fitted: FittedModel, parameter: Parameter, groups: Ints
+    fitted: FittedModel, parameter: Parameter, groups: Ints, under: float = _NOTED_UNDER
 ) -> list[str]:
-    """Say where a quantile or a time lies so far out as to need a warning."""
+    """Say where a quantile or a time lies far out, or `under` a share of the limits."""
     if parameter.kind not in ("quantile", "survival"):
         return []
     caution = _MODEL_GOES_ON if fitted.assumptions.shape else _RATE_GOES_ON
-    return _far_notes(fitted, parameter, groups, caution)
+    return _far_notes(fitted, parameter, groups, caution, under)
 
 
 def far_mean_notes(
@@ -132,11 +158,11 @@ def far_mean_notes(
             f"lie far past any age tested. {_RATE_AND_NO_LIFE}"
         ]
     caution = _MODEL_GOES_ON if fitted.assumptions.shape else _RATE_AND_NO_LIFE
-    return _far_notes(fitted, parameter, groups, caution)
+    return _far_notes(fitted, parameter, groups, caution, _NOTED_UNDER)
 
 
 def _far_notes(
-    fitted: FittedModel, parameter: Parameter, groups: Ints, caution: str
+    fitted: FittedModel, parameter: Parameter, groups: Ints, caution: str, under: float
 ) -> list[str]:
     life_test, what = fitted.life_test, parameter.label
     if parameter.t is None:
@@ -153,7 +179,27 @@ def _far_notes(
         )
     far = groups[life_test.far_beyond(values)[groups]]
     where = f"past twice the longest time in {life_test.named(far)}"
-    return [f"The {what} lies {where}. {caution}"] if len(far) else []
+    notes = [f"The {what} lies {where}. {caution}"] if len(far) else []
+    return notes + far_below_notes(fitted, what, values, groups, under)
+
+
+def far_below_notes(
+    fitted: FittedModel,
+    what: str,
+    values: Floats,
+    groups: Ints,
+    under: float = _NOTED_UNDER,
+) -> list[str]:
+    """Say where `values`, one for every group, lie far below all that was measured."""
+    life_test = fitted.life_test
+    low = groups[life_test.far_below(values, under)[groups]]
+    if len(low) == 0:
+        return []
+    lowest = "lowest limit"
+    if life_test.has_ages and not life_test.sizes["n_obs"].any():
+        lowest = "first inspection that found a failure"
+    where = f"under half the {lowest} in {life_test.named(low)}"
+    return [f"The {what} lies {where}. {_NOTHING_MEASURED}"]
 
 
 def _threshold_notes(
@@ -180,6 +226,8 @@ def _threshold_notes(
 
 def shared_shape_notes(fitted: FittedModel, parameter: Parameter) -> list[str]:
     if fitted.assumptions.shape in (None, "separate") or parameter.t is not None:
+        return []
+    if fitted.is_rejected:
         return []
     return [
         "With one shape for all groups, a ratio holds for every quantile, the mean and "

@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from expcensor._types import Ints
+from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW
 from expcensor.messages import sentences
 from expcensor.report.content import facts
 from expcensor.report.content.comparisons import Described
@@ -22,7 +23,7 @@ from expcensor.report.content.conclusions import (
     leader_sentence,
     plain_name,
 )
-from expcensor.report.content.digits import cell_text
+from expcensor.report.content.digits import cell_text, pvalue_text
 from expcensor.report.content.misfit import lay_rejection_notes, misfit_notes
 from expcensor.report.content.row_labels import with_printed_groups
 from expcensor.report.plots.fits import plot_data
@@ -140,6 +141,10 @@ def _fit(described: Described) -> Iterator[str]:
         if np.isnan(pvalue)
         else f"The test of fit gives p = {pvalue:.2g}; a value below 0.05 rejects it."
     )
+    if fitted.stages.pvalue < FIRMLY_REJECTED_BELOW:
+        caption += (
+            f" A check by stages rejects it ({pvalue_text(fitted.stages.pvalue)})."
+        )
     if len(groups) > _MOST_PANELS:
         caption += f" These are the first {_MOST_PANELS} of {len(groups):,} groups."
     shown = groups[:_MOST_PANELS]

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from expcensor._types import Floats, Ints, PlotKind
+from expcensor.inference.failure_ranks import FailureRanks
 from expcensor.inference.fitted_model import FittedModel
-from expcensor.inference.life_table import LifeTable
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.turnbull import turnbull_curve
 from expcensor.messages import label_text, sentences
@@ -125,7 +125,7 @@ def _fitted_groups(
 
     groups = []
     for i in shown:
-        table = LifeTable.of(life_test, i)
+        table = FailureRanks.of(life_test, i)
         times = np.append(table.times, table.exits)
         if life_test.spans:
             times = np.append(times, life_test.spans.of_group(i)[1])

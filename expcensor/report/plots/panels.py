@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from expcensor._types import Floats, Ints
 from expcensor.distributions import Lifetimes
-from expcensor.inference.life_table import LifeTable
+from expcensor.inference.failure_ranks import FailureRanks
 from expcensor.inference.turnbull import TurnbullCurve
 from expcensor.report.plots import drawing
 from expcensor.report.plots.panel_grid import Layout
@@ -27,7 +27,7 @@ _LEAST_FILLED = 0.2
 
 @dataclass(frozen=True)
 class FittedGroup:
-    table: LifeTable
+    table: FailureRanks
     curve: TurnbullCurve | None
     """The data's own, where some of a test's failures are known only within bounds."""
     lifetimes: Lifetimes
@@ -207,7 +207,7 @@ def box_plot(groups: Sequence[FittedGroup], response: str, layout: Layout) -> Fi
     return drawing.figure_of(ax)
 
 
-def _draw_box(ax: Axes, y: float, table: LifeTable) -> None:
+def _draw_box(ax: Axes, y: float, table: FailureRanks) -> None:
     (box,) = boxplot_stats(table.spread_ranks(MOST_POINTS)[1])
     colour = drawing.colour(0)
     ax.hlines([y, y], [box["whislo"], box["q3"]], [box["q1"], box["whishi"]], colour)
@@ -216,7 +216,7 @@ def _draw_box(ax: Axes, y: float, table: LifeTable) -> None:
     ax.plot(box["fliers"], np.full(len(box["fliers"]), y), ".", color=colour)
 
 
-def _draw_censored(ax: Axes, y: float, table: LifeTable) -> None:
+def _draw_censored(ax: Axes, y: float, table: FailureRanks) -> None:
     """Point from each censored unit's time to where its life must lie."""
     n = table.n_left + table.failed.sum() + table.leaving.sum()
     shown = spread(len(table.exits))
@@ -235,7 +235,7 @@ def _draw_censored(ax: Axes, y: float, table: LifeTable) -> None:
         )
 
 
-def _fates(table: LifeTable) -> str:
+def _fates(table: FailureRanks) -> str:
     counts = {
         "failed unseen": table.n_left,
         "failed": table.failed.sum(),

@@ -36,6 +36,7 @@ _HEADINGS = {
     "n_sim": "replicates",
     "fit_pvalue": "fit p-value",
     "shapes_pvalue": "equal shapes p-value",
+    "stages_pvalue": "stages p-value",
     "aic": "AIC",
     "delta_aic": "AIC above best",
     "b10": "B10 life",
