@@ -7,7 +7,9 @@ from scipy.optimize.elementwise import find_root
 
 from expcensor._types import Floats, Ints
 
-_ROOTS_PER_BATCH, _MOST_SECANTS = 4096, 10
+_ROOTS_PER_BATCH = 4096
+# A root is first sought this near its guess.
+_NEAR = 0.75
 _MINIMA_REFINED, _ZOOMS = 4, 7
 
 
@@ -22,8 +24,8 @@ def rising_roots(
     """Return where each row's rising `function(x, rows)` meets its target.
 
     A root below `low` is -inf, and one above `high` is inf. The search compares
-    arcsinhs, which tames the steep functions of far tails. Where they rise at about
-    the rate 1, a `guess` lets a few secant steps do the work.
+    arcsinhs, which tames the steep functions of far tails. A `guess` saves steps, and
+    must lie well within the two ends.
     """
 
     def gap(x: Floats, rows: Ints) -> Floats:
@@ -31,15 +33,9 @@ def rising_roots(
         values = np.clip(function(x, rows), -1e300, 1e300)
         return np.arcsinh(values) - np.arcsinh(targets[rows])
 
-    roots = np.full(len(targets), np.nan)
-    low, high = (np.broadcast_to(end, roots.shape) for end in (low, high))
-    if guess is not None:
-        roots = _by_secants(gap, guess, low, high, tolerance)
-    unsolved = np.flatnonzero(np.isnan(roots))
-    for start in range(0, len(unsolved), _ROOTS_PER_BATCH):
-        rows = unsolved[start : start + _ROOTS_PER_BATCH]
+    def solve(rows: Ints, low: Floats, high: Floats) -> Floats:
         found = find_root(
-            gap, (low[rows], high[rows]), args=(rows,), tolerances={"xatol": tolerance}
+            gap, (low, high), args=(rows,), tolerances={"xatol": tolerance}
         )
         below, above = found.f_bracket[0] > 0, found.f_bracket[1] < 0
         if not (found.success | below | above).all():
@@ -47,35 +43,17 @@ def rising_roots(
                 "The search for a limit or a p-value met a number that floating point "
                 "cannot hold. Give the times in a unit that brings them nearer 1."
             )
-        roots[rows] = np.select([found.success, above], [found.x, np.inf], -np.inf)
-    return roots
+        return np.select([found.success, above], [found.x, np.inf], -np.inf)
 
-
-def _by_secants(
-    gap: Callable[[Floats, Ints], Floats],
-    x: Floats,
-    low: Floats,
-    high: Floats,
-    tolerance: float,
-) -> Floats:
-    """Return the roots that the steps settle on, and NaN for the others."""
-    roots, rows = np.full(len(x), np.nan), np.arange(len(x))
-    gaps = gap(x, rows)
-    steps = -gaps
-    for _ in range(_MOST_SECANTS):
-        x, before = x + steps, gaps
-        going = (low[rows] < x) & (x < high[rows])
-        # The next step would be about the square of this one.
-        settled = going & (abs(gaps) < tolerance**0.75) & (abs(steps) < tolerance**0.6)
-        roots[rows[settled]] = x[settled]
-        rows, x, before, steps = (
-            each[going & ~settled] for each in (rows, x, before, steps)
-        )
-        if len(rows) == 0:
-            break
-        gaps = gap(x, rows)
-        with np.errstate(all="ignore"):
-            steps = steps * gaps / (before - gaps)
+    roots = np.full(len(targets), np.inf)
+    low, high = (np.broadcast_to(end, roots.shape) for end in (low, high))
+    for start in range(0, len(roots), _ROOTS_PER_BATCH):
+        rows = np.arange(start, min(start + _ROOTS_PER_BATCH, len(roots)))
+        if guess is not None:
+            roots[rows] = solve(rows, guess[rows] - _NEAR, guess[rows] + _NEAR)
+            rows = rows[np.isinf(roots[rows])]
+        if len(rows):
+            roots[rows] = solve(rows, low[rows], high[rows])
     return roots
 
 

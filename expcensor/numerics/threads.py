@@ -10,7 +10,9 @@ import numpy as np
 
 from expcensor._types import Floats
 
-_VALUES_PER_BATCH, _DRAWS_PER_BATCH = 2**20, 2**16
+# Seeded. Each batch has a generator of its own, and at most so many values and draws.
+_VALUES_PER_GENERATOR, _DRAWS_PER_GENERATOR = 2**20, 2**16
+# Seeded. Fewer values than this all come from the caller's own generator.
 _FEWEST_VALUES_TO_SHARE = 2**16
 
 _Batch = TypeVar("_Batch")
@@ -38,7 +40,7 @@ def drawn_in_batches(
     """Return `n_draws` along the last axis, made in batches of bounded size."""
     if n_draws * n_groups < _FEWEST_VALUES_TO_SHARE:
         return draw(n_draws, rng)
-    most = min(_DRAWS_PER_BATCH, _VALUES_PER_BATCH / n_groups)
+    most = min(_DRAWS_PER_GENERATOR, _VALUES_PER_GENERATOR / n_groups)
     n_batches = 2 * math.ceil(n_draws / most / 2)
     sizes = np.diff(np.arange(n_batches + 1) * n_draws // n_batches)
     # With a generator each, no batch depends on which thread comes first.

@@ -23,6 +23,8 @@ from expcensor.numerics.caching import cached_property
 
 
 class FittedWithShape(FittedModel):
+    """A fitted model whose bounds and tests are averages over the law of its slope."""
+
     @property
     @abstractmethod
     def statistics(self) -> ShapeStatistics: ...
@@ -33,7 +35,7 @@ class FittedWithShape(FittedModel):
 
     @property
     def owners(self) -> Ints:
-        """Number the shapes that are estimated."""
+        """The number of the slope that each group has, where they are estimated."""
         separate = self.assumptions.shape == "separate"
         return self.groups if separate else self.life_test.tests
 

@@ -1,4 +1,7 @@
-"""Each group's confidence law for a parameter: its own bounds, and any difference."""
+"""Each group's confidence law for a parameter: its own bounds, and any difference.
+
+See "A group's own bounds" and "Tests" in docs/conditional_methods.md.
+"""
 
 from dataclasses import replace
 
@@ -11,7 +14,7 @@ from expcensor.inference.conditional.mixtures import Grid, Mixtures, tail_scores
 from expcensor.inference.conditional.shape_statistics import Purpose, ShapeStatistics
 from expcensor.inference.questions.parameter import SCALE, Parameter
 
-_GROUPS_PER_BATCH, _VALUES_PER_BATCH = 64, 2**19
+_GROUPS_PER_BATCH, _NODES_PER_BATCH = 64, 2**19
 _STARTS = 33
 _PURPOSES: tuple[Purpose, Purpose] = "lower bounds", "upper bounds"
 
@@ -19,7 +22,11 @@ _PURPOSES: tuple[Purpose, Purpose] = "lower bounds", "upper bounds"
 def group_bounds(
     statistics: ShapeStatistics, parameters: list[Parameter], score: float
 ) -> Floats:
-    """Return bounds at -/+ `score`, with a column for each parameter of one kind."""
+    """Return each group's own bounds, at the normal scores -`score` and `score`.
+
+    The `parameters` must be of one kind. The result has the shape (2, groups,
+    parameters).
+    """
     every = np.arange(len(statistics.owners))
     batches = np.split(every, every[_GROUPS_PER_BATCH::_GROUPS_PER_BATCH])
     return np.hstack([_bounds(statistics.take(x), parameters, score) for x in batches])
@@ -38,7 +45,7 @@ def _bounds(
     ends = statistics.open_ends(parameters[0])
     for way, purpose, is_open in zip((-1, 1), _PURPOSES, ends, strict=True):
         grid = statistics.grid(sharpness, purpose)
-        step = max(1, _VALUES_PER_BATCH // grid.weights.size)
+        step = max(1, _NODES_PER_BATCH // grid.weights.size)
         found = [
             _log_laws(statistics, parameters[start : start + step], grid).quantiles(
                 way * score, statistics.largest_score
@@ -50,16 +57,17 @@ def _bounds(
     if kind == "survival":
         return np.exp(-distribution.hazard_at(-np.array(logs)))
     with np.errstate(over="ignore"):
-        lives = np.exp(np.array(logs) + statistics.log_units[:, None])
+        lives = np.exp(np.array(logs) + statistics.log_longest[:, None])
     return lives + statistics.starts(parameters[0])[:, None]
 
 
 def _log_laws(
     statistics: ShapeStatistics, parameters: list[Parameter], grid: Grid
 ) -> Mixtures:
-    """Return the laws of the log of each parameter, in each group's own unit.
+    """Return the laws of the log of each parameter, over the group's longest time.
 
-    For survival at a time, they are those of -z at that time.
+    For survival at a time, they are the laws of -z at that time. There is a row for
+    each parameter and group, with the groups running fastest.
     """
     b, rows = np.exp(grid.log_slopes), np.arange(len(grid.weights))
     offsets = [
@@ -69,16 +77,21 @@ def _log_laws(
         for each in parameters
     ]
     rows = np.tile(rows, len(parameters))
-    slopes = b if parameters[0].t is None else np.ones_like(b)
+    factors = b if parameters[0].t is None else np.ones_like(b)
     return Mixtures(
-        grid.laws, rows, grid.weights[rows], slopes[rows], np.vstack(offsets)
+        grid.laws, rows, grid.weights[rows], factors[rows], np.vstack(offsets)
     )
 
 
 def any_difference_statistic(
     statistics: ShapeStatistics, parameter: Parameter
 ) -> float:
-    """Under one shape, average the p-value given b. Else use the groups' own scores."""
+    """Return the chi-squared statistic of the test that all groups are equal.
+
+    Under one estimated slope, the p-value given b is averaged over the law of b, and
+    turned back into a statistic. Otherwise the groups are independent, and their own
+    normal scores serve.
+    """
     # Under a shared shape, any parameter is equal just when the scales are.
     parameter = SCALE if statistics.is_shared else parameter
     grid = statistics.grid(2 * statistics.sharpness(parameter))
@@ -86,9 +99,9 @@ def any_difference_statistic(
         _log_laws(statistics, [parameter], grid),
         statistics.open_ends(parameter),
     )
-    # Each group's times count in a unit of its own, and need a common one here.
-    log_units = statistics.log_units - statistics.log_units.max()
-    laws = replace(laws, offsets=laws.offsets - laws.slopes * log_units[:, None])
+    # Each group counts time against its own longest, and needs a common unit here.
+    log_longest = statistics.log_longest - statistics.log_longest.max()
+    laws = replace(laws, offsets=laws.offsets - laws.factors * log_longest[:, None])
     (k, n_nodes), largest = laws.weights.shape, statistics.largest_score
 
     def marginal_scores(points: Floats) -> Floats:
@@ -98,7 +111,7 @@ def any_difference_statistic(
     if not statistics.is_shared or n_nodes == 1:
         starts = _starts(*(each[:, None] for each in laws.typical))
         return least_squared_scores(marginal_scores, starts, ends, n_nodes)[0].item()
-    centres, units = grid.laws.typical
+    centres, spreads = grid.laws.typical
 
     def scores_given_b(points: Floats) -> Floats:
         rows = np.arange(k).repeat(points.shape[1])
@@ -107,15 +120,19 @@ def any_difference_statistic(
         scores = tail_scores(grid.laws.tails(rows, values, upper), upper)
         return scores.reshape(k, -1, n_nodes).swapaxes(1, 2)
 
-    starts = _starts(centres - laws.offsets, units)
+    starts = _starts(centres - laws.offsets, spreads)
     sums, _ = least_squared_scores(scores_given_b, starts, ends)
     pvalue = laws.weights[0] @ stats.chi2.sf(sums, k - 1)
     return float(stats.chi2.isf(np.clip(pvalue, 2 * stats.norm.sf(largest), 1), k - 1))
 
 
-def _starts(centres: Floats, units: Floats) -> Floats:
-    """Return a row of rising points for each column: even ones, and the centres."""
-    low, high = (centres - units).min(axis=0), (centres + units).max(axis=0)
+def _starts(centres: Floats, spreads: Floats) -> Floats:
+    """Return where a search for the best common value starts, shaped (nodes, points).
+
+    `centres` and `spreads` have the shape (groups, nodes). The points rise: some are
+    evenly spaced, and the others are centres.
+    """
+    low, high = (centres - spreads).min(axis=0), (centres + spreads).max(axis=0)
     ranks = np.unique(np.linspace(0, len(centres) - 1, _STARTS, dtype=int))
     points = np.vstack([np.linspace(low, high, _STARTS), np.sort(centres, 0)[ranks]])
     # Points that coincide would leave a minimum with a neighbour on one side only.

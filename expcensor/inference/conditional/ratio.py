@@ -1,6 +1,8 @@
 """One ratio under a shared shape, which needs no draws.
 
-It is the same for the scale, the mean and every quantile: exp((a1 - a2) / b).
+It is exp((a1 - a2) / b), alike for the scale, the mean and every quantile. Its law is
+that of a1 - a2 given the slope b, averaged over the law of b. See "Comparisons" in
+docs/conditional_methods.md.
 """
 
 import numpy as np
@@ -14,6 +16,8 @@ from expcensor.numerics.caching import cached_property
 
 
 class SharedShapeRatio(Intervals[ShapeStatistics]):
+    """Limits whose critical value is a normal score in the ratio's own law."""
+
     @property
     def exact(self) -> bool:
         return True
@@ -33,16 +37,21 @@ class SharedShapeRatio(Intervals[ShapeStatistics]):
         return scores.clip(-self.largest_score, self.largest_score) - INVERSION_MARGIN
 
     def _log_ratios(self, first: Ints, second: Ints) -> Mixtures:
-        grid, units = self._grid, self.statistics.log_units
+        """Return the law of each pair's log ratio.
+
+        Each a counts time against its own group's longest, which the offset undoes.
+        """
+        grid, longest = self._grid, self.statistics.log_longest
         slopes = np.exp(grid.log_slopes[first])
         return Mixtures(
             grid.laws.differences(first, second),
             np.arange(len(first)),
             grid.weights[first],
             slopes,
-            slopes * (units[second] - units[first])[:, None],
+            slopes * (longest[second] - longest[first])[:, None],
         )
 
     @cached_property
     def _grid(self) -> Grid:
+        """The nodes of b. Both groups' errors move a ratio, so it is twice as sharp."""
         return self.statistics.grid(2 * self.statistics.sharpness(SCALE))

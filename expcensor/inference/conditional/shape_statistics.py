@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,55 +14,70 @@ from expcensor.inference.conditional.mixtures import Grid
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.statistics import Estimates, Statistics
 
-# A grid of log(b) ends where its log density has fallen this far, which serves normal
-# scores up to the second.
-GRID_DEPTH, LARGEST_GRID_SCORE = 45, 8.0
-
 # After a stop by the clock, a group's own bounds follow conventions of their own.
 Purpose = Literal["comparisons", "lower bounds", "upper bounds"]
 
 
 class Peak(NamedTuple):
-    """Each group at the estimate of its slope."""
+    """The estimates of the slope b and the intercept a, with a value for each group."""
 
     b: Floats
     b_se: Floats
     a: Floats
     drift: Floats
-    """The derivative of the best a by b."""
+    """The derivative by b of the a that is best at b."""
     information: Floats
     """The precision that a would have if b were known."""
 
 
 class ShapeStatistics(Statistics):
-    """Some groups of a test. A common shape still rests on all of them."""
+    """Some `groups` of a test, by position. A common slope still rests on them all."""
 
     distribution: Distribution
+    groups: Ints
 
     @property
     @abstractmethod
     def owners(self) -> Ints:
-        """The shape that each group has, by number."""
+        """The number of the slope that each group has."""
 
     @property
     @abstractmethod
-    def log_units(self) -> Floats:
-        """The log of the unit in which each group's a counts its times."""
+    def log_longest(self) -> Floats:
+        """The log of each group's longest time, against which its a counts time."""
 
     @property
     @abstractmethod
     def largest_score(self) -> float:
         """The largest normal score that its grids can serve."""
 
+    @property
     @abstractmethod
-    def take(self, groups: Ints) -> ShapeStatistics: ...
+    def _all_owners(self) -> Ints | None:
+        """The number of each slope, for all the test's groups; None if it is known."""
 
     @abstractmethod
-    def peak(self, estimator: Estimator) -> Peak: ...
+    def _alone(self, groups: Ints) -> ShapeStatistics:
+        """Return the statistics of a test of just these groups, with a slope each."""
+
+    def take(self, groups: Ints) -> ShapeStatistics:
+        owners, groups = self._all_owners, self.groups[groups]
+        if owners is not None and len(groups) != len(owners) == owners[-1] + 1:
+            # Slopes of their own owe nothing to the others, whose grids are saved.
+            return self._alone(groups)
+        return replace(self, groups=groups)  # type: ignore[type-var]
+
+    @abstractmethod
+    def peak(self, estimator: Estimator) -> Peak:
+        """Return the point estimates, from which those of every parameter follow."""
 
     @abstractmethod
     def grid(self, sharpness: float, purpose: Purpose = "comparisons") -> Grid:
-        """Return a grid for an integrand that changes so much faster than b's law."""
+        """Return nodes of b, with each group's law of a at each.
+
+        The nodes suit an integrand that changes `sharpness` times as fast as the law of
+        b.
+        """
 
     @abstractmethod
     def slope_quantiles(self, score: float) -> Floats:
@@ -73,11 +89,12 @@ class ShapeStatistics(Statistics):
         return np.zeros(len(self.owners))
 
     def starts(self, parameter: Parameter) -> Floats:
-        """Return what the origins add to a parameter."""
+        """Return what each group's origin adds to a parameter: itself, or else 0."""
         return self.origins * (parameter.kind in ("mean", "quantile", "location"))
 
     @property
     def is_shared(self) -> bool:
+        """Whether all these groups have one slope."""
         return bool((self.owners == self.owners[0]).all())
 
     def has_pivotal_ratios(self, parameter: Parameter) -> bool:
@@ -85,12 +102,12 @@ class ShapeStatistics(Statistics):
         return parameter.kind == "shape" or (self.is_shared and scaled)
 
     def log_ages(self, time: float) -> Floats:
-        """Return the log of `time` in each group's unit."""
+        """Return each group's y at a `time`: the log of its age over its longest."""
         with np.errstate(divide="ignore"):
-            return np.log(np.maximum(time - self.origins, 0)) - self.log_units
+            return np.log(np.maximum(time - self.origins, 0)) - self.log_longest
 
     def _estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
-        """Standard errors are the delta method's."""
+        """Return a parameter at the `peak`, with the delta method's standard errors."""
         if parameter.kind == "location":
             return Estimates.independent(self.origins, 0 * self.origins)
         peak = self.peak(estimator)
@@ -106,7 +123,10 @@ class ShapeStatistics(Statistics):
         return Estimates.independent(values, np.hypot(separate, shared))
 
     def sharpness(self, parameter: Parameter) -> float:
-        """Return the most that b's error moves a group, in units of its a's error."""
+        """Return the most that the error in b moves a group's parameter.
+
+        It is counted in units of what the error in that group's a does.
+        """
         peak = self.peak("marginal")
         if parameter.t is None:
             factor, _ = parameter.log_factor(self.distribution, peak.b)
@@ -131,18 +151,9 @@ class ShapeStatistics(Statistics):
             by_b = np.nan_to_num(density * (peak.drift - ages))
             return np.exp(-distribution.hazard_at(z)), density, by_b
         factor, factor_by_b = parameter.log_factor(distribution, b)
-        values = np.exp(self.log_units + peak.a / b + factor)
+        values = np.exp(self.log_longest + peak.a / b + factor)
         return (
             values,
             values / b,
             values * (peak.drift / b - peak.a / b**2 + factor_by_b),
         )
-
-
-def drawn_nodes(weights: Floats, size: int, rng: np.random.Generator) -> Ints:
-    """Draw each node as often as its weight says, to within one, in a random order."""
-    edges = np.floor(weights.cumsum() * size + rng.random()).clip(max=size).astype(int)
-    edges[-1] = size
-    nodes = np.arange(len(weights)).repeat(np.diff(edges, prepend=0))
-    rng.shuffle(nodes)
-    return nodes

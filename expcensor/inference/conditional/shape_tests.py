@@ -1,4 +1,7 @@
-"""Whether the groups share a shape, from the maxima of the shape's log density l."""
+"""Whether the groups share a shape, from the modes of the laws of their log slopes.
+
+See "Equal shapes" in docs/conditional_methods.md.
+"""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -21,11 +24,12 @@ _FEW_PULL_BELOW, _FEW_PULL_FACTOR = 0.001, 1.5
 
 
 class Maxima(NamedTuple):
-    """For each of some shapes, where its l is greatest."""
+    """The modes of the laws of some log slopes, with a value for each law."""
 
     slopes: Floats
     se: Floats
     values: Floats
+    """The log density at the mode, up to a constant that all partitions share."""
     df: Floats
     """The degrees of freedom that a variance with so much information has."""
 
@@ -37,7 +41,7 @@ class OwnShapes(ABC):
 
     @abstractmethod
     def has_shape(self, owners: Ints) -> Bools:
-        """Mark the shapes, numbered for each group, that the data can estimate."""
+        """Mark the slopes that the data can estimate. `owners` numbers each group's."""
 
     @cached_property
     def estimable(self) -> Bools:
@@ -47,7 +51,7 @@ class OwnShapes(ABC):
     @property
     @abstractmethod
     def tested(self) -> Bools:
-        """Mark those of them that take part in the test of equal shapes."""
+        """Mark the groups that take part in the test of equal shapes."""
 
     @property
     @abstractmethod
@@ -61,10 +65,10 @@ class OwnShapes(ABC):
 
     @abstractmethod
     def maxima(self, kept: Bools, *partitions: Ints) -> list[Maxima]:
-        """Return them for each way of numbering the `kept` groups' shapes."""
+        """Return the modes for each way of numbering the `kept` groups' slopes."""
 
     def separate_and_common(self) -> list[Maxima]:
-        """Return those of the groups that are tested."""
+        """Return the modes of the `tested` groups: with a slope each, and with one."""
         every = np.arange(self.tested.sum())
         return self.maxima(self.tested, every, 0 * every)
 
@@ -77,6 +81,7 @@ def tied_groups(spreads: Floats, n_failed: Floats) -> Bools:
 
 
 def equal_shapes_statistic(shapes: OwnShapes) -> float:
+    """Return the chi-squared statistic of separate slopes against a common one."""
     return _likelihood_ratio(*shapes.separate_and_common())
 
 
@@ -102,11 +107,12 @@ def unchecked_pull(shapes: OwnShapes) -> ShapePull | None:
 
 
 def _common(shapes: OwnShapes, kept: Bools) -> Maxima:
+    """Return the mode of one slope for all the `kept` groups."""
     return shapes.maxima(kept, np.zeros(kept.sum(), int))[0]
 
 
 def _likelihood_ratio(separate: Maxima, common: Maxima) -> float:
-    """Return twice its log, with Bartlett's correction."""
+    """Return twice the log of the ratio of the modes, with Bartlett's correction."""
     gain, df = separate.values.sum() - common.values.sum(), separate.df
     correction = 1 + ((1 / df).sum() - 1 / df.sum()) / (3 * (len(df) - 1))
     return max(0.0, float(2 * gain / correction))

@@ -4,6 +4,7 @@ The wider model has z + bend z**2 / 2, with the z**2 / 2 of the maximum-likeliho
 as a fixed covariate (Pregibon, 1980, Applied Statistics 29). The root of the
 likelihood ratio is biased in many small groups, and the score where the data barely
 show a bend. So the statistic is the median of those two and 0, which is our own.
+See "Its tests" in docs/conditional_methods.md.
 """
 
 import numpy as np
@@ -25,8 +26,10 @@ from expcensor.inference.likelihood.sample import LogSample
 # The score is smooth, so every other quantile within five deviations averages it.
 _USED = np.flatnonzero((abs(SCORES) <= 5) & (SCORES % 1 == 0))
 _WEIGHTS = special.softmax(-(SCORES[_USED] ** 2) / 2)
-_VALUES_PER_BATCH = 2**16
+_ROW_TERMS_PER_BATCH = 2**16
 _NOISE = 1e-12
+# Most nodes of the slope weigh less than this, and are left out.
+_LEAST_WEIGHT = 1e-7
 
 
 def distinct_times(sample: LogSample) -> Ints:
@@ -42,13 +45,16 @@ def distinct_times(sample: LogSample) -> Ints:
 
 
 def bend_statistic(law: ConfidenceLaw, tests: Ints) -> Floats:
-    """Return each test's z, or NaN. `tests` says in which test each slope is."""
+    """Return the z of each test of a bend, or NaN where the data cannot show one.
+
+    `tests` has the number of the test to which each slope belongs.
+    """
     root, score = bend_statistics(law, tests)
     return np.median([np.zeros_like(root), root, score], axis=0)
 
 
 def bend_statistics(law: ConfidenceLaw, tests: Ints) -> tuple[Floats, Floats]:
-    """Return the signed root of the likelihood ratio, and the mean score's z."""
+    """Return each test's signed likelihood root, and the z of its mean score."""
     sample, owners, mle = law.slope_law.sample, law.slope_law.owners, law.slope_law.mle
     rows, in_test = sample.rows.condensed(mle.b), tests[owners]
     b = mle.b[rows.groups]
@@ -66,33 +72,46 @@ def bend_statistics(law: ConfidenceLaw, tests: Ints) -> tuple[Floats, Floats]:
     gain = np.bincount(in_test, bent.value - straight.value)
     root = np.sign(np.bincount(in_test, point.bend)) * np.sqrt(2 * gain.clip(0))
     score = np.bincount(in_test, _mean_scores(law))
-    units = np.sqrt(np.where(testable, information, np.nan))
-    return np.where(testable, root, np.nan), score / units
+    deviations = np.sqrt(np.where(testable, information, np.nan))
+    return np.where(testable, root, np.nan), score / deviations
 
 
-def _covariate(rows: LogRows, z: Floats, h: Floats) -> Covariate:
-    """Return the mean of z**2 / 2 at a row's two ends, and half its rise between."""
+def _covariate(rows: LogRows, z: Floats, z_half_widths: Floats) -> Covariate:
+    """Return the mean of z**2 / 2 at each row's two ends, and half its rise between.
+
+    All arrays have the shape (rows, ...).
+    """
     kinds = rows.kinds.reshape(-1, *[1] * (z.ndim - 1))
     two_sided = (kinds == EXACT) | (kinds == BETWEEN)
-    return Covariate((z**2 + h**2 * (kinds == BETWEEN)) / 2, z * h * two_sided)
+    return Covariate(
+        (z**2 + z_half_widths**2 * (kinds == BETWEEN)) / 2,
+        z * z_half_widths * two_sided,
+    )
 
 
 def _mean_scores(law: ConfidenceLaw) -> Floats:
-    """Return each closed group's score for the bend, averaged over its law."""
+    """Return each closed group's derivative by the bend, averaged over its a and b."""
     slope_law = law.slope_law
     log_slopes, weights, from_knots = slope_law.grid(0)
-    # Most nodes lie too far out to count.
-    nodes = np.flatnonzero(weights.max(axis=0) > 1e-7)
+    nodes = np.flatnonzero(weights.max(axis=0) > _LEAST_WEIGHT)
     every = slope_law.sample.pooled_rows.condensed(slope_law.mle.b)
     means = np.empty(every.n_groups)
     size = len(nodes) * len(_USED)
-    for groups, rows in every.batches(_VALUES_PER_BATCH // size):
+    for groups, rows in every.batches(_ROW_TERMS_PER_BATCH // size):
         a = from_knots[nodes] @ law.quantiles(law.sample.closed[groups])[..., _USED]
         owners = slope_law.owners[groups]
         b = np.exp(log_slopes[owners][:, nodes, None])[rows.groups]
         z = b * rows.y[:, None, None] - a[rows.groups]
-        h = b * rows.half_widths[:, None, None]
-        terms, (c, c_spread) = rows.terms(z, h), _covariate(rows, z, h)
-        scores = rows.summed(terms.by_z * c + terms.by_h * c_spread / h) @ _WEIGHTS
+        z_half_widths = b * rows.half_widths[:, None, None]
+        terms, (squares, half_rises) = (
+            rows.terms(z, z_half_widths),
+            _covariate(rows, z, z_half_widths),
+        )
+        scores = (
+            rows.summed(
+                terms.by_z * squares + terms.by_width * half_rises / z_half_widths
+            )
+            @ _WEIGHTS
+        )
         means[groups] = (scores * weights[owners][:, nodes]).sum(axis=1)
     return means

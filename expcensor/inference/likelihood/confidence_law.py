@@ -1,8 +1,13 @@
-"""The likelihood's part in the conditional method: estimates, grids and draws."""
+"""The likelihood's part in the conditional method: estimates, grids and draws.
+
+`ConfidenceLaw` joins the law of the slope b to each group's law of its intercept a,
+given b. `LikelihoodStatistics` offers that to the methods, for the groups of a
+question.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,11 +16,14 @@ from expcensor._types import Bools, Estimator, Floats, Ints
 from expcensor.distributions import Distribution
 from expcensor.inference.conditional.mixtures import Grid
 from expcensor.inference.conditional.shape_statistics import (
-    LARGEST_GRID_SCORE,
     Peak,
     Purpose,
     ShapeStatistics,
+)
+from expcensor.inference.conditional.slope_grids import (
+    LARGEST_GRID_SCORE,
     drawn_nodes,
+    slopes_at,
 )
 from expcensor.inference.likelihood.integration import SCORES, integrate
 from expcensor.inference.likelihood.newton import Point, best_a, derivatives, eliminated
@@ -25,24 +33,28 @@ from expcensor.inference.likelihood.tabulated_laws import TabulatedLaws
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.numerics.caching import cached_property
 
-# Draws are linear in a normal variable between so many scores.
+# Seeded. A draw of a is linear in a normal variable, within each of so many steps.
 _DRAW_STEPS = 64
-_MOST_DRAW_NODES, _FEWEST_DRAW_NODES, _VALUES_IN_MEMORY = 256, 16, 2**21
-_VALUES_PER_BATCH = 2**15
+# Seeded. The table of draws has as many nodes of b as its size allows, within these.
+_MOST_DRAW_NODES, _FEWEST_DRAW_NODES, _DRAW_TABLE_SIZE = 256, 16, 2**21
+# Seeded. Groups take their random numbers together, up to so many at a time.
+_NORMALS_AT_A_TIME = 2**15
 
 
 @dataclass(frozen=True, eq=False)
 class ConfidenceLaw:
-    """That of all a test's groups."""
+    """The joint law of the slopes and the intercepts, for all the groups of a test."""
 
     sample: LogSample
     owners: Ints
+    """The number of the slope that each group has."""
     known: Floats | None = None
-    """Each owner's slope, where they are not estimated."""
+    """The value of each slope, where they are not estimated."""
     _peaks: dict[Estimator, Peak] = field(default_factory=dict)
 
     @cached_property
     def slope_law(self) -> SlopeLaw:
+        """The law of the slopes, to which only the closed groups add anything."""
         closed = self.sample.closed
         return SlopeLaw.of(self.sample.take(closed), self.owners[closed])
 
@@ -53,15 +65,18 @@ class ConfidenceLaw:
         return self._peaks[estimator]
 
     def grid(self, sharpness: float | None) -> SlopeGrid:
+        """Return the nodes of the slopes' laws. A known slope is a single node."""
         if self.known is None:
             return self.slope_law.grid(sharpness)
         logs = np.log(self.known)[:, None]
         return SlopeGrid(logs, np.ones_like(logs), np.ones((1, 1)))
 
     def quantiles(self, groups: Ints, *, as_failed: bool = False) -> Floats:
-        """Return those of these groups' a, at the slope's knots.
+        """Tabulate the quantiles of each group's intercept a, given the slope b.
 
-        Open groups are taken `as_failed` for their own bounds: the success-run bounds.
+        The result has the shape (groups, knots of b, SCORES). For its own bounds, an
+        open group is taken `as_failed`: one unit fails when it was last seen, which
+        gives the success-run bound.
         """
         sample = self.sample
         quantiles = np.empty((len(groups), self._knots.shape[1], len(SCORES)))
@@ -82,18 +97,25 @@ class ConfidenceLaw:
         )
 
     def _tabulate(self, groups: Ints, as_failed: bool) -> Floats:
+        """Work out `quantiles` afresh, for groups whose table the slope's law lacks."""
         sample, peak = self.sample.take(groups), self.peak("mle")
         b, slopes = np.exp(self._knots[self.owners[groups]]), peak.b[groups]
         rows = sample.pooled_rows.condensed(slopes)
         a = np.nan_to_num(peak.a[groups], posinf=0, neginf=0)
         start = a[:, None] + peak.drift[groups, None] * (b - slopes[:, None])
+        power: Floats
         if as_failed:
-            return integrate(sample.with_one_failure(rows), b, start, np.ones(len(b)))[
-                1
-            ]
-        return integrate(sample.with_half_units(rows), b, start, sample.power)[1]
+            rows, power = sample.with_one_failure(rows), np.ones(len(b))
+        else:
+            rows, power = sample.with_half_units(rows), sample.widening_power
+        return integrate(rows, b, start, power)[1]
 
     def _new_peak(self, estimator: Estimator) -> Peak:
+        """Estimate the slopes, and then each group's a at its slope.
+
+        "mle" maximises the likelihood, and "marginal" the density of the slope's law.
+        An open group's a is infinite.
+        """
         sample, closed = self.sample, self.sample.closed
         owners = self.owners[closed]
         start: Floats = np.zeros(len(closed))
@@ -121,18 +143,19 @@ class ConfidenceLaw:
 
 @dataclass(frozen=True, eq=False)
 class LikelihoodStatistics(ShapeStatistics):
+    """Some `groups` of a test, by their positions in its confidence `law`."""
+
     law: ConfidenceLaw
     groups: Ints
 
-    def take(self, groups: Ints) -> LikelihoodStatistics:
-        law, groups = self.law, self.groups[groups]
-        separate = law.known is None and law.owners[-1] == len(law.owners) - 1
-        if len(groups) == len(law.owners) or not separate:
-            return replace(self, groups=groups)
-        # Shapes of their own owe nothing to the other groups, whose grids are saved.
+    @property
+    def _all_owners(self) -> Ints | None:
+        return self.law.owners if self.law.known is None else None
+
+    def _alone(self, groups: Ints) -> LikelihoodStatistics:
         every = np.arange(len(groups))
         return LikelihoodStatistics(
-            ConfidenceLaw(law.sample.take(groups), every), every
+            ConfidenceLaw(self.law.sample.take(groups), every), every
         )
 
     @property
@@ -156,8 +179,8 @@ class LikelihoodStatistics(ShapeStatistics):
         return self.law.sample.origins[self.groups]
 
     @property
-    def log_units(self) -> Floats:
-        return self.law.sample.log_units[self.groups]
+    def log_longest(self) -> Floats:
+        return self.law.sample.log_longest[self.groups]
 
     @property
     def largest_score(self) -> float:
@@ -173,15 +196,17 @@ class LikelihoodStatistics(ShapeStatistics):
         return Grid(log_slopes[self.owners], weights[self.owners], laws)
 
     def slope_quantiles(self, score: float) -> Floats:
-        if abs(score) > self.largest_score:
-            return np.full(len(self.groups), np.inf if score > 0 else 0.0)
         log_slopes, scores = self.law.slope_law.score_curves
-        return np.exp([np.interp(score, scores[i], log_slopes[i]) for i in self.owners])
+        return slopes_at(score, log_slopes[self.owners], scores[self.owners])
 
     def _log_draws(
         self, parameter: Parameter, size: int, rng: np.random.Generator
     ) -> Floats:
-        """Draw a node of b, then a normal variable, and read the table between them."""
+        """Draw a node of b, and then a normal score, at which `_draw_table` is read.
+
+        Groups with one slope share its nodes, draw by draw. The result has the shape
+        (groups, draws).
+        """
         order, draws = self._drawing_order, np.empty((len(self.groups), size))
         if parameter.kind == "shape":
             log_slopes, weights, _ = self.law.grid(None)
@@ -190,12 +215,13 @@ class LikelihoodStatistics(ShapeStatistics):
             return self.distribution.shape_power * draws
         weights, table = self._draw_table(parameter)
         shared = drawn_nodes(weights[0], size, rng) if self.is_shared else None
-        step = max(1, _VALUES_PER_BATCH // size)
+        step = max(1, _NORMALS_AT_A_TIME // size)
         for start in range(0, len(order), step):
             some = order[start : start + step]
             nodes: Any = shared
             if shared is None:
                 nodes = np.array([drawn_nodes(weights[i], size, rng) for i in some])
+            # Each normal becomes a place among the table's steps.
             places = rng.standard_normal((len(some), size))
             places *= _DRAW_STEPS / np.ptp(SCORES)
             places += _DRAW_STEPS / 2
@@ -214,10 +240,15 @@ class LikelihoodStatistics(ShapeStatistics):
         return -np.minimum(self.distribution.hazard_at(draws), 1e150)
 
     def _draw_table(self, parameter: Parameter) -> tuple[Floats, Floats]:
-        """Return the nodes' weights, and at each the log life, or z, by its score."""
+        """Return the weights of the nodes of b, and the parameter by node and score.
+
+        The shapes are (groups, nodes) and (groups, nodes, scores). The table holds the
+        log of a life, which is a / b plus the log of its factor; or for survival, z at
+        that time.
+        """
         if parameter in self._draw_tables:
             return self._draw_tables[parameter]
-        room = _VALUES_IN_MEMORY // (len(self.groups) * _DRAW_STEPS)
+        room = _DRAW_TABLE_SIZE // (len(self.groups) * _DRAW_STEPS)
         n_steps = int(np.clip(room, _FEWEST_DRAW_NODES, _MOST_DRAW_NODES))
         known = self.law.known is not None
         grid = self.law.grid(0) if known else self.law.slope_law.grid_of(n_steps)
@@ -227,7 +258,7 @@ class LikelihoodStatistics(ShapeStatistics):
         if parameter.t is None:
             table /= b
             table += (
-                self.log_units[:, None, None]
+                self.log_longest[:, None, None]
                 + parameter.log_factor(self.distribution, b)[0]
             )
         else:
@@ -245,6 +276,7 @@ class LikelihoodStatistics(ShapeStatistics):
 
     @cached_property
     def _for_bounds(self) -> Floats:
+        """The quantiles of a for own bounds, in which open groups count a failure."""
         if not (self.unbounded | self.unbounded_below).any():
             return self._quantiles
         return self.law.quantiles(self.groups, as_failed=True)
@@ -253,5 +285,5 @@ class LikelihoodStatistics(ShapeStatistics):
     def _drawing_order(self) -> Ints:
         """Order the groups so that rows, labels and units cannot change the draws."""
         sample = self.law.sample
-        keys = sample.mean_y.round(9), sample.log_units, *sample.units
+        keys = sample.mean_y.round(9), sample.log_longest, *sample.counts_by_kind
         return np.lexsort([each[self.groups] for each in keys])

@@ -25,6 +25,8 @@ from expcensor.numerics.caching import cached_property
 
 
 class FittedLikelihood(FittedWithShape):
+    """A model fitted by the general likelihood, whose numbers `ConfidenceLaw` gives."""
+
     @cached_property
     def statistics(self) -> LikelihoodStatistics:
         shape = self.assumptions.shape
@@ -50,7 +52,7 @@ class FittedLikelihood(FittedWithShape):
             return 0.0
         peak, rows = self.statistics.peak(self.estimator), sample.rows
         a, b = (each[self._sample.closed] for each in (peak.a, peak.b))
-        log_times = (rows.y + sample.log_units[rows.groups]) * (rows.kinds == EXACT)
+        log_times = (rows.y + sample.log_longest[rows.groups]) * (rows.kinds == EXACT)
         return float((sample.pooled_rows.in_a(a, b)[0] - rows.summed(log_times)).sum())
 
     @cached_property
@@ -77,7 +79,11 @@ class FittedLikelihood(FittedWithShape):
         return ~self.own_shapes.estimable | (distinct_times(self._sample) < needed)
 
     def _statistic(self, law: ConfidenceLaw, tests: Ints) -> Floats:
-        """A known shape is tested by its score in the law of an estimated one."""
+        """Return the z of each test of fit, where `tests` numbers each slope's test.
+
+        An estimated shape is tested for a bend. A known one is tested by its normal
+        score in the law that an estimated one would have.
+        """
         if "shape" in self.assumptions.estimated:
             return bend_statistic(law, tests)
         known, largest = np.log(self._known_slopes[0]), self.statistics.largest_score
@@ -109,7 +115,11 @@ class FittedLikelihood(FittedWithShape):
 class _OwnShapes(OwnShapes):
     sample: LogSample
     common: ConfidenceLaw | None
-    """That of a common shape, if there is one. Both sides of a test take its w."""
+    """The law under a common shape, or None if there is none.
+
+    Both sides of the test of equal shapes take their bounded shares from it, so that
+    their log densities compare.
+    """
 
     @property
     def distribution(self) -> Distribution:  # type: ignore[override]
@@ -120,7 +130,7 @@ class _OwnShapes(OwnShapes):
 
     @cached_property
     def tested(self) -> Bools:
-        """Those whose own l has a maximum."""
+        """Mark the groups whose own law of the slope has a mode."""
         tested = self.estimable & ~self.tied
         if tested.any():
             tested[tested] = self._separate.maxima.df > 0
@@ -129,8 +139,8 @@ class _OwnShapes(OwnShapes):
     @cached_property
     def tied(self) -> Bools:
         sample = self.sample
-        exact = sample.units[EXACT] * (sample.units[EXACT] == sample.n_bounded)
-        return tied_groups(sample.spread, exact)
+        exact = sample.counts_by_kind[EXACT]
+        return tied_groups(sample.spread, np.where(exact == sample.n_bounded, exact, 0))
 
     @property
     def failed(self) -> Bools:
@@ -144,16 +154,21 @@ class _OwnShapes(OwnShapes):
 
     @cached_property
     def _separate(self) -> SlopeLaw:
+        """The laws of the groups that can each estimate a slope, one for each."""
         groups = np.flatnonzero(self.estimable & ~self.tied)
         law = SlopeLaw.of(self.sample.take(groups), np.arange(len(groups)))
         if self.common:
-            w = self.common.slope_law.w[np.searchsorted(self.sample.closed, groups)]
-            law = replace(law, w=w)
+            places = np.searchsorted(self.sample.closed, groups)
+            law = replace(
+                law, bounded_shares=self.common.slope_law.bounded_shares[places]
+            )
         return replace(law, proper=False)
 
     def separate_and_common(self) -> list[Maxima]:
         law = self._separate
         kept = np.flatnonzero(law.maxima.df > 0)
         start, one = Point._make(each[kept] for each in law.mle), np.zeros_like(kept)
-        common = SlopeLaw(law.sample.take(kept), one, start, law.w[kept], proper=False)
+        common = SlopeLaw(
+            law.sample.take(kept), one, start, law.bounded_shares[kept], proper=False
+        )
         return [Maxima._make(each[kept] for each in law.maxima), common.maxima]

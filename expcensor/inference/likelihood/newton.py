@@ -1,9 +1,9 @@
 """Maximum likelihood, by Newton's method on a concave log-likelihood.
 
-A row has z = b y - a + bend c, and h = b half_width + bend c_spread. The bend is 0 but
-in the test of fit. Each group has its own a, several may share a b, and several of
-those a bend. So the equations are solved by eliminating a, then b, and no matrix is
-larger than 3 by 3.
+A row has z = b y - a. The test of fit adds a third parameter, the bend, times a
+covariate. Each group has its own a, several groups may share a b, and several slopes
+may share a bend. So the equations are solved by eliminating a and then b, and no matrix
+is larger than 3 by 3.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ _BEYOND_ROWS = 60
 
 
 class Point(NamedTuple):
-    """With a value for each group."""
+    """The parameters, with a value of each for every group."""
 
     a: Floats
     b: Floats
@@ -29,21 +29,26 @@ class Point(NamedTuple):
 
 
 class Covariate(NamedTuple):
-    """With a value for each row."""
+    """What a bend of 1 adds to each row: to its z, and to its half width in z."""
 
-    c: Floats
-    c_spread: Floats
+    values: Floats
+    half_rises: Floats
 
 
 class Sharing(NamedTuple):
-    """The number of the b that each group has, and of the bend that each b has."""
+    """Which parameters the groups have in common."""
 
     owners: Ints
+    """The number of the slope that each group has."""
     tests: Ints | None = None
+    """The number of the bend that each slope has; None where there is no bend."""
 
 
 class Derivatives(NamedTuple):
-    """With a last axis of groups, after those of (a, b) or (a, b, bend)."""
+    """Log-likelihoods with their derivatives by (a, b), or by (a, b, bend).
+
+    The shapes are (groups,), (parameters, groups) and (parameters, parameters, groups).
+    """
 
     value: Floats
     gradient: Floats
@@ -53,37 +58,46 @@ class Derivatives(NamedTuple):
 def derivatives(
     rows: LogRows, point: Point, covariate: Covariate | None = None
 ) -> Derivatives:
+    """Return each group's log-likelihood at a `point`, with its two derivatives."""
     a, b, bend = (each[rows.groups] for each in point)
-    z, h = b * rows.y - a, b * rows.half_widths
-    # What each parameter adds to z, and to h.
-    to_z, to_h = [np.full(len(z), -1.0), rows.y], [np.zeros(len(z)), rows.half_widths]
+    z, z_half_widths = b * rows.y - a, b * rows.half_widths
+    # What each parameter adds to z, and to the half width in z.
+    to_z, to_width = (
+        [np.full(len(z), -1.0), rows.y],
+        [np.zeros(len(z)), rows.half_widths],
+    )
     if covariate:
-        z, h = z + bend * covariate.c, h + bend * covariate.c_spread
-        to_z, to_h = [*to_z, covariate.c], [*to_h, covariate.c_spread]
-    # A step too far makes h negative, and the value NaN.
+        z, z_half_widths = (
+            z + bend * covariate.values,
+            z_half_widths + bend * covariate.half_rises,
+        )
+        to_z, to_width = [*to_z, covariate.values], [*to_width, covariate.half_rises]
+    # A step too far makes a width negative, and the value NaN.
     with np.errstate(all="ignore"):
-        terms = rows.terms(z, h)
-        value = rows.summed(np.where(h > 0, terms.value, np.nan))
-        to_log_h, size = [each / h for each in to_h], len(to_z)
+        terms = rows.terms(z, z_half_widths)
+        value = rows.summed(np.where(z_half_widths > 0, terms.value, np.nan))
+        to_log_width, size = [each / z_half_widths for each in to_width], len(to_z)
         gradient = np.empty((size, rows.n_groups))
         hessian = np.empty((size, size, rows.n_groups))
-        for i, (x, r) in enumerate(zip(to_z, to_log_h, strict=True)):
-            gradient[i] = rows.summed(terms.by_z * x + terms.by_h * r)
-            by_z, by_h = (
-                terms.by_zz * x + terms.by_zh * r,
-                terms.by_zh * x + terms.by_hh * r,
+        for i, (x, r) in enumerate(zip(to_z, to_log_width, strict=True)):
+            gradient[i] = rows.summed(terms.by_z * x + terms.by_width * r)
+            by_z, by_width = (
+                terms.by_zz * x + terms.by_z_width * r,
+                terms.by_z_width * x + terms.by_width_width * r,
             )
             for j in range(i + 1):
                 hessian[i, j] = hessian[j, i] = rows.summed(
-                    by_z * to_z[j] + by_h * to_log_h[j]
+                    by_z * to_z[j] + by_width * to_log_width[j]
                 )
     return Derivatives(value, gradient, hessian)
 
 
 def eliminated(found: Derivatives, into: Ints) -> tuple[Derivatives, Floats]:
-    """Maximise over the first parameter, and sum the rest by their numbers `into`.
+    """Maximise over the first parameter, and sum what is left by the numbers `into`.
 
-    With them comes the first one's step: a constant, and its drift by each other.
+    The log-likelihood is taken as quadratic. The second result is the first parameter's
+    Newton step, in the shape (parameters, groups): a constant, and then its drift for
+    each unit that another parameter moves.
     """
     value, gradient, hessian = found
     # Where all of a group lies deep inside one interval, its likelihood is flat.
@@ -106,27 +120,33 @@ def eliminated(found: Derivatives, into: Ints) -> tuple[Derivatives, Floats]:
 def maximise(
     rows: LogRows, point: Point, sharing: Sharing, covariate: Covariate | None = None
 ) -> tuple[Point, Derivatives]:
-    """Climb from `point`, halving each step that does not rise."""
-    units = sharing.owners if sharing.tests is None else sharing.tests[sharing.owners]
+    """Return the maximum likelihood and the derivatives there, climbing from `point`.
+
+    Groups that share no parameter are separate problems, which are solved side by side.
+    A step that does not rise is halved.
+    """
+    problems = (
+        sharing.owners if sharing.tests is None else sharing.tests[sharing.owners]
+    )
     found = derivatives(rows, point, covariate)
-    going = np.ones(units.max() + 1, bool)
+    going = np.ones(problems.max() + 1, bool)
     for _ in range(_MOST_STEPS):
         steps = _newton_steps(found, sharing)
-        value = np.bincount(units, found.value)
+        value = np.bincount(problems, found.value)
         gain = np.bincount(
-            units, (steps[: len(found.gradient)] * found.gradient).sum(axis=0)
+            problems, (steps[: len(found.gradient)] * found.gradient).sum(axis=0)
         )
-        noise = 1e-13 * (1 + np.bincount(units, abs(found.value)))
+        noise = 1e-13 * (1 + np.bincount(problems, abs(found.value)))
         # No step may take a slope past three times itself, or below a third.
         change = steps[1] / point.b
         stretch = np.ones(len(going))
-        np.maximum.at(stretch, units, np.maximum(change / 2, -1.5 * change))
+        np.maximum.at(stretch, problems, np.maximum(change / 2, -1.5 * change))
         shares = going / stretch
         for _ in range(_MOST_HALVINGS):
-            moves = np.where(shares[units] > 0, shares[units] * steps, 0)
+            moves = np.where(shares[problems] > 0, shares[problems] * steps, 0)
             tried = Point(*(np.array(point) + moves))
             found = derivatives(rows, tried, covariate)
-            fell = ~(np.bincount(units, found.value) >= value - noise)
+            fell = ~(np.bincount(problems, found.value) >= value - noise)
             if not fell.any():
                 break
             shares[fell] = np.where(shares[fell] > 1e-9, shares[fell] / 2, 0)
@@ -141,6 +161,7 @@ def maximise(
 
 
 def _newton_steps(found: Derivatives, sharing: Sharing) -> Floats:
+    """Return each group's step in (a, b, bend), in the shape (3, groups)."""
     owners, tests = sharing
     by_owner, a_step = eliminated(found, owners)
     every = np.arange(len(by_owner.value))
@@ -159,8 +180,9 @@ def best_a(
 ) -> tuple[Floats, Floats, Floats]:
     """Return the a that is best at each b, the log-likelihood there, and its curvature.
 
-    Newton's steps are kept within a bracket, which is halved where they crawl. Unless
-    asked to go on `exactly`, they stop once the likelihood has all but stopped rising.
+    `b`, `start` and the results have the shape (groups, ...). Newton's steps are kept
+    within a bracket, which is halved where they crawl. Unless asked to go on `exactly`,
+    they stop once the likelihood has all but stopped rising.
     """
     ends = (x.reshape(-1, *[1] * (b.ndim - 1)) for x in rows.y_range)
     low, high = (
@@ -168,17 +190,17 @@ def best_a(
     )
     a, last = start.clip(low, high), high - low
     for _ in range(_MOST_STEPS):
-        value, slope, curvature = rows.in_a(a, b)
-        steps = slope / np.maximum(-curvature, 1e-300)
+        value, derivative, curvature = rows.in_a(a, b)
+        steps = derivative / np.maximum(-curvature, 1e-300)
         settled = (abs(steps) < 1e-11 * (1 + abs(a))) | (
             high - low < 1e-11 * (1 + abs(a))
         )
         if not exactly:
             with np.errstate(over="ignore"):
-                settled |= steps * slope < 1e-7
+                settled |= steps * derivative < 1e-7
         if settled.all():
             return a, value, curvature
-        low, high = np.where(slope > 0, a, low), np.where(slope < 0, a, high)
+        low, high = np.where(derivative > 0, a, low), np.where(derivative < 0, a, high)
         sound = (low < a + steps) & (a + steps < high) & (abs(steps) < 0.7 * abs(last))
         last = np.where(settled, 0, np.where(sound, steps, (low + high) / 2 - a))
         a = a + last

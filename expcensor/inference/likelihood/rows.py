@@ -1,9 +1,13 @@
 """Bounds on log lifetimes, and the log-likelihood that each row gives.
 
-exact      log f(z) + log(b)
-above      log(1 - F(z))
-below      log F(z)
-between    log(F(z + h) - F(z - h)),    where h is b times the row's half width
+With z = b y - a, a standard density f and its distribution function F, a row gives:
+
+    exact      log f(z) + log(b)
+    above      log(1 - F(z))
+    below      log F(z)
+    between    log(F(z + h) - F(z - h))
+
+Here h is the row's half width in z, which is b times its half width in y.
 """
 
 from __future__ import annotations
@@ -18,42 +22,56 @@ from scipy import sparse
 from expcensor._types import Bools, Floats, Ints
 from expcensor.distributions import Distribution, Terms
 from expcensor.numerics.caching import cached_property
+from expcensor.numerics.runs import run_places
 
 EXACT, ABOVE, BELOW, BETWEEN = KINDS = range(4)
 
-# Under this h, an interval is its density times its width, to eight digits.
+# Under this half width in z, an interval is its density times its width.
 _NARROW = 2e-4
-# Groups with more rows are condensed, in bins of these widths in z and in h.
+# Seeded. Groups with more rows are condensed, in bins of these widths in z and in the
+# half width.
 _MANY_ROWS, _BIN, _HALF_WIDTH_BIN = 200, 0.3, 0.05
 
 
 class RowTerms(NamedTuple):
-    """A row's log-likelihood and its derivatives, those by h each times h."""
+    """Each row's log-likelihood, with its first two derivatives.
+
+    They are by z, and by the row's half width in z. Those by the half width are
+    multiplied by it, once for each time, so that they stay finite as an interval
+    narrows.
+    """
 
     value: Floats
     by_z: Floats
     by_zz: Floats
-    by_h: Floats
-    by_zh: Floats
-    by_hh: Floats
+    by_width: Floats
+    by_z_width: Floats
+    by_width_width: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class LogRows:
-    """In the order of their kinds, then of their groups, then of `y`."""
+    """The rows of some groups, sorted by their kind, their group and their `y`.
+
+    Each array has a value for each row, and a row stands for `counts` units.
+    """
 
     distribution: Distribution
     n_groups: int
     kinds: Ints
     groups: Ints
     y: Floats
-    """The log time, or an interval's middle."""
+    """The log of the row's time, or the middle of its interval of logs."""
     half_widths: Floats
-    """1 for an exact time, whose h is then the Jacobian, and for one-sided rows."""
+    """Half the width of the row's interval of logs, and 1 for any other row.
+
+    For an exact time, b times that 1 is just the Jacobian that its density needs.
+    """
     counts: Floats
 
     @cached_property
     def _edges(self) -> Ints:
+        """The row at which each kind of each group starts, and then the end."""
         keys = self.kinds * self.n_groups + self.groups
         return np.searchsorted(keys, np.arange(len(KINDS) * self.n_groups + 1))
 
@@ -77,15 +95,13 @@ class LogRows:
         return slice(*self._edges[[kind * self.n_groups, (kind + 1) * self.n_groups]])
 
     def take(self, groups: Ints) -> LogRows:
+        """Return the rows of these groups, renumbered from 0 in the order given."""
         if len(groups) == self.n_groups and (np.diff(groups) > 0).all():
             return self
         runs = (np.array(KINDS)[:, None] * self.n_groups + groups).ravel()
-        starts, sizes = self._edges[runs], self._edges[runs + 1] - self._edges[runs]
-        places = np.arange(sizes.sum()) + (starts - sizes.cumsum() + sizes).repeat(
-            sizes
-        )
-        owners = np.tile(np.arange(len(groups)), len(KINDS)).repeat(sizes)
-        return replace(self._picked(places), n_groups=len(groups), groups=owners)
+        places, run_of_row = run_places(self._edges[runs], np.diff(self._edges)[runs])
+        renumbered = run_of_row % max(1, len(groups))
+        return replace(self._picked(places), n_groups=len(groups), groups=renumbered)
 
     def batches(self, most_rows: int) -> Iterator[tuple[Ints, LogRows]]:
         """Split the groups into runs of about so many rows."""
@@ -94,7 +110,11 @@ class LogRows:
             yield groups, self.take(groups)
 
     def with_more(self, kind: int, y: Floats, counts: Floats) -> LogRows:
-        """Add a one-sided or exact row to each group whose count is not 0."""
+        """Add a one-sided or exact row to each group whose count is not 0.
+
+        `y` and `counts` have a value for each group. A row BELOW is put first among its
+        kind and any other last, so the order holds if `y` lies at that end.
+        """
         groups = np.flatnonzero(counts)
         if len(groups) == 0:
             return self
@@ -106,14 +126,14 @@ class LogRows:
         return LogRows(self.distribution, self.n_groups, *columns)
 
     def summed(self, values: Floats) -> Floats:
-        """Turn a first axis of rows into one of groups, counting every unit."""
+        """Sum over each group's units, turning (rows, ...) into (groups, ...)."""
         totals = self._summing @ values.reshape(len(values), -1)
         return totals.reshape(self.n_groups, *values.shape[1:])
 
     def in_a(self, a: Floats, b: Floats) -> Terms:
-        """Return each group's log-likelihood, and its two derivatives by a.
+        """Return each group's log-likelihood, and its first two derivatives by a.
 
-        `a` and `b` have a first axis of groups, and broadcast.
+        `a` and `b` broadcast to the shape (groups, ...), which each result has.
         """
         b = b[self.groups]
         y, half_widths = (
@@ -123,8 +143,9 @@ class LogRows:
         value, by_z, by_zz = map(self.summed, self._terms(z, b * half_widths, 3))
         return value, -by_z, by_zz
 
-    def terms(self, z: Floats, h: Floats) -> RowTerms:
-        return RowTerms(*self._terms(z, h, 6))
+    def terms(self, z: Floats, z_half_widths: Floats) -> RowTerms:
+        """Return one unit's terms for each row. All arrays are shaped (rows, ...)."""
+        return RowTerms(*self._terms(z, z_half_widths, 6))
 
     def condensed(self, slopes: Floats) -> LogRows:
         """Let two rows stand for each run of near neighbours, in groups with many.
@@ -146,14 +167,22 @@ class LogRows:
         return self._picked(order)._two_for_each_run(new)
 
     def pooled(self) -> LogRows:
-        """Let two rows stand for all a group's exact times, if that changes nothing."""
+        """Let two rows stand for all a group's exact times, where that changes nothing.
+
+        It is so where the log density is quadratic, since two moments then say
+        everything.
+        """
         exact = self.kinds == EXACT
         if not (self.distribution.quadratic and exact.any()):
             return self
         return self._two_for_each_run(~exact)
 
     def _two_for_each_run(self, new: Bools) -> LogRows:
-        """Keep three moments of each run that begins at a `new` row (Gauss's rule)."""
+        """Replace each run of rows by two, with the same units and three moments of y.
+
+        A run begins at each row that is marked `new`, and with each group and kind. The
+        two rows are the nodes and weights of Gauss's quadrature for that run.
+        """
         new[self._edges[self._edges < len(new)]] = True
         starts, runs = np.flatnonzero(new), new.cumsum() - 1
         totals = np.add.reduceat(self.counts, starts)
@@ -179,16 +208,17 @@ class LogRows:
             counts=(totals[:, None] * shares).ravel()[kept],
         )
 
-    def _terms(self, z: Floats, h: Floats, n_terms: int) -> Floats:
+    def _terms(self, z: Floats, z_half_widths: Floats, n_terms: int) -> Floats:
+        """Return the first `n_terms` of `RowTerms`, in the shape (terms, rows, ...)."""
         terms, distribution = np.empty((n_terms, *z.shape)), self.distribution
         for kind in KINDS:
             rows = self.of_kind(kind)
             if rows.start == rows.stop:
                 continue
             if kind == BETWEEN:
-                found = _interval_terms(distribution, z[rows], h[rows])
+                found = _interval_terms(distribution, z[rows], z_half_widths[rows])
             elif kind == EXACT:
-                found = _density_terms(distribution, z[rows], h[rows])
+                found = _density_terms(distribution, z[rows], z_half_widths[rows])
             else:
                 found = (*distribution.log_tail(z[rows], kind == ABOVE), 0, 0, 0)
             for term, values in zip(terms, found, strict=False):
@@ -210,34 +240,37 @@ class LogRows:
 
 
 def _density_terms(
-    distribution: Distribution, z: Floats, h: Floats
+    distribution: Distribution, z: Floats, z_half_widths: Floats
 ) -> tuple[Floats | float, ...]:
+    """Return the fields of `RowTerms` for exact times."""
     value, by_z, by_zz = distribution.log_density(z)
-    return value + np.log(h), by_z, by_zz, 1, 0, -1
+    return value + np.log(z_half_widths), by_z, by_zz, 1, 0, -1
 
 
 # Where both tails round to one, the curvatures overflow, in a term that weighs nothing.
 @np.errstate(over="ignore", invalid="ignore")
 def _interval_terms(
-    distribution: Distribution, z: Floats, h: Floats
+    distribution: Distribution, z: Floats, z_half_widths: Floats
 ) -> tuple[Floats | float, ...]:
-    """Take the chance as a difference of two tails, on the side where they are small.
+    """Return the fields of `RowTerms` for failures between two times.
 
-    With log tails N at the end nearer the centre and T at the other, and the ratio
-    r = exp(T - N), it is N + log(1 - r).
+    The chance is a difference of two tails, on the side where they are small. With log
+    tails N at the end nearer the centre and T at the other, its log is N + log(1 -
+    exp(T - N)). The derivatives by both ends are then turned into those by z and by the
+    half width.
     """
     upper = z > 0
-    outwards = np.where(upper, 1.0, -1.0) * np.maximum(h, _NARROW)
-    near, near_slope, near_bend = distribution.log_tail(z - outwards, upper)
-    far, far_slope, far_bend = distribution.log_tail(z + outwards, upper)
+    outwards = np.where(upper, 1.0, -1.0) * np.maximum(z_half_widths, _NARROW)
+    near, near_first, near_second = distribution.log_tail(z - outwards, upper)
+    far, far_first, far_second = distribution.log_tail(z + outwards, upper)
     # Past the range of floats, the two tails may round to one.
     gap = np.minimum(far - near, -1e-30)
     rest = -np.expm1(gap)
     odds = np.exp(gap) / rest
-    far_pull = far_slope * odds
-    by_near, by_far = near_slope / rest, -far_pull
-    near_near = (near_bend - near_slope * (near_slope * odds)) / rest
-    far_far = -far_bend * odds - far_slope * far_pull / rest
+    far_pull = far_first * odds
+    by_near, by_far = near_first / rest, -far_pull
+    near_near = (near_second - near_first * (near_first * odds)) / rest
+    far_far = -far_second * odds - far_first * far_pull / rest
     near_far = by_near * far_pull
     terms = (
         near + np.log(rest),
@@ -247,9 +280,9 @@ def _interval_terms(
         outwards * (far_far - near_near),
         outwards**2 * (near_near - 2 * near_far + far_far),
     )
-    if not (narrow := h < _NARROW).any():
+    if not (narrow := z_half_widths < _NARROW).any():
         return terms
-    as_density = _density_terms(distribution, z, 2 * h)
+    as_density = _density_terms(distribution, z, 2 * z_half_widths)
     return tuple(
         np.where(narrow, *each) for each in zip(as_density, terms, strict=True)
     )

@@ -1,9 +1,10 @@
 """A life test as bounds on log lifetimes, with what each group's ends imply.
 
 An end of a group that is censored by a clock, an inspection or a limit, and not by
-Type-II, changes its likelihood L in two ways. Half a unit is added beyond that end,
-which gives L~. And given b, the density of a is L~ to a power just under 1, which
-widens it as `clock.py` widens the gamma law.
+Type-II, changes its likelihood in two ways. Half a unit is added beyond that end, which
+gives the *padded* likelihood. And given the slope, the density of a is the padded
+likelihood to a power just under 1, which widens it as `clock.py` widens the gamma law.
+See "The confidence law" in docs/conditional_methods.md.
 """
 
 from __future__ import annotations
@@ -17,7 +18,14 @@ from expcensor._types import Bools, Floats, Ints
 from expcensor.distributions import Distribution
 from expcensor.inference.clock import further_chance
 from expcensor.inference.likelihood.newton import Point, Sharing, best_a, maximise
-from expcensor.inference.likelihood.rows import ABOVE, BELOW, BETWEEN, EXACT, LogRows
+from expcensor.inference.likelihood.rows import (
+    ABOVE,
+    BELOW,
+    BETWEEN,
+    EXACT,
+    KINDS,
+    LogRows,
+)
 from expcensor.messages import UnanswerableError
 from expcensor.numerics.caching import cached_property
 from expcensor.samples.life_test import LifeTest
@@ -26,24 +34,29 @@ from expcensor.samples.life_test import LifeTest
 _NOISE = 1e-13
 # Past this many, rounding in their sum would outweigh what one failure adds.
 _MOST_FAILURES = 10**13
+# A search starts with all of a group's lives within this many units of z.
+_WIDEST_START = 8
 
 
 @dataclass(frozen=True, eq=False)
 class LogSample:
-    """Each field but `rows` has a value for each group."""
+    """The rows of some groups. Every other field has a value for each group."""
 
     rows: LogRows
     origins: Floats
-    log_units: Floats
-    """The log of the longest time, in which unit the group's rows count."""
+    """When the group's lives start. Its times count from there."""
+    log_longest: Floats
+    """The log of the group's longest time, which is taken off each of its y."""
     inexact_below: Bools
+    """Whether it has units below a limit, or found failed at a first inspection."""
     inexact_above: Bools
-    """Whether the censoring at that end is other than Type-II."""
+    """Whether its survivors left by the clock or at random, and not by Type-II."""
 
     @classmethod
     def of(cls, life_test: LifeTest, distribution: Distribution) -> LogSample:
+        """Turn a life test's bounds into logs, sorted into the four kinds of row."""
         k, origins = len(life_test.labels), life_test.origins
-        units = life_test.longest - origins
+        longest = life_test.longest - origins
         groups, lower, upper, counts = life_test.bounds
         if counts[np.isfinite(upper)].sum() > _MOST_FAILURES:
             raise ValueError(
@@ -51,7 +64,7 @@ class LogSample:
             )
         with np.errstate(divide="ignore", invalid="ignore"):
             low, high = (
-                (x - origins[groups]).clip(0) / units[groups] for x in (lower, upper)
+                (x - origins[groups]).clip(0) / longest[groups] for x in (lower, upper)
             )
             kinds = np.select(
                 [low == high, high == np.inf, low == 0], [EXACT, ABOVE, BELOW], BETWEEN
@@ -63,9 +76,9 @@ class LogSample:
         y += half_widths * (kinds == BETWEEN)
         # A unit suspended at the very start was never at risk.
         faulty = ~np.isfinite(y) & (kinds != ABOVE)
-        if faulty.any() or not (units > 0).all():
+        if faulty.any() or not (longest > 0).all():
             where = life_test.named(
-                np.append(groups[faulty], np.flatnonzero(units <= 0))
+                np.append(groups[faulty], np.flatnonzero(longest <= 0))
             )
             raise UnanswerableError(
                 f"In {where}, a unit failed or the test ended just as lives start. "
@@ -76,7 +89,7 @@ class LogSample:
         columns: Any = kinds, groups, y, half_widths, counts + 0.0
         rows = LogRows(distribution, k, *(each[order] for each in columns))
         limited = life_test.sizes["n_left"] > life_test.n_left
-        return cls(rows, origins, np.log(units), limited, life_test.inexact)
+        return cls(rows, origins, np.log(longest), limited, life_test.inexact)
 
     def take(self, groups: Ints) -> LogSample:
         rows = self.rows.take(groups)
@@ -87,28 +100,35 @@ class LogSample:
         )
 
     @cached_property
-    def units(self) -> Floats:
-        """How many of each kind each group has, with a row a kind."""
+    def counts_by_kind(self) -> Floats:
+        """The number of units, in the shape (kinds of row, groups)."""
         rows = self.rows
         keys = rows.kinds * rows.n_groups + rows.groups
-        return np.bincount(keys, rows.counts, 4 * rows.n_groups).reshape(4, -1) + 0.0
+        return (
+            np.bincount(keys, rows.counts, len(KINDS) * rows.n_groups).reshape(
+                len(KINDS), -1
+            )
+            + 0.0
+        )
 
     @property
     def n_bounded(self) -> Floats:
-        """The units that are bounded on both sides."""
-        return self.units[EXACT] + self.units[BETWEEN]
+        """The number of each group's units that are bounded on both sides."""
+        return self.counts_by_kind[EXACT] + self.counts_by_kind[BETWEEN]
 
     @cached_property
     def unbounded(self) -> Bools:
-        return self.n_bounded + self.units[BELOW] == 0
+        """Mark the groups with no failure, whose lives have no upper bound."""
+        return self.n_bounded + self.counts_by_kind[BELOW] == 0
 
     @cached_property
     def unbounded_below(self) -> Bools:
-        return self.n_bounded + self.units[ABOVE] == 0
+        """Mark the groups wholly below their limits, which have no lower bound."""
+        return self.n_bounded + self.counts_by_kind[ABOVE] == 0
 
     @cached_property
     def closed(self) -> Ints:
-        """The groups with both bounds, which alone bear on the shape."""
+        """The numbers of the groups with both bounds, which alone bear on the slope."""
         return np.flatnonzero(~(self.unbounded | self.unbounded_below))
 
     @cached_property
@@ -141,20 +161,26 @@ class LogSample:
         return np.maximum(gap, 0)
 
     @cached_property
-    def power(self) -> Floats:
-        """That of L~ in the density of a."""
-        n, inverse = self.units.sum(axis=0), np.ones(self.rows.n_groups)
+    def widening_power(self) -> Floats:
+        """The power of each group's padded likelihood in the density of its a.
+
+        Its inverse is 1 plus d (1 - d) / (m + d) for each inexact end, where m units
+        are not censored at that end, and d is the clock's chance of a further failure.
+        """
+        n, inverse = self.counts_by_kind.sum(axis=0), np.ones(self.rows.n_groups)
         for kind, inexact in ((BELOW, self.inexact_below), (ABOVE, self.inexact_above)):
-            others = n - self.units[kind]
+            others = n - self.counts_by_kind[kind]
             d = further_chance(others / n) * inexact
             inverse += d * (1 - d) / np.maximum(others + d, 0.5)
         return 1 / inverse
 
     def with_half_units(self, rows: LogRows) -> LogRows:
-        """Turn these `rows`, which may be condensed, into those of L~.
+        """Pad these `rows`, condensed or not, with half a unit at each inexact end.
 
-        A suspension before every failure, or a limit above every value, hides next to
-        nothing. Half a unit there would be an outlier that the data do not hold.
+        Beside survivors, half a unit fails by the latest of their times. Beside values
+        below limits, half a unit lies above the lowest limit. But a suspension before
+        every failure, or a limit above every value, hides next to nothing. Half a unit
+        there would be an outlier that the data do not hold, and is left out.
         """
         latest = self.extreme(ABOVE, np.maximum)
         earliest = self.extreme(BELOW, np.minimum)
@@ -164,7 +190,7 @@ class LogSample:
         first = own.extremes(np.minimum, np.where(own.kinds == ABOVE, np.inf, starts))
         last = own.extremes(np.maximum, np.where(own.kinds == BELOW, -np.inf, ends))
         unseen = self.n_bounded == 0
-        above = self.inexact_above & (self.units[ABOVE] > 0)
+        above = self.inexact_above & (self.counts_by_kind[ABOVE] > 0)
         above &= unseen | (latest >= first - _NOISE)
         below = self.inexact_below & (unseen | (earliest <= last + _NOISE))
         return rows.with_more(BELOW, latest, above / 2).with_more(
@@ -182,11 +208,15 @@ class LogSample:
         return rows
 
     def has_shape(self, owners: Ints) -> Bools:
-        """Mark the `owners` whose likelihood has a maximum at a finite b above 0."""
+        """Mark the slopes whose likelihood has a maximum at a finite b above 0.
+
+        `owners` has the number of each group's slope, and the result a value for each
+        slope.
+        """
         # Unless two lives must differ, it rises for ever with b.
         falls = np.bincount(owners, self.spread > _NOISE) > 0
         # With one look at each unit, it rises from b = 0 only if failures come later.
-        rows, units = self.rows, self.units
+        rows, units = self.rows, self.counts_by_kind
         with np.errstate(all="ignore"):
             below, above = (
                 rows.summed(rows.y * (rows.kinds == x)) / units[x]
@@ -202,23 +232,28 @@ class LogSample:
         return falls & rises
 
     def mle(self, owners: Ints) -> Point:
-        """Return it for groups that are all closed, and `owners` that have a shape."""
+        """Return the maximum likelihood, where `owners` numbers each group's slope.
+
+        Every group must be closed, and every slope must pass `has_shape`.
+        """
         rows = self.pooled_rows
+        # The start follows the bounded rows. The others count only where those lack.
         weights = np.where(np.isin(rows.kinds, [EXACT, BETWEEN]), 1, 1e-3)
         totals = rows.summed(weights)
         centres = rows.summed(weights * rows.y) / totals
         squares = rows.summed(weights * (rows.y - centres[rows.groups]) ** 2)
         deviations = np.sqrt(np.bincount(owners, squares) / np.bincount(owners, totals))
         # No life should start out far in a tail, where Newton's steps are short.
-        np.maximum.at(deviations, owners, self.spread / 8)
+        np.maximum.at(deviations, owners, self.spread / _WIDEST_START)
         b = 1 / deviations[owners]
         start = Point(best_a(rows, b, b * centres)[0], b, np.zeros_like(b))
         return maximise(rows, start, Sharing(owners))[0]
 
     @cached_property
     def mean_y(self) -> Floats:
-        return self.rows.summed(self.rows.y) / self.units.sum(axis=0)
+        return self.rows.summed(self.rows.y) / self.counts_by_kind.sum(axis=0)
 
     @cached_property
     def pooled_rows(self) -> LogRows:
+        """The rows, with each group's exact times pooled where that changes nothing."""
         return self.rows.pooled()

@@ -1,66 +1,83 @@
-"""The law of log(b), for one slope or for many.
+"""The confidence law of the log slope, for one slope or for many side by side.
 
-Its density is proportional to exp(l), with a sum over the closed groups that share b:
+Each closed group that has the slope b adds to the log density of log(b):
 
-    l = sum(log(integral of L~ over a) - w log(b) - log(1 + b overlap)) + e log(b).
+    log(integral of its padded likelihood over a) - share log(b) - log(1 + b overlap)
 
-w is the share of a group's information on a that comes from units bounded on both
-sides, or censored by Type-II. e = max(0, 1 - sum(r - w)), where r counts the units
-bounded on both sides, makes the law proper.
+The group's *bounded share* is the part of its information on a that comes from units
+bounded on both sides, or censored by Type-II. Under Type-II censoring it is 1, and the
+overlap is 0, which gives Lawless's exact law. Where the units bounded on both sides
+exceed the summed shares by less than 1, the *shortfall* times log(b) is added, to make
+the law proper. The manual writes these as w, Delta and e: see "The confidence law" in
+docs/conditional_methods.md.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import integrate as quadrature
 from scipy import interpolate, special
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.conditional.shape_statistics import GRID_DEPTH
 from expcensor.inference.conditional.shape_tests import Maxima
+from expcensor.inference.conditional.slope_grids import (
+    GRID_DEPTH,
+    grid_steps,
+    node_scores,
+)
 from expcensor.inference.likelihood.integration import integrate
 from expcensor.inference.likelihood.newton import Point, derivatives, eliminated
 from expcensor.inference.likelihood.rows import ABOVE, BELOW, LogRows
 from expcensor.inference.likelihood.sample import LogSample
 from expcensor.numerics.caching import cached_property
 
-_MOST_STEPS = 60
-_STENCIL = np.arange(-2.0, 3)
+_MOST_ITERATIONS = 60
+# The log density is taken at five points, through which a quartic is laid. They lie the
+# first number of standard errors apart, but no more than the second in log(b).
+_STENCIL, _STENCIL_IN_ERRORS, _WIDEST_STENCIL = np.arange(-2.0, 3), 0.3, 0.04
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_STENCIL, increasing=True)).T
-# A maximum of l is not sought further below the MLE than this, in log(b).
+# A maximum is not sought further below the MLE than this, in log(b).
 _LOWEST = -8
-# Nodes are even in u, where log(b) is the mode plus this times sinh(u).
+# Seeded. Nodes are even in u, where log(b) is the mode plus this times sinh(u).
 _LINEAR_RANGE = 1.5
-_STEP, _WIDEST_STEP, _FEWEST_STEPS, _MOST_GRID_STEPS = 0.5, 0.3, 32, 2**12
-_FINE_STEPS = 2**10
+_FEWEST_GRID_STEPS, _MOST_GRID_STEPS = 32, 2**12
+# Seeded. A spline of degree 7 needs eight knots, and an odd number puts one in the
+# middle. Pairs are added as the law widens, so that knots lie under 0.2 apart in u.
+_SPLINE_DEGREE, _FEWEST_KNOTS, _KNOT_PAIRS_PER_U = 7, 9, 2.5
+# Past this many pairs of a group and a knot, quantiles are worked out when asked for.
+_MOST_KEPT_LAWS = 2**17
 
 
 class SlopeGrid(NamedTuple):
-    """With a row for each slope, and a column a node."""
+    """Nodes of log(b) and their weights, each in the shape (slopes, nodes)."""
 
     log_slopes: Floats
     weights: Floats
     from_knots: Floats
-    """Takes a smooth function from the law's `knots` to these nodes."""
+    """The matrix (nodes, knots) that carries a smooth function to the nodes."""
 
 
 @dataclass(frozen=True, eq=False)
 class SlopeLaw:
+    """The laws of some slopes. `owners` has the number of each group's slope."""
+
     sample: LogSample
-    """Its groups are all closed."""
+    """The groups, which must all be closed."""
     owners: Ints
     mle: Point
-    """Where searches start. It may be that of other owners."""
-    w: Floats
+    """The maximum likelihood, where searches start. Its slopes may be shared otherwise.
+    """
+    bounded_shares: Floats
+    """Each group's bounded share, as the module defines it."""
     proper: bool = True
-    """Whether l has its term in e."""
+    """Whether the shortfall is added. The test of equal shapes leaves it out."""
 
     @classmethod
     def of(cls, sample: LogSample, owners: Ints) -> SlopeLaw:
+        """Find the maximum likelihood, and each group's bounded share there."""
         mle, rows = sample.mle(owners), sample.pooled_rows
         b = mle.b[rows.groups]
         information = -rows.terms(
@@ -73,31 +90,40 @@ class SlopeLaw:
 
     @cached_property
     def rows(self) -> LogRows:
-        """Those of L~."""
+        """The rows of the padded likelihood, condensed where they are many."""
         return self.sample.with_half_units(
             self.sample.pooled_rows.condensed(self.mle.b)
         )
 
-    def values(self, log_slopes: Floats) -> Floats:
-        """Return l, with a row for each slope."""
+    def log_densities(self, log_slopes: Floats) -> Floats:
+        """Return the log density, less a constant. Both are shaped (slopes, points)."""
         b = np.exp(log_slopes[self.owners])
         log_integrals, _ = integrate(self.rows, b, self.guess_a(b))
         return self._from_integrals(log_slopes, log_integrals)
 
     def guess_a(self, b: Floats) -> Floats:
+        """Guess each group's best a by a line, at slopes shaped (groups, points)."""
         return self.mle.a[:, None] + self._at_mle[0][:, None] * (
             b - self.mle.b[:, None]
         )
 
     @cached_property
     def maxima(self) -> Maxima:
-        """Climb by Newton's method on five points. With no maximum, all is NaN."""
+        """Each law's mode, or NaN where it has none.
+
+        The density has no handy derivatives. So Newton's steps are taken on a quartic
+        through five points, and the last quartic gives the mode and the curvature
+        there.
+        """
         start = np.bincount(self.owners, np.log(self.mle.b)) / np.bincount(self.owners)
-        centres, spacing = start, np.minimum(0.3 * self._at_mle[1], 0.04)
-        for _ in range(_MOST_STEPS):
-            values = self.values(centres[:, None] + spacing[:, None] * _STENCIL)
-            c = ((values - values[:, [2]]) @ _TO_POLYNOMIAL).T
-            steps = (c[1] / np.maximum(-2 * c[2], 1e-300)).clip(
+        centres, spacing = (
+            start,
+            np.minimum(_STENCIL_IN_ERRORS * self._at_mle[1], _WIDEST_STENCIL),
+        )
+        for _ in range(_MOST_ITERATIONS):
+            values = self.log_densities(centres[:, None] + spacing[:, None] * _STENCIL)
+            quartic = ((values - values[:, [2]]) @ _TO_POLYNOMIAL).T
+            steps = (quartic[1] / np.maximum(-2 * quartic[2], 1e-300)).clip(
                 -1 / spacing, 1 / spacing
             )
             lost = centres < start + _LOWEST
@@ -107,41 +133,49 @@ class SlopeLaw:
             centres = centres + going * steps * spacing
         lost |= going
         polynomial, x = np.polynomial.polynomial, np.where(lost, np.nan, steps)
-        slope, curvature = (polynomial.polyder(c, order) for order in (1, 2))
+        derivative, curvature = (polynomial.polyder(quartic, order) for order in (1, 2))
         for _ in range(2):
-            x -= polynomial.polyval(x, slope, False) / polynomial.polyval(
+            x -= polynomial.polyval(x, derivative, False) / polynomial.polyval(
                 x, curvature, False
             )
         precision = -polynomial.polyval(x, curvature, False) / spacing**2
         slopes = np.exp(centres + x * spacing)
-        peaks = values[:, 2] + polynomial.polyval(x, c, False)
+        peaks = values[:, 2] + polynomial.polyval(x, quartic, False)
         with np.errstate(invalid="ignore"):
             return Maxima(slopes, slopes / np.sqrt(precision), peaks, precision / 2)
 
     @cached_property
     def knots(self) -> Floats:
-        """The log slopes at which integrals are worked out, for splines to join."""
+        """The log slopes at which the integrals are worked out, shaped (slopes, knots).
+
+        Splines carry the results from these to the nodes of any grid.
+        """
         low, high = self._ends
-        return self._nodes(9 + 2 * round(2.5 * (high - low).max()))[0]
+        n_pairs = round(_KNOT_PAIRS_PER_U * (high - low).max())
+        return self._nodes(_FEWEST_KNOTS + 2 * n_pairs)[0]
 
     @cached_property
     def tabulated(self) -> tuple[Floats, Floats | None]:
-        """l at the `knots`, and the quantiles of a there, unless they are too many."""
+        """The log density at the `knots`, and the quantiles of each group's a there.
+
+        The first is 0 at the mode, in the shape (slopes, knots). The second has the
+        shape (groups, knots, SCORES), and is None where that would be too large to
+        keep.
+        """
         b = np.exp(self.knots[self.owners])
-        power = self.sample.power if b.size < 2**17 else None
+        power = self.sample.widening_power if b.size < _MOST_KEPT_LAWS else None
         log_integrals, quantiles = integrate(self.rows, b, self.guess_a(b), power)
-        values = self._from_integrals(self.knots, log_integrals)
-        return values - self.maxima.values[
-            :, None
-        ], None if power is None else quantiles
+        densities = self._from_integrals(self.knots, log_integrals)
+        densities -= self.maxima.values[:, None]
+        return densities, None if power is None else quantiles
 
     def grid(self, sharpness: float | None = None) -> SlopeGrid:
-        """Return one for an integrand so much sharper than the law; else a fine one."""
+        """Return a grid for an integrand's `sharpness`, as `grid_steps` has it."""
         (low, high), se = self._ends, self.maxima.se / self.maxima.slopes
-        step = np.minimum(_STEP * se, _WIDEST_STEP) / np.hypot(1, sharpness or 0)
-        needed = (_LINEAR_RANGE * (high - low) / step).max()
-        needed = max(needed, _FINE_STEPS if sharpness is None else _FEWEST_STEPS)
-        return self.grid_of(int(min(2 ** np.ceil(np.log2(needed)), _MOST_GRID_STEPS)))
+        widths = _LINEAR_RANGE * (high - low)
+        return self.grid_of(
+            grid_steps(widths, se, sharpness, _FEWEST_GRID_STEPS, _MOST_GRID_STEPS)
+        )
 
     def grid_of(self, n_steps: int) -> SlopeGrid:
         if n_steps not in self._grids:
@@ -160,29 +194,26 @@ class SlopeLaw:
 
     @cached_property
     def score_curves(self) -> tuple[Floats, Floats]:
-        """The nodes of a fine grid, and their normal scores."""
+        """A fine grid's nodes and their normal scores, shaped (slopes, nodes)."""
         log_slopes, weights, _ = self.grid()
-        # Sum from the nearer end, which keeps a small tail precise.
-        below, above = (
-            np.maximum.accumulate(quadrature.cumulative_simpson(x, initial=0), axis=1)
-            for x in (weights, weights[:, ::-1])
-        )
-        above = above[:, ::-1]
-        scores = special.ndtri(np.maximum(np.minimum(below, above), 1e-300))
-        return log_slopes, np.copysign(scores, below - above)
+        return log_slopes, node_scores(weights)
 
     def _from_integrals(self, log_slopes: Floats, log_integrals: Floats) -> Floats:
+        """Add up the log densities, from log integrals shaped (groups, points)."""
         owners, sample = self.owners, self.sample
         logs = log_slopes[owners]
-        terms = log_integrals - self.w[:, None] * logs
+        terms = log_integrals - self.bounded_shares[:, None] * logs
         terms -= np.log1p(np.exp(logs) * sample.overlap[:, None])
-        totals = np.column_stack([np.bincount(owners, each) for each in terms.T])
-        e = np.maximum(0, 1 - np.bincount(owners, sample.n_bounded - self.w))
-        return totals + self.proper * e[:, None] * log_slopes
+        totals: Any = np.column_stack([np.bincount(owners, each) for each in terms.T])
+        if not self.proper:
+            return totals
+        spare = np.bincount(owners, sample.n_bounded - self.bounded_shares)
+        shortfall = np.maximum(0, 1 - spare)
+        return totals + shortfall[:, None] * log_slopes
 
     @cached_property
     def _at_mle(self) -> tuple[Floats, Floats]:
-        """The drift of each group's a with b, and a standard error of each log(b)."""
+        """The drift of each group's best a with b, and each log(b)'s standard error."""
         found = derivatives(self.rows, self.mle)
         _, (_, drift) = eliminated(found, self.owners)
         curvature = (found.hessian[1, 1] + found.hessian[0, 1] * drift) * self.mle.b**2
@@ -190,19 +221,22 @@ class SlopeLaw:
 
     @cached_property
     def _ends(self) -> tuple[Floats, Floats]:
-        """Where l has fallen far enough on each side, in u."""
+        """The u at each law's two ends, where its density has become negligible."""
         slopes, se, peaks, _ = self.maxima
         if not np.isfinite(se).all():
             raise FloatingPointError("The search for the shape did not converge.")
-        # The first guess is right for the variance of normal data.
+        # The first guess, at ten standard errors, is right for the variance of normal
+        # data. An end will do if it has fallen by one to two times GRID_DEPTH.
         x = 10 * np.minimum(se / slopes, 0.7)
         offsets = np.column_stack([-x * (1 + 0.6 * x), np.log1p(2 * x * (1 + x)) / 2])
-        for _ in range(_MOST_STEPS):
-            falls = peaks[:, None] - self.values(np.log(slopes)[:, None] + offsets)
+        for _ in range(_MOST_ITERATIONS):
+            falls = peaks[:, None] - self.log_densities(
+                np.log(slopes)[:, None] + offsets
+            )
             missed = (falls < GRID_DEPTH - 5) | (falls > 2 * GRID_DEPTH)
             if not missed.any():
                 break
-            # Below the mode l falls about as fast as log(b), and above it far faster.
+            # The fall grows about as the offset below the mode, and faster above it.
             exponents = np.where(offsets < 0, 1.5, 2 + 2 * offsets)
             factors = ((GRID_DEPTH + 10) / np.maximum(falls, 1)) ** (1 / exponents)
             offsets = np.where(missed, offsets * factors.clip(0.5, 2), offsets)
@@ -210,6 +244,7 @@ class SlopeLaw:
         return low, high
 
     def _nodes(self, count: int) -> tuple[Floats, Floats]:
+        """Return even nodes as log(b) and as u, each shaped (slopes, nodes)."""
         u = np.linspace(*self._ends, count, axis=1)
         return np.log(self.maxima.slopes)[:, None] + _LINEAR_RANGE * np.sinh(u), u
 
@@ -218,6 +253,6 @@ class SlopeLaw:
 def spline_matrix(n_knots: int, n_nodes: int) -> Floats:
     """Return the matrix that takes values at even knots to even nodes on their span."""
     spline = interpolate.make_interp_spline(
-        np.linspace(0, 1, n_knots), np.eye(n_knots), 7
+        np.linspace(0, 1, n_knots), np.eye(n_knots), _SPLINE_DEGREE
     )
     return spline(np.linspace(0, 1, n_nodes))

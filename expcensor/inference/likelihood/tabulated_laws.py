@@ -1,4 +1,4 @@
-"""Laws of a that are held as quantiles, at even normal scores."""
+"""The laws of each group's intercept a given the slope, held as tables of quantiles."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ from expcensor.numerics.caching import cached_property
 
 _STEP, _MIDDLE = SCORES[1] - SCORES[0], len(SCORES) // 2
 _WEIGHTS = special.softmax(-(SCORES**2) / 2)
-_VALUES_PER_BATCH = 2**16
+_POINTS_PER_BATCH = 2**16
 
 
 @dataclass(frozen=True, eq=False)
 class TabulatedLaws(LawsOfA):
     quantiles: Floats
-    """With axes of groups, nodes of b, and `SCORES`."""
+    """The quantiles of a, in the shape (groups, nodes of b, SCORES)."""
 
     @cached_property
     def typical(self) -> tuple[Floats, Floats]:
@@ -35,12 +35,16 @@ class TabulatedLaws(LawsOfA):
         return _Differences(self, first, second)
 
     def places(self, rows: Ints) -> Ints:
-        """Return the number of the law at each node of these rows."""
+        """Number the laws of these groups at every node, shaped (groups, nodes)."""
         n_nodes = self.quantiles.shape[1]
         return rows[:, None] * n_nodes + np.arange(n_nodes)
 
     def scores(self, places: Ints, values: Floats) -> Floats:
-        """Invert the cubic through the four nearest quantiles; past them, a line."""
+        """Return each value's normal score, in the law whose number is in `places`.
+
+        The two broadcast. The cubic through the four nearest quantiles is inverted, and
+        past the table's ends a line.
+        """
         table, starts = self.quantiles.ravel(), places * len(SCORES)
         below, step = starts + np.zeros(values.shape, int), _MIDDLE
         while step:
@@ -50,7 +54,7 @@ class TabulatedLaws(LawsOfA):
         rise = np.maximum(q2 - q1, 1e-300)
         with np.errstate(over="ignore"):
             share = (values - q1) / rise
-        # The second differences at both ends, in units of the rise.
+        # The second differences at both ends, in spreads of the rise.
         first = np.maximum(below - 1, starts)
         second = np.minimum(below, starts + len(SCORES) - 3)
         left, right = (
@@ -67,7 +71,11 @@ class TabulatedLaws(LawsOfA):
 
 @dataclass(frozen=True, eq=False)
 class _Differences(LawsGivenSlope):
-    """A tail of the wider law, averaged over the quantiles of the narrower."""
+    """The laws of one group's a less another's, for each pair and node of b.
+
+    A tail of the difference is a tail of the wider law, averaged over the quantiles of
+    the narrower. That way round, the integrand is smooth.
+    """
 
     laws: TabulatedLaws
     first: Ints
@@ -75,18 +83,20 @@ class _Differences(LawsGivenSlope):
 
     @cached_property
     def typical(self) -> tuple[Floats, Floats]:
-        (centres, units), first, second = self.laws.typical, self.first, self.second
-        return centres[first] - centres[second], np.hypot(units[first], units[second])
+        (centres, spreads), first, second = self.laws.typical, self.first, self.second
+        return centres[first] - centres[second], np.hypot(
+            spreads[first], spreads[second]
+        )
 
     def tails(self, rows: Ints, values: Floats, upper: Bools) -> Floats:
-        laws, units = self.laws, self.laws.typical[1]
+        laws, spreads = self.laws, self.laws.typical[1]
         first, second = laws.places(self.first[rows]), laws.places(self.second[rows])
-        swapped = units.take(first) < units.take(second)
+        swapped = spreads.take(first) < spreads.take(second)
         wider, narrower = np.where(swapped, [second, first], [first, second])
         ways = np.where(swapped, -1.0, 1.0)
         signs, tails = np.where(upper, -ways, ways), np.empty(values.shape)
         table = laws.quantiles.reshape(-1, len(SCORES))
-        step = max(1, _VALUES_PER_BATCH // (values.shape[1] * len(SCORES)))
+        step = max(1, _POINTS_PER_BATCH // (values.shape[1] * len(SCORES)))
         for start in range(0, len(rows), step):
             some = slice(start, start + step)
             points = table[narrower[some]] + (ways * values)[some, :, None]

@@ -12,6 +12,7 @@ from scipy import sparse
 from expcensor._types import Bools, Floats, Ints
 from expcensor.arguments.families import Family
 from expcensor.numerics.caching import cached_property
+from expcensor.numerics.runs import run_places
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class Pairs:
     groups: Ints
     """The groups that occur in the family."""
     members: Ints
-    """Positions among `groups`."""
+    """Each side's groups in turn, by their positions among `groups`."""
     sizes: Ints
     """How many members each side has."""
     weights: Floats
@@ -32,7 +33,7 @@ class Pairs:
     def of(
         cls, sides: Sequence[Sequence[int]], first: Ints, second: Ints, terms: int = 1
     ) -> Pairs:
-        """Each side's equal weights sum to its number of `terms`."""
+        """Number the sides that are used. Each side's equal weights sum to `terms`."""
         used, places = np.unique([first, second], return_inverse=True)
         sizes = np.array([len(sides[side]) for side in used])
         listed = [group for side in used for group in sides[side]]
@@ -71,10 +72,7 @@ class Pairs:
 
     def entries(self, sides: Ints) -> tuple[Ints, Ints]:
         """Return the places of these sides' members, and whose each one is."""
-        sizes = self.sizes[sides]
-        owners = np.arange(len(sides)).repeat(sizes)
-        offsets = np.subtract(self.starts[sides], sizes.cumsum() - sizes)
-        return np.arange(len(owners)) + offsets[owners], owners
+        return run_places(self.starts[sides], self.sizes[sides])
 
     def members_of(self, sides: Bools | Ints) -> Ints:
         """Return the positions among `groups` of all that these sides hold."""
@@ -95,7 +93,7 @@ class Pairs:
         return np.add.reduceat(self.terms(values), self.starts, axis=-1)
 
     def root_total(self, values: Floats) -> Floats:
-        """Do the same by the root of the squares, as for standard errors."""
+        """Turn a last axis of groups into one of sides, as standard errors add up."""
         return np.hypot.reduceat(abs(self.terms(values)), self.starts, axis=-1)
 
     def summed(self, rows: Floats) -> Floats:

@@ -14,7 +14,7 @@ from expcensor.distributions import Distribution
 @dataclass(frozen=True)
 class Parameter:
     kind: ParameterName
-    """A median's is "quantile"."""
+    """What it is. A median is of the kind "quantile"."""
     name: str
     q: float | None = None
     """The probability, for a quantile."""
@@ -23,7 +23,7 @@ class Parameter:
 
     @classmethod
     def named(cls, name: ParameterName, at: float | None = None) -> Parameter:
-        """Return the named one, `at` its probability or time if it needs either."""
+        """Return the named parameter, `at` its probability or time if it has one."""
         if name == "median":
             return cls("quantile", name, 0.5)
         if at is None:
@@ -47,7 +47,7 @@ class Parameter:
     def plural(self) -> str:
         if self.life_name:
             return f"{self.name}s ({self.life_name.removesuffix('fe')}ves)"
-        return self.label + "s" * (self.kind != "survival")
+        return self.label if self.kind == "survival" else f"{self.label}s"
 
     @property
     def hazard(self) -> float:

@@ -93,7 +93,7 @@ class _OwnWeibullShapes(OwnShapes):
 
 
 def _log_spacings(life_test: LifeTest) -> Spacings:
-    """Divide each gap between log failure times by the gap expected at shape 1."""
+    """Return the gaps between log failure times, each over that expected at shape 1."""
     failures = life_test.failures.with_first(life_test.sizes["n_obs"] == 0, 1.0)
     gaps, edges = np.zeros(len(failures.times)), failures.edges(len(life_test.labels))
     # Many groups are small, and so have their ranks in common.

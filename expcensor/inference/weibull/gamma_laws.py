@@ -1,8 +1,12 @@
-"""The Weibull's part in the conditional method: given b, exp(a) = V(b) / Gamma(m)."""
+"""The Weibull's part in the conditional method, where the laws of a are closed forms.
+
+Given the shape b, exp(a) is V(b) / Gamma(m), for a group's time on test V and its m
+failures. See "The Weibull on exact times" in docs/conditional_methods.md.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,8 +18,8 @@ from expcensor.inference.conditional.shape_statistics import (
     Peak,
     Purpose,
     ShapeStatistics,
-    drawn_nodes,
 )
+from expcensor.inference.conditional.slope_grids import drawn_nodes
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.weibull.shapes import EstimatedShape, ShapeLaw
 from expcensor.numerics.caching import cached_property
@@ -26,9 +30,12 @@ _LARGEST_LOG = 400
 
 @dataclass(frozen=True, eq=False)
 class GammaLaws(LawsOfA):
+    """The laws of a = log V(b) - log Gamma(m)."""
+
     m: Floats
-    """A column."""
+    """Each group's gamma shape, in the shape (groups, 1)."""
     log_totals: Floats
+    """The log of V(b), in the shape (groups, nodes)."""
 
     @cached_property
     def typical(self) -> tuple[Floats, Floats]:
@@ -47,7 +54,10 @@ class GammaLaws(LawsOfA):
 
 @dataclass(frozen=True, eq=False)
 class _FLaws(LawsGivenSlope):
-    """The laws of `gaps` + log(Gamma(m2) / Gamma(m1))."""
+    """The laws of one group's a less another's: `gaps` + log(Gamma(m2) / Gamma(m1)).
+
+    `gaps` has the shape (pairs, nodes), and the others (pairs, 1).
+    """
 
     m1: Floats
     m2: Floats
@@ -55,8 +65,8 @@ class _FLaws(LawsGivenSlope):
 
     @cached_property
     def typical(self) -> tuple[Floats, Floats]:
-        units = np.broadcast_to(np.sqrt(1 / self.m1 + 1 / self.m2), self.gaps.shape)
-        return self.gaps + np.log(self.m2 / self.m1), units
+        spreads = np.broadcast_to(np.sqrt(1 / self.m1 + 1 / self.m2), self.gaps.shape)
+        return self.gaps + np.log(self.m2 / self.m1), spreads
 
     def tails(self, rows: Ints, values: Floats, upper: Bools) -> Floats:
         return f_tail(self.m2[rows], self.m1[rows], values - self.gaps[rows], upper)
@@ -64,21 +74,21 @@ class _FLaws(LawsGivenSlope):
 
 @dataclass(frozen=True, eq=False)
 class WeibullStatistics(ShapeStatistics):
+    """Some `groups` of a test, by their positions in its `shape_law`."""
+
     shape_law: ShapeLaw
     groups: Ints
 
     distribution = WEIBULL
 
-    def take(self, groups: Ints) -> WeibullStatistics:
-        law, groups = self.shape_law, self.groups[groups]
-        separate = (
-            isinstance(law, EstimatedShape) and law.owners[-1] == len(law.owners) - 1
-        )
-        if len(groups) == len(law.owners) or not separate:
-            return replace(self, groups=groups)
-        # Shapes of their own owe nothing to the other groups, whose grids are saved.
-        every = np.arange(len(groups))
-        return WeibullStatistics(EstimatedShape(law.powers.take(groups), every), every)
+    @property
+    def _all_owners(self) -> Ints | None:
+        law = self.shape_law
+        return law.owners if isinstance(law, EstimatedShape) else None
+
+    def _alone(self, groups: Ints) -> WeibullStatistics:
+        every, powers = np.arange(len(groups)), self.shape_law.powers.take(groups)
+        return WeibullStatistics(EstimatedShape(powers, every), every)
 
     @cached_property
     def owners(self) -> Ints:
@@ -89,7 +99,7 @@ class WeibullStatistics(ShapeStatistics):
         return self.shape_law.powers.m[self.groups] == 0
 
     @property
-    def log_units(self) -> Floats:
+    def log_longest(self) -> Floats:
         return self.shape_law.powers.log_longest[self.groups]
 
     @property
@@ -116,6 +126,11 @@ class WeibullStatistics(ShapeStatistics):
     def _log_draws(
         self, parameter: Parameter, size: int, rng: np.random.Generator
     ) -> Floats:
+        """Draw a node of the shape, and then each group's gamma variable.
+
+        Groups with one shape share its nodes, draw by draw. The result has the shape
+        (groups, draws).
+        """
         grid, (m, log_factors) = self.shape_law.grid(), self._gamma_terms("comparisons")
         draws, last_owner = np.empty((len(m), size)), None
         for i in self._drawing_order():
@@ -133,7 +148,7 @@ class WeibullStatistics(ShapeStatistics):
             log_totals = self._fine_totals[i] + log_factors[i]
             if parameter.t is None:
                 logs /= drawn_shapes
-                centres = self.log_units[i] + log_totals / shapes + factors
+                centres = self.log_longest[i] + log_totals / shapes + factors
                 np.subtract(centres[nodes], logs, out=logs)
             else:
                 logs += (shapes * self.log_ages(parameter.t)[i] - log_totals)[nodes]
@@ -141,18 +156,23 @@ class WeibullStatistics(ShapeStatistics):
         return draws
 
     def _gamma_terms(self, purpose: Purpose) -> tuple[Floats, Floats]:
-        """Return each gamma shape, and the log of the factor on V, clock and all."""
+        """Return each group's gamma shape, and the log of the factor on its V.
+
+        Both allow for a stop by the clock, in the way that the `purpose` asks.
+        """
         powers = self.shape_law.powers
         m, further = powers.m[self.groups], powers.further[self.groups]
         if purpose == "comparisons":
             m, factors = widened(m, further)
             return m, np.log(factors)
         # By convention, a lower bound allows for a failure just after the clock's stop.
-        m = m + (further > 0) * (purpose == "lower bounds")
+        if purpose == "lower bounds":
+            m = m + (further > 0)
         return np.maximum(m, 1), np.zeros_like(m)
 
     @cached_property
     def _fine_totals(self) -> Floats:
+        """The log of V on the grid of the draws, in the shape (groups, nodes)."""
         return self.shape_law.grid().log_totals(self.groups)
 
     def _drawing_order(self) -> Ints:

@@ -14,10 +14,11 @@ import numpy as np
 from expcensor._types import Bools, Floats, Ints
 from expcensor.inference.clock import further_failure
 from expcensor.numerics.caching import cached_property
+from expcensor.numerics.runs import run_places
 from expcensor.numerics.special import harmonic_sum, squared_harmonic_sum
 from expcensor.samples.life_test import LifeTest
 
-_VALUES_PER_BATCH = 2**17
+_POWERS_PER_BATCH = 2**17
 # Failures this close to their group's longest time, in logs, differ by rounding alone.
 _NOISE = 1e-13
 
@@ -33,7 +34,7 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Powers:
-    """Each field but `rows` has a value for each group."""
+    """The rows of some groups. Every other field has a value for each group."""
 
     rows: Rows
     log_longest: Floats
@@ -44,11 +45,13 @@ class Powers:
     further: Floats
     """After a stop by the clock, the chance of one more failure."""
     first_log: Floats
+    """The log of the first observed failure over the longest time; 0 with none."""
     sum_of_logs: Floats
-    """Over the observed failures."""
+    """The sum of such logs over all the observed failures."""
     first_weight: Floats
     """What the unseen failures add to the first one's count in V."""
     staggered: Bools
+    """Whether a unit left before the group's last time, at no failure."""
     shape_power: Floats
     """The factor of log(b) in the marginal likelihood of the shape b."""
 
@@ -88,10 +91,8 @@ class Powers:
         if len(groups) == len(self.m) and (np.diff(groups) > 0).all():
             return self
         sizes = np.diff(self._starts, append=len(self.rows.logs))[groups]
-        owners = np.arange(len(groups)).repeat(sizes)
-        shifts = self._starts[groups] - (sizes.cumsum() - sizes)
-        places = np.arange(len(owners)) + shifts[owners]
-        rows = Rows._make([owners, *(each[places] for each in self.rows[1:])])
+        places, renumbered = run_places(self._starts[groups], sizes)
+        rows = Rows._make([renumbered, *(each[places] for each in self.rows[1:])])
         return Powers(rows, *(getattr(self, x.name)[groups] for x in fields(self)[1:]))
 
     @property
@@ -113,9 +114,12 @@ class Powers:
         return failed / every
 
     def log_totals(self, shapes: Floats) -> Floats:
-        """Return log V, a row a group, at one row of `shapes` or at one for each."""
+        """Return log V, in the shape (groups, nodes).
+
+        `shapes` has that shape too, or (1, nodes) where the groups share them.
+        """
         rows, totals = self.rows, []
-        step = max(1, _VALUES_PER_BATCH // len(rows.logs))
+        step = max(1, _POWERS_PER_BATCH // len(rows.logs))
         for start in range(0, shapes.shape[1], step):
             some = shapes[:, start : start + step].T
             terms = np.exp(
@@ -129,7 +133,10 @@ class Powers:
     def moments(
         self, shapes: Floats, first_weight: Floats
     ) -> tuple[Floats, Floats, Floats]:
-        """Return V at each group's shape, with the first two derivatives of log V."""
+        """Return V at each group's shape, with the first two derivatives of log V.
+
+        `first_weight` is what unseen failures add to the count of the first one seen.
+        """
         terms = shapes[self.rows.groups] * self.rows.logs
         np.exp(terms, out=terms)
         first, sums = first_weight * np.exp(shapes * self.first_log), []

@@ -2,7 +2,8 @@
 
 At a shape b, the times (t / longest)**b are exponential, with the scale exp(a) and the
 time on test V(b). The derivatives of log V by b are the mean and the variance of log t,
-with each unit weighed by its share of V.
+with each unit weighed by its share of V. See "The law of the shape" and "Estimates" in
+docs/conditional_methods.md.
 """
 
 from collections.abc import Callable
@@ -20,27 +21,34 @@ _MOST_STEPS, _TOLERANCE = 200, 1e-10
 
 
 class AtShape(NamedTuple):
-    """For each group, at its shape. Derivatives are by the shape."""
+    """A log-likelihood's two derivatives by the shape, and the intercept a there.
 
-    slope: Floats
+    Each field has a value for each group, at that group's shape.
+    """
+
+    derivative: Floats
     curvature: Floats
     a: Floats
     drift: Floats
-    """The derivative of `a`."""
+    """The derivative of `a` by the shape."""
     information: Floats
     """The precision that `a` would have if the shape were known."""
 
 
 def marginal_terms(powers: Powers) -> tuple[Floats, Floats]:
-    """Return (p, s), for which a group's l(b) is p log(b) + s b - m log V(b)."""
+    """Return each group's p and s, in its marginal log-likelihood of the shape b.
+
+    That is p log(b) + s b - m log V(b).
+    """
     unseen = (powers.m - powers.n_obs) * powers.first_log
     return powers.shape_power, powers.sum_of_logs + unseen
 
 
 def allowing_for_exits(powers: Powers, owners: Ints) -> Powers:
-    """Give each group with staggered exits the term (r - w) log(b).
+    """Set the power of the shape anew, in the groups whose exits are staggered.
 
-    Its scale costs it only w of a failure: the failures' share of V, at the MLE.
+    It is the number of failures, less what the group's scale costs. That is not a whole
+    failure, but only the failures' share of V, at the maximum likelihood.
     """
     if not powers.staggered.any():
         return powers
@@ -50,15 +58,19 @@ def allowing_for_exits(powers: Powers, owners: Ints) -> Powers:
 
 
 def marginal_values(powers: Powers, log_shapes: Floats, log_totals: Floats) -> Floats:
-    """Return l, with a row a group and a column a shape."""
-    p, s = (each[:, None] for each in marginal_terms(powers))
-    return p * log_shapes + s * np.exp(log_shapes) - powers.m[:, None] * log_totals
+    """Return each group's marginal log-likelihood, in the shape (groups, nodes)."""
+    power, rate = (each[:, None] for each in marginal_terms(powers))
+    return (
+        power * log_shapes + rate * np.exp(log_shapes) - powers.m[:, None] * log_totals
+    )
 
 
 def marginal(powers: Powers, shapes: Floats) -> AtShape:
-    """Differentiate l, and take exp(a) = V / m.
+    """Differentiate the marginal log-likelihood, and take exp(a) = V / m.
 
-    l' = p / b + s - m mean,    l'' = -p / b**2 - m variance
+    With the p and s of `marginal_terms`, the two derivatives are
+
+        p / b + s - m mean,    -p / b**2 - m variance.
     """
     (p, s), m = marginal_terms(powers), powers.m
     total, mean, variance = powers.moments(shapes, powers.first_weight)
@@ -75,7 +87,7 @@ def full(powers: Powers, shapes: Floats) -> AtShape:
         L = r (log(b) - a) + b sum(log t) - V exp(-a) + n_left log(1 - exp(-z)).
 
     `information` is -L_aa and `cross` is L_ab. At the best a, L_a is 0, so a drifts by
-    L_ab / -L_aa, the slope is L_b, and the curvature is L_bb + L_ab times the drift.
+    L_ab / -L_aa, the derivative is L_b, and the curvature is L_bb + L_ab drift.
     """
     total, mean, variance = powers.moments(shapes, np.zeros_like(shapes))
     r, first, failed = powers.n_obs, powers.first_log, powers.n_obs > 0
@@ -86,40 +98,46 @@ def full(powers: Powers, shapes: Floats) -> AtShape:
     expected, z = total / scale, wait / scale
     # The first two derivatives of log(1 - exp(-z)) by log(z), times the unseen units.
     share = 1 / special.exprel(z)
-    pull, bend = powers.n_left * share, powers.n_left * share * (1 - z - share)
-    information, cross = expected - bend, expected * mean - bend * first
+    pull, second = powers.n_left * share, powers.n_left * share * (1 - z - share)
+    information, cross = expected - second, expected * mean - second * first
     drift = cross / np.where(failed, information, 1)
-    slope = r / shapes + powers.sum_of_logs - expected * mean + pull * first
-    curvature = -r / shapes**2 - expected * (variance + mean**2) + bend * first**2
-    return AtShape(slope, curvature + cross * drift, np.log(scale), drift, information)
+    derivative = r / shapes + powers.sum_of_logs - expected * mean + pull * first
+    curvature = -r / shapes**2 - expected * (variance + mean**2) + second * first**2
+    return AtShape(
+        derivative, curvature + cross * drift, np.log(scale), drift, information
+    )
 
 
 def maximise(
     likelihood: Callable[[Powers, Floats], AtShape], powers: Powers, owners: Ints
 ) -> tuple[Floats, Floats]:
-    """Return each shape and its standard error. `owners` says whose each group has.
+    """Return the shapes that maximise a `likelihood`, and their standard errors.
 
-    The slope falls with the shape, so Newton's steps are kept within a bracket.
+    `owners` numbers each group's shape. The derivative falls as the shape grows, so
+    Newton's steps are kept within a bracket.
     """
     p, s = (np.bincount(owners, each) for each in marginal_terms(powers))
     shapes = -p / s
     low, high = np.zeros_like(shapes), np.full_like(shapes, np.inf)
     for _ in range(_MOST_STEPS):
         terms = likelihood(powers, shapes[owners])
-        slope, curvature = (
-            np.bincount(owners, x) for x in (terms.slope, terms.curvature)
+        derivative, curvature = (
+            np.bincount(owners, x) for x in (terms.derivative, terms.curvature)
         )
-        stepped = shapes - slope / curvature
+        stepped = shapes - derivative / curvature
         if (abs(stepped / shapes - 1) < _TOLERANCE).all():
             return stepped, 1 / np.sqrt(-curvature)
-        low, high = np.where(slope > 0, shapes, low), np.where(slope < 0, shapes, high)
+        low, high = (
+            np.where(derivative > 0, shapes, low),
+            np.where(derivative < 0, shapes, high),
+        )
         inside = (low <= stepped) & (stepped <= high) & (stepped > 0)
         shapes = np.where(inside, stepped, (low + high) / 2)
     raise FloatingPointError("The search for the Weibull shape did not converge.")
 
 
 def log_likelihood(powers: Powers, shapes: Floats, a: Floats) -> float:
-    """Return the L of `full`, in the data's own unit of time."""
+    """Return the log-likelihood that `full` defines, in the data's own unit of time."""
     total, _, _ = powers.moments(shapes, np.zeros_like(shapes))
     # With no failure, the likelihood at an infinite scale is 1.
     finite = np.where(powers.n_obs > 0, a, 0)

@@ -1,7 +1,7 @@
-"""What the data say of the shape: one law for all groups, one each, or a point.
+"""What the data say of the shape: one law for all groups, one for each, or a point.
 
-The law of the log shape has a density proportional to exp(l). It is smooth and has one
-mode, so the trapezoid rule on an even grid converges fast.
+The density of the log shape is proportional to its marginal likelihood. See "The law of
+the shape" in docs/conditional_methods.md.
 """
 
 from __future__ import annotations
@@ -13,40 +13,45 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy import integrate, special
+from scipy import special
 
 from expcensor._types import Estimator, Floats, Ints
-from expcensor.inference.conditional.shape_statistics import (
+from expcensor.inference.conditional.slope_grids import (
     GRID_DEPTH,
     LARGEST_GRID_SCORE,
+    grid_steps,
+    node_scores,
+    slopes_at,
 )
 from expcensor.inference.weibull import shape_likelihoods as likelihood
 from expcensor.inference.weibull.powers import Powers
 from expcensor.numerics.caching import cached_property
 from expcensor.numerics.special import SCORE_LIMIT
 
-# In standard deviations, and in the log shape itself, where the law is wide.
-_STEP, _WIDEST_STEP = 0.5, 0.3
-_MOST_NODES = 2**13
-# Enough for quantiles of the shape itself, and for draws to look continuous.
-_FINE_NODES = 2**10
-_VALUES_IN_MEMORY = 2**21
+_MOST_GRID_STEPS = 2**13
+_TOTALS_IN_MEMORY = 2**21
+# Seeded. The ends are sought from ten standard errors out, or from 2 in the log shape,
+# and move out by this factor at a time.
+_FIRST_END_IN_ERRORS, _WIDEST_FIRST_END, _END_GROWTH = 10, 2, 1.3
+# Seeded. A Chebyshev series for log V has this degree, and so many more for each unit
+# that the log shape spans.
+_LEAST_DEGREE, _DEGREES_PER_UNIT = 12, 10
 
 
 class ShapeGrid(NamedTuple):
-    """Each has a column a node. The first two have a row for each law."""
+    """Nodes of the log shape and their weights, each in the shape (laws, nodes)."""
 
     log_shapes: Floats
     weights: Floats
     log_totals: Callable[[Ints], Floats]
-    """From some groups to a row for each."""
+    """Takes some groups, and returns their log V in the shape (groups, nodes)."""
 
 
 @dataclass(frozen=True, eq=False)
 class ShapeLaw(ABC):
     powers: Powers
     owners: Ints
-    """The law that each group's shape has."""
+    """The number of the law that each group's shape has."""
 
     largest_score = SCORE_LIMIT
     """The largest normal score that its grids can serve."""
@@ -73,14 +78,13 @@ class ShapeLaw(ABC):
 
     @abstractmethod
     def grid(self, sharpness: float | None = None) -> ShapeGrid:
-        """Return a grid for an integrand that changes so much faster than the law.
-
-        With no `sharpness`, it is a fine one.
-        """
+        """Return a grid for an integrand's `sharpness`, as `grid_steps` has it."""
 
 
 @dataclass(frozen=True, eq=False)
 class PointShape(ShapeLaw):
+    """Known shapes, whose laws are single points."""
+
     shapes: Floats
 
     @classmethod
@@ -115,33 +119,20 @@ class EstimatedShape(ShapeLaw):
         return self._mle if estimator == "mle" else self._mode
 
     def grid(self, sharpness: float | None = None) -> ShapeGrid:
-        needed = self._fewest_steps * np.hypot(1, sharpness or 0)
-        needed = max(needed, _FINE_NODES * (sharpness is None))
-        n_steps = int(min(2 ** np.ceil(np.log2(needed)), _MOST_NODES))
+        (shapes, se), (low, high) = self._mode, self._ends
+        n_steps = grid_steps(high - low, se / shapes, sharpness, 1, _MOST_GRID_STEPS)
         if n_steps not in self._grids:
             self._grids[n_steps] = self._new_grid(n_steps)
         return self._grids[n_steps]
 
     def quantiles(self, score: float) -> Floats:
         """Return each law's shape at a normal score."""
-        if abs(score) > self.largest_score:
-            return np.full(len(self._mode[0]), np.inf if score > 0 else 0.0)
-        # Sum from the nearer end, which keeps a small tail precise.
-        way = slice(None, None, -1 if score > 0 else 1)
         log_shapes, weights, _ = self.grid()
-        tails = integrate.cumulative_simpson(weights[:, way], initial=0)
-        scores = special.ndtri(np.maximum.accumulate(tails, axis=1).clip(1e-300, 0.999))
-        rows = zip(scores, log_shapes[:, way], strict=True)
-        return np.exp([np.interp(-abs(score), row, logs) for row, logs in rows])
+        return slopes_at(score, log_shapes, node_scores(weights))
 
     def maxima(self) -> Floats:
-        """Return each law's largest l."""
-        return self._values(np.log(self._mode[0])[:, None])[:, 0]
-
-    @cached_property
-    def _fewest_steps(self) -> float:
-        (shapes, se), (low, high) = self._mode, self._ends
-        return ((high - low) / np.minimum(_STEP * se / shapes, _WIDEST_STEP)).max()
+        """Return each law's log density at its mode, up to a constant."""
+        return self._log_densities(np.log(self._mode[0])[:, None])[:, 0]
 
     @cached_property
     def _mode(self) -> tuple[Floats, Floats]:
@@ -153,18 +144,20 @@ class EstimatedShape(ShapeLaw):
 
     @cached_property
     def _ends(self) -> tuple[Floats, Floats]:
-        """Step out from the mode, on each side, until l has fallen far enough."""
+        """The log shapes at each law's two ends, where its density is negligible."""
         shapes, se = self._mode
         centres, floor = np.log(shapes)[:, None], self.maxima()[:, None] - GRID_DEPTH
-        offsets = np.minimum(10 * se / shapes, 2)[:, None] * [-1, 1]
-        while (near := self._values(centres + offsets) > floor).any():
-            offsets[near] *= 1.3
+        offsets = np.minimum(_FIRST_END_IN_ERRORS * se / shapes, _WIDEST_FIRST_END)[
+            :, None
+        ] * [-1, 1]
+        while (near := self._log_densities(centres + offsets) > floor).any():
+            offsets[near] *= _END_GROWTH
         low, high = (centres + offsets).T
         # Below this a shape's inverse overflows.
         return np.maximum(low, -600), high
 
-    def _values(self, log_shapes: Floats) -> Floats:
-        """Return each law's l."""
+    def _log_densities(self, log_shapes: Floats) -> Floats:
+        """Return the log density, up to a constant. Both are shaped (laws, points)."""
         log_shapes = log_shapes if self.is_shared else log_shapes[self.owners]
         log_totals = self.powers.log_totals(np.exp(log_shapes))
         values = likelihood.marginal_values(self.powers, log_shapes, log_totals)
@@ -181,7 +174,7 @@ class EstimatedShape(ShapeLaw):
             return _log_totals_on_grid(self.powers.take(groups), nodes(groups))
 
         every, values = np.arange(len(self.owners)), np.zeros_like(log_shapes)
-        batches = np.array_split(every, 1 + len(every) * n_steps // _VALUES_IN_MEMORY)
+        batches = np.array_split(every, 1 + len(every) * n_steps // _TOTALS_IN_MEMORY)
         for groups in batches:
             totals, powers = log_totals(groups), self.powers.take(groups)
             terms = likelihood.marginal_values(powers, nodes(groups), totals)
@@ -193,9 +186,12 @@ class EstimatedShape(ShapeLaw):
 
 
 def _log_totals_on_grid(powers: Powers, log_shapes: Floats) -> Floats:
-    """log V is smooth, so with many rows it pays to work out a few and interpolate."""
+    """Return log V at even nodes of the log shape, in the shape (groups, nodes).
+
+    It is smooth, so with many rows it pays to work out a few points and interpolate.
+    """
     low, high, n_nodes = log_shapes[:, :1], log_shapes[:, -1:], log_shapes.shape[1]
-    degree = 12 + int(10 * (high - low).max())
+    degree = _LEAST_DEGREE + int(_DEGREES_PER_UNIT * (high - low).max())
     if 2 * degree >= n_nodes or len(powers.rows.logs) < 2 * n_nodes:
         return powers.log_totals(np.exp(log_shapes))
     nodes = chebyshev.chebpts1(degree + 1)
