@@ -6,7 +6,8 @@ quantile of its draws, and T is a draw's largest score over the pairs. So every 
 its own equal-tailed interval, all at one level.
 
 The quantiles are tabulated from a separate set of draws. The table's error then moves
-only the balance between the limits, and not their joint level.
+only the balance between the limits, and not their joint level. See "Confidence draws"
+in docs/methods.md.
 """
 
 from __future__ import annotations
@@ -35,9 +36,18 @@ from expcensor.inference.statistics import Statistics
 from expcensor.numerics.caching import cached_property
 from expcensor.numerics.threads import drawn_in_batches, two_at_a_time
 
-_FEWEST_TABLE_DRAWS, _ENOUGH_FOR_MANY_PAIRS = 2000, 10_000
-_VALUES_IN_MEMORY, _VALUES_PER_BATCH = 2**22, 2**18
+# Seeded. A table rests on as many draws as keep its values under the first number. But
+# many pairs still get the second number of draws, and many groups the third.
+_TABLE_DRAWS_IN_MEMORY, _ENOUGH_FOR_MANY_PAIRS, _FEWEST_TABLE_DRAWS = (
+    2**22,
+    10_000,
+    2000,
+)
+# Seeded. A difference has the longer tails, so its table takes so many times the draws.
+_MORE_FOR_DIFFERENCES = 4
+# Seeded.
 _DRAWS_FOR_OWN_LIMITS = 200_000
+_GAPS_PER_BATCH = 2**18
 # Draws are squeezed past the first, and so a limit past the second is open.
 _LARGEST_LOG, _OPEN_BEYOND = 600, 1e250
 # At the default draws, the score of a limit differs by about this between two seeds.
@@ -47,8 +57,16 @@ _TINY = np.finfo(float).tiny
 
 @dataclass(frozen=True, eq=False)
 class ConfidenceDraws(Intervals[Statistics]):
+    """Limits that are read from a table of quantiles of each pair's draws.
+
+    A pair's *gap* is its difference, or the log of its ratio.
+    """
+
     table: Floats | None = None
-    """Quantiles at the nodes' scores: each pair's, and then those of `_closed`."""
+    """The quantiles of the gaps, in the shape (rows, scores).
+
+    There is a row for each pair, and then one for each of `_closed`.
+    """
     as_floor: bool = False
     """Whether a ratio of survivals stands for one of cumulative hazards."""
 
@@ -70,12 +88,16 @@ class ConfidenceDraws(Intervals[Statistics]):
         return replace(self, table=table)
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Draws:
-        # A difference has the longer tails, and so the noisier quantiles.
-        wanted = n_draws if self.question.operation.relative else 4 * n_draws
+        wanted = (
+            n_draws
+            if self.question.operation.relative
+            else _MORE_FOR_DIFFERENCES * n_draws
+        )
         table = self.tabulate(wanted, rng)
         return Draws(self.with_table(table).draw_maxima(n_draws, rng), table)
 
     def draw_maxima(self, n_draws: int, rng: np.random.Generator) -> Floats:
+        """Return the sorted draws of T, raised to those on the log scale if need be."""
         scorer = _scorer(self.contrasts, self._directed[: 2 * len(self.pairs.first)])
 
         def largest(size: int, rng: np.random.Generator) -> Floats:
@@ -119,9 +141,10 @@ class ConfidenceDraws(Intervals[Statistics]):
             return bool((moved - limits > abs(limits - centres) / 10).any())
 
     def tabulate(self, n_draws: int, rng: np.random.Generator) -> Floats:
+        """Draw the gaps, and return their quantiles as `table` holds them."""
         first, second = self.pairs.first, self.pairs.second
         size = min(
-            n_draws, max(_VALUES_IN_MEMORY // len(first), _ENOUGH_FOR_MANY_PAIRS)
+            n_draws, max(_TABLE_DRAWS_IN_MEMORY // len(first), _ENOUGH_FOR_MANY_PAIRS)
         )
         size = _affordable(size, self.pairs)
         sides = drawn_in_batches(self._side_draws, size, len(self.pairs.members), rng)
@@ -132,7 +155,7 @@ class ConfidenceDraws(Intervals[Statistics]):
             first = np.append(first, np.where(no_upper[ones], -1, ones))
             second = np.append(second, np.where(no_lower[others], -2, others))
             sides = np.vstack([sides, np.outer(self._ends, np.ones(size))])
-        step = max(1, _VALUES_PER_BATCH // size)
+        step = max(1, _GAPS_PER_BATCH // size)
         batches = [slice(start, start + step) for start in range(0, len(first), step)]
 
         def rows(pairs: slice) -> Floats:
@@ -141,6 +164,10 @@ class ConfidenceDraws(Intervals[Statistics]):
         return np.vstack(two_at_a_time(rows, batches))
 
     def _side_draws(self, size: int, rng: np.random.Generator) -> Floats:
+        """Return draws whose differences are the gaps, in the shape (sides, draws).
+
+        They are the parameter itself for a difference, and its log for a ratio.
+        """
         logs = self.statistics.log_draws(self.question.parameter, size, rng)
         if not self.question.operation.relative:
             values = np.expm1(logs) if self._near_certain else _exp_in_order(logs)
@@ -187,7 +214,10 @@ class ConfidenceDraws(Intervals[Statistics]):
 
     @cached_property
     def _directed(self) -> Floats:
-        """The rows of the pairs, of the same swapped, and of `_closed`."""
+        """The table with a row for each pair, each pair swapped, and each of `_closed`.
+
+        A lower limit is then the upper limit of the swapped pair, mirrored.
+        """
         assert self.table is not None
         pairs, closed = np.split(self.table, [len(self.pairs.first)])
         return np.vstack([pairs, -pairs[:, ::-1], closed])
@@ -201,6 +231,7 @@ class ConfidenceDraws(Intervals[Statistics]):
 
     @cached_property
     def _keys(self) -> tuple[Ints, Ints]:
+        """A number for each row of `_directed`, and the order that sorts them."""
         ones, others = map(np.append, self.pairs.both_ways, self._closed)
         keys = (ones * len(self.pairs.sizes) + others)[: len(self._directed)]
         return keys, np.argsort(keys, kind="stable")
@@ -222,6 +253,7 @@ def _on_log_scale(contrasts: Contrasts[Statistics]) -> ConfidenceDraws | None:
 
 
 def _scorer(contrasts: Contrasts[Statistics], directed: Floats) -> Scorer:
+    """Return what finds each draw's largest score, from a `_directed` table."""
     pairs, question = contrasts.pairs, contrasts.question
 
     def scores(rows: Ints, gaps: Floats) -> Floats:
@@ -273,12 +305,12 @@ def drawn_side_limits(
 
 def _affordable(n_draws: int, pairs: Pairs) -> int:
     """Return how many draws to hold in memory at once."""
-    room = _VALUES_IN_MEMORY // len(pairs.members)
+    room = _TABLE_DRAWS_IN_MEMORY // len(pairs.members)
     return max(_FEWEST_TABLE_DRAWS, min(n_draws, room))
 
 
 def _weighted(pairs: Pairs, draws: Floats) -> Floats:
-    """Turn a row a group into a row a side."""
+    """Sum each side's weighted groups, turning (groups, draws) into (sides, draws)."""
     if not pairs.has_averages:
         return draws
     return pairs.summed(draws[pairs.members] * pairs.weights[:, None])

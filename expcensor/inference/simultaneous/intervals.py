@@ -31,16 +31,22 @@ class Draws(NamedTuple):
     maxima: Floats | None = None
     """The sorted draws of T, the least critical value at which all limits hold."""
     table: Floats | None = None
-    """What the limits are read from, if they are drawn too."""
+    """The quantiles from which the limits are read, if those are drawn too."""
 
 
 @dataclass(frozen=True, eq=False)
 class Intervals(ABC, Generic[AnyStatistics]):
+    """One way to compute the limits of a family's `contrasts`."""
+
     contrasts: Contrasts[AnyStatistics]
 
     @abstractmethod
     def upper_limits(self, first: Ints, second: Ints, critical: Floats) -> Floats:
-        """Return the pairs' upper limits, which grow with their `critical` values."""
+        """Return the pairs' upper limits, which grow with their `critical` values.
+
+        `first` and `second` number each pair's sides. `critical` and the result have
+        the shape (pairs,), or in a study (replicates, pairs).
+        """
 
     def rule(self, maxima: Floats | None) -> Rule:
         """Return what ties the critical value to the level of the family."""
@@ -67,13 +73,16 @@ class Intervals(ABC, Generic[AnyStatistics]):
         return False
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Draws:
+        """Make all the random draws that the limits and p-values will need."""
         table = self.tabulate(n_draws, rng)
         return Draws(self.with_table(table).draw_maxima(n_draws, rng), table)
 
     def tabulate(self, n_draws: int, rng: np.random.Generator) -> Floats | None:
+        """Return the table of `Draws`, or None where limits need none."""
         return None
 
     def draw_maxima(self, n_draws: int, rng: np.random.Generator) -> Floats | None:
+        """Return the maxima of `Draws`, or None where the critical value needs none."""
         return None
 
     def with_table(self, table: Floats | None) -> Intervals[Any]:
@@ -81,12 +90,12 @@ class Intervals(ABC, Generic[AnyStatistics]):
 
     @property
     def floor_tails(self) -> int:
-        """If not 0, the critical value is at least a normal's with so many tails."""
+        """The tails of the normal interval that sets a floor; 0 for no floor."""
         return 0
 
     @property
     def largest_score(self) -> float:
-        """The largest critical value that it tells from the next."""
+        """The largest critical value at which the limits still move."""
         return SCORE_LIMIT
 
     @property

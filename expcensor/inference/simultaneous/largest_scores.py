@@ -13,7 +13,7 @@ import numpy as np
 
 from expcensor._types import Floats, Ints
 
-_VALUES_PER_BATCH = 2**15
+_GAPS_PER_BATCH = 2**15
 _PILOT_DRAWS = 64
 # Below these, screening saves nothing.
 _FEWEST_PAIRS, _FEWEST_DRAWS = 6, 4 * _PILOT_DRAWS
@@ -24,15 +24,16 @@ class Scorer:
     first: Ints
     second: Ints
     score: Callable[[Ints, Floats], Floats]
-    """From pairs, and gaps that broadcast with them, to scores."""
+    """Takes pairs, and gaps that broadcast with them, and returns their scores."""
     limits: Callable[[float], tuple[Floats, Floats]]
-    """From a score to each pair's two gaps, between which no score is higher."""
+    """Takes a score, and returns two gaps a pair, between which none scores higher."""
 
     def largest(self, values: Floats) -> Floats:
-        """Take `values` with a row a side and a column a draw."""
+        """Return each draw's largest score, from `values` shaped (sides, draws)."""
         if len(self.first) < _FEWEST_PAIRS or values.shape[1] < _FEWEST_DRAWS:
             return self._of_every_gap(values)
         pilot = np.sort(self._of_every_gap(values[:, :_PILOT_DRAWS]))
+        # Four draws in five pass the first threshold, and nearly all the second.
         return self._screened(values, pilot[[_PILOT_DRAWS // 5, 0]])
 
     def _screened(self, values: Floats, thresholds: Floats) -> Floats:
@@ -52,6 +53,7 @@ class Scorer:
         return largest
 
     def _of_outlying_gaps(self, values: Floats, threshold: float) -> Floats:
+        """Score just the gaps that may pass a `threshold`; with none, give -inf."""
         largest, (low, high) = np.full(values.shape[1], -np.inf), self.limits(threshold)
         found: list[tuple[Ints, Ints, Floats]] = []
         n_found = 0
@@ -64,16 +66,17 @@ class Scorer:
             found.append((pairs[rows], draws, gaps.take(places)))
             n_found += len(places)
             # Scoring a few gaps costs as much as many, so they are saved up.
-            if n_found > _VALUES_PER_BATCH or pairs[-1] == len(self.first) - 1:
+            if n_found > _GAPS_PER_BATCH or pairs[-1] == len(self.first) - 1:
                 pairs, draws, gaps = map(np.concatenate, zip(*found, strict=True))
                 np.maximum.at(largest, draws, self.score(pairs, gaps))
                 found, n_found = [], 0
         return largest
 
     def _gaps(self, values: Floats) -> Iterator[tuple[Ints, Floats]]:
+        """Yield batches of pairs, with their gaps in the shape (pairs, draws)."""
         if values.shape[1] == 0:
             return
-        step = max(1, _VALUES_PER_BATCH // values.shape[1])
+        step = max(1, _GAPS_PER_BATCH // values.shape[1])
         for start in range(0, len(self.first), step):
             pairs = np.arange(start, min(start + step, len(self.first)))
             gaps = values[self.first[pairs]]

@@ -13,6 +13,7 @@ from scipy import optimize, special
 from expcensor._types import Alternative, Floats
 from expcensor.numerics.special import SCORE_LIMIT
 
+# The law of the range is integrated by the trapezoid rule, over these normal scores.
 _STEP = 0.1
 _OFFSETS = np.arange(-9, 9, _STEP)
 
@@ -32,7 +33,7 @@ class DrawnRule(Rule):
 
     sorted_maxima: Floats
     floor_tails: int = 0
-    """If not 0, the critical value is at least a normal's with so many tails."""
+    """The tails of the normal interval that sets a floor; 0 for no floor."""
 
     def alpha(self, critical: Floats) -> Floats:
         n_draws = len(self.sorted_maxima)
@@ -47,7 +48,7 @@ class DrawnRule(Rule):
 
 @dataclass(frozen=True)
 class DiscRule(Rule):
-    """The profile method's: the least of Tukey's, Sidak's and Bonferroni's values."""
+    """The profile method's rule: the least of Tukey's, Sidak's and Bonferroni's."""
 
     n_groups: int
     n_pairs: int
@@ -66,7 +67,7 @@ class DiscRule(Rule):
 
 @dataclass(frozen=True)
 class BoxRule(Rule):
-    """The Sidak method's: every group's score stays within one common limit."""
+    """The Sidak method's rule: every group's score stays within one common limit."""
 
     n_two_sided: int
     n_one_sided: int
@@ -85,6 +86,8 @@ class BoxRule(Rule):
 
 @lru_cache(maxsize=256)
 def critical_value_for(rule: Rule, alpha: float) -> float:
+    """Return the critical value at which a `rule` has the error rate `alpha`."""
+
     def gap(critical: float) -> float:
         return np.log(rule.alpha(np.array([critical]))[0] / alpha)
 

@@ -5,16 +5,21 @@ from scipy import special
 
 from expcensor._types import Floats, Ints
 
+# Seeded.
 _NODES_PER_SCORE, _LARGEST_SCORE = 4, 8
 _SCORES = np.linspace(
     -_LARGEST_SCORE, _LARGEST_SCORE, 2 * _LARGEST_SCORE * _NODES_PER_SCORE + 1
 )
-# A quantile with fewer draws beyond it is extrapolated instead.
-_FEWEST_BEYOND = 10
+# Seeded. A quantile with fewer draws beyond it is extrapolated instead, in steps that
+# grow by at most the second factor from one score to the next.
+_FEWEST_BEYOND, _MOST_GROWTH = 10, 1000
 
 
 def tabulated(gaps: Floats) -> Floats:
-    """Return each row's quantiles at the nodes, sorting the row in place."""
+    """Return quantiles in the shape (rows, scores), from `gaps` as (rows, draws).
+
+    Each row of `gaps` is sorted in place.
+    """
     gaps.sort(axis=1)
     n_draws = gaps.shape[1]
     seen = _SCORES[abs(_SCORES) <= -special.ndtri(_FEWEST_BEYOND / n_draws)]
@@ -31,11 +36,11 @@ def medians(table: Floats) -> Floats:
 
 
 def _continued(rising: Floats, n_more: int) -> Floats:
-    """Carry each row on, its steps growing as they did over its last two scores."""
+    """Return `n_more` nodes to follow each row, growing as its last two scores did."""
     whole_scores = rising[:, -1 - 2 * _NODES_PER_SCORE :: _NODES_PER_SCORE]
     before, last = np.diff(whole_scores).T[..., None]
     with np.errstate(all="ignore"):
-        growth = np.fmin(np.fmax(last / before, 1), 1000)
+        growth = np.fmin(np.fmax(last / before, 1), _MOST_GROWTH)
     ahead = np.arange(1, n_more + 1) / _NODES_PER_SCORE
     rate = np.log(growth)
     steps = growth * ahead * special.exprel(rate * ahead) / special.exprel(rate)
