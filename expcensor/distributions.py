@@ -27,20 +27,21 @@ _NORMAL_SERIES_FROM = 1000
 @dataclass(frozen=True)
 class Distribution:
     name: str
-    """As in a sentence. Pickles hold it, and `Design` takes it in any case."""
+    """Its name as in a sentence. Pickles hold it, and `Design` takes it in any case."""
     log_density: Callable[[Floats], Terms]
+    """Takes z, and returns the standard log density with its two derivatives."""
     log_tail: Callable[[Floats, Any], Terms]
-    """Of the chance above z where the second argument is true, and else below it."""
+    """Does the same for the chance above z, or below it where its flag is false."""
     unit_life: Callable[[Any], Any]
     """The time at which a cumulative hazard is reached, where a = 0 and b = 1."""
     log_mean: Callable[[Floats], tuple[Floats, Floats]]
-    """From b to the log of the mean over the scale, and its derivative."""
+    """Takes b, and returns the log of the mean over the scale, with its derivative."""
     shape_power: int = 1
     """The shape is b to this power, which is 1 or -1."""
     has_shape: bool = True
-    """If not, b is 1, lives start at a location, and paper is linear in time."""
+    """Whether b is free. If not, lives start at a location, and paper is linear."""
     quadratic: bool = False
-    """Whether the log density is, so that two points can stand for all exact times."""
+    """Whether the log density is quadratic, so that two rows can stand for many."""
 
     @property
     def key(self) -> str:
@@ -114,12 +115,16 @@ def _extreme_value_tail(z: Floats, upper: Bools | bool) -> Terms:
         return -hazard, -hazard, -hazard
     floored = np.maximum(hazard, 1e-300)
     failed = -np.expm1(-floored)
-    slope = floored * np.exp(-floored) / failed
-    below = np.where(z < -40, z, np.log(failed)), slope, slope * (1 - hazard - slope)
+    derivative = floored * np.exp(-floored) / failed
+    below = (
+        np.where(z < -40, z, np.log(failed)),
+        derivative,
+        derivative * (1 - hazard - derivative),
+    )
     if not np.any(upper):
         return below
-    value, slope, curvature = (np.where(upper, -hazard, each) for each in below)
-    return value, slope, curvature
+    value, derivative, curvature = (np.where(upper, -hazard, each) for each in below)
+    return value, derivative, curvature
 
 
 def _weibull_log_mean(b: Floats) -> tuple[Floats, Floats]:

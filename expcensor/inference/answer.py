@@ -31,7 +31,7 @@ class Answer:
 
     contrasts: Contrasts[Any]
     parts: Sequence[Intervals[Any]]
-    """One for both limits, or one for the lower and one for the upper."""
+    """One computation for both limits, or one for the lower and one for the upper."""
 
     @classmethod
     def of(cls, method: str, contrasts: Contrasts[Any]) -> Answer:
@@ -56,7 +56,10 @@ class Answer:
         return Answer(self.contrasts, [part.with_table(table) for part in self.parts])
 
     def rules(self, maxima: Floats | None) -> list[Rule]:
-        """Take the first part's draws. A second is the same pair the other way."""
+        """Return each part's rule, from the first part's draws.
+
+        A second part is the same pair the other way round, so it mirrors them.
+        """
         mirrored = None if maxima is None or len(self.parts) == 1 else -maxima[::-1]
         drawn = zip(self.parts, (maxima, mirrored), strict=False)
         return [part.rule(values) for part, values in drawn]
@@ -70,7 +73,11 @@ class Answer:
     def limits(
         self, criticals: Sequence[float | Floats], rows: Ints | slice = ALL
     ) -> tuple[Floats, Floats]:
-        """Take each part's critical value: a number, or one for each replicate."""
+        """Return some rows' lower and upper limits, at each part's critical value.
+
+        That is a number, or an array with one for each replicate. The limits have the
+        shape (rows,), or (replicates, rows).
+        """
         first, second = self.pairs.first[rows], self.pairs.second[rows]
         low, high = (np.add.outer(criticals[i], np.zeros(len(first))) for i in (0, -1))
         operation, alternative = self.question.operation, self.question.alternative

@@ -11,10 +11,10 @@ from expcensor.inference.questions.parameter import Parameter
 class Assumptions:
     distribution: Distribution
     shape: FittedShape | None = None
-    """None for the exponential."""
+    """How the shape is treated; None for the exponential, which has none."""
     known_location: bool = True
     exact_times: bool = True
-    """If not, some failures are known only from inspections or limits."""
+    """Whether no failure is known only from inspections or limits."""
 
     @property
     def name(self) -> str:
@@ -24,7 +24,7 @@ class Assumptions:
 
     @property
     def treatment(self) -> tuple[str, str]:
-        """What sets it apart from others of its distribution."""
+        """Its optional parameter and how that is treated, as ("Shape", "common")."""
         if self.shape:
             return "Shape", self.shape
         return "Location", "known" if self.known_location else "estimated"
@@ -41,27 +41,27 @@ class Assumptions:
 
     @property
     def estimated(self) -> tuple[ParameterName, ...]:
-        return self.reported[self.treatment[1] == "known" :]
+        return self.reported[1:] if self.treatment[1] == "known" else self.reported
 
     @property
     def estimators(self) -> tuple[Estimator, ...]:
-        """The default comes first."""
+        """The estimators that it offers, with the default first."""
         if self.shape:
             return "marginal", "mle"
         return ("unbiased", "mle") if self.exact_times else ("mle",)
 
     @property
     def averages(self) -> tuple[Average, ...]:
-        """The default comes first."""
+        """The averages that it offers, with the default first."""
         return ("geometric",) if self.shape else ("arithmetic", "geometric")
 
     @property
     def fewest_failures(self) -> int:
-        """How many a group of a design must leave observed."""
+        """How many failures each group of a design must leave observed."""
         return 2 if self.shape == "separate" or not self.known_location else 1
 
     def parameter(self, name: ParameterName, at: float | None) -> Parameter:
-        """Return the named one, or say why it cannot be bounded or compared."""
+        """Return the named parameter, or say why it cannot be bounded or compared."""
         if name == "shape" and not self.shape:
             raise ValueError(
                 "An exponential has no shape to estimate. Fit DoublyCensoredWeibull."

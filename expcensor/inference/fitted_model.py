@@ -48,7 +48,7 @@ class ShapeChecks(NamedTuple):
     """What the data say of a common shape."""
 
     pvalue: float
-    """That of the test of equal shapes; NaN without two groups to test."""
+    """The p-value of the test of equal shapes; NaN without two groups to test."""
     shapeless: Bools
     """The groups that could not estimate a shape of their own."""
     tied: Bools
@@ -56,14 +56,17 @@ class ShapeChecks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FittedModel(ABC):
-    """Its fields are all that a pickle holds of it."""
+    """A model with its data. Its fields are all that a pickle holds of it."""
 
     model: str
-    """The key of its distribution."""
+    """The key of its distribution in `DISTRIBUTIONS`."""
     life_test: LifeTest
     estimator: Estimator
     shape: Any = None
-    """A word, a number (in a study, one for each group), or None if it has none."""
+    """"common", "separate" or a known value; None for a model with no shape.
+
+    In a study, known values come as one for each group.
+    """
 
     @cached_property
     def assumptions(self) -> Assumptions:
@@ -115,7 +118,10 @@ class FittedModel(ABC):
         alpha: float,
         alternative: Alternative,
     ) -> tuple[Floats, Floats]:
-        """Return the groups' own limits, with a column for each parameter of a kind."""
+        """Return the groups' own limits, each in the shape (groups, parameters).
+
+        The `parameters` must be of one kind.
+        """
 
     def group_limits(
         self, groups: Ints, parameter: Parameter, alpha: float, alternative: Alternative
@@ -170,7 +176,7 @@ class FittedModel(ABC):
 
     @property
     def shape_checks(self) -> ShapeChecks | None:
-        """None unless a common shape is assumed."""
+        """What the data say of a common shape; None unless one is assumed."""
         return None
 
     @property

@@ -48,8 +48,7 @@ class LifeTable:
     groups: Ints
     ends: Floats
     lines: Ints
-    """The line of each row's lower and upper end, with the shape (2, rows). Only a span
-    has two different ones."""
+    """The lines of each row's two ends, shaped (2, rows). Only a span's differ."""
 
     @classmethod
     def of(cls, bounds: Spans, n_groups: int) -> LifeTable:

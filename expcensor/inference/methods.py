@@ -50,14 +50,18 @@ def calibrated(contrasts: Contrasts[Any]) -> Intervals[Any]:
 class Method(NamedTuple):
     compute: Computation
     serves: Literal["differences", "bounds", "everything"] = "differences"
-    """Differences of single groups that each have a failure; whatever else the
-    exponential's exact bounds can be joined for; or every question, for every model."""
+    """The questions that it can answer.
+
+    "differences" are those of single groups that each have a failure. "bounds" adds
+    whatever else the exponential's exact bounds can be joined for. "everything" is
+    every question, for every model.
+    """
     draws: bool = False
     """Whether it may need random numbers."""
     asymptotic: bool = False
     """Whether its level needs large samples."""
     options: tuple[str, ...] = ()
-    """Those of "estimator" and "variance" on which its limits depend."""
+    """Which of "estimator" and "variance" its limits depend on."""
 
 
 _PAPER: dict[str, Any] = {

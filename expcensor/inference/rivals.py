@@ -22,7 +22,7 @@ class Rival(NamedTuple):
     shape: str | None
     location: float | None
     pvalue: float
-    """That of its test of fit."""
+    """The p-value of its test of fit."""
 
 
 class Criteria(NamedTuple):
@@ -31,7 +31,7 @@ class Criteria(NamedTuple):
 
 
 def information_criteria(fitted: FittedModel) -> Criteria:
-    """Work at the maximum likelihood, whatever the fit's own estimator."""
+    """Return AIC and BIC at the maximum likelihood, whatever the estimator."""
     data, assumptions = fitted.life_test, fitted.assumptions
     free = assumptions.treatment[1] in ("estimated", "separate")
     k = len(data.labels) * (1 + free) + (assumptions.shape == "common")

@@ -90,7 +90,7 @@ class Spacings:
 
     @cached_property
     def pooled(self) -> FitTest:
-        """Join the trend in all shares with the worst group's in_group test."""
+        """Join the trend in all shares with the worst group's own test."""
         tested = np.flatnonzero(self.sizes)
         if len(tested) == 0:
             return FitTest(np.nan, np.nan)

@@ -33,10 +33,10 @@ class Statistics(ABC):
 
     @abstractmethod
     def take(self, groups: Ints) -> Statistics:
-        """Return those of some groups."""
+        """Return the statistics of the groups at these positions."""
 
     def estimate(self, parameter: Parameter, estimator: Estimator) -> Estimates:
-        """Return each group's. One that lacks a bound has a standard error of NaN."""
+        """Estimate a parameter in each group. An open one's standard error is NaN."""
         if parameter.kind != "rate":
             return self._estimate(parameter, estimator)
         scales = self._estimate(SCALE, estimator)
@@ -47,7 +47,7 @@ class Statistics(ABC):
     def log_draws(
         self, parameter: Parameter, size: int, rng: np.random.Generator
     ) -> Floats:
-        """Return logs of confidence draws of a positive parameter, a row a group."""
+        """Return logs of a parameter's confidence draws, shaped (groups, draws)."""
         if parameter.kind == "rate":
             return -self._log_draws(SCALE, size, rng)
         return self._log_draws(parameter, size, rng)
@@ -80,4 +80,4 @@ class Statistics(ABC):
 
     @abstractmethod
     def has_pivotal_ratios(self, parameter: Parameter) -> bool:
-        """Whether ratios of those draws are exact, under Type-II censoring."""
+        """Whether ratios of the confidence draws are exact, under Type-II censoring."""

@@ -19,7 +19,7 @@ _JUST_BELOW, _FROM, _UP_TO, _JUST_ABOVE = range(4)
 
 
 class TurnbullCurve(NamedTuple):
-    """With a value for each span that has mass. An exact time has equal ends."""
+    """A value for each span that holds some mass. An exact time has equal ends."""
 
     lower: Floats
     upper: Floats
@@ -61,8 +61,9 @@ def _bounds(life_test: LifeTest, group: int) -> tuple[Any, Any, Floats]:
 
 
 def _shares_failed(first: Ints, after: Ints, weights: Floats, n_spans: int) -> Floats:
-    """Return them before each span, and after the last. A row covers first:after.
+    """Return the shares that have failed before each span, and after the last.
 
+    A row covers the spans first:after, and holds a share `weights` of the units.
     Turnbull's own steps are sure but slow, so an isotonic Newton step follows each.
     """
 
@@ -81,12 +82,12 @@ def _shares_failed(first: Ints, after: Ints, weights: Floats, n_spans: int) -> F
         pulls = -at_ends(weights / (failed[after] - failed[first]), -1).cumsum()[:-1]
         failed = np.append(0, (np.diff(failed) * pulls.clip(0)).cumsum())
         chances = failed[after] - failed[first]
-        slopes, curvatures = (
+        derivatives, curvatures = (
             at_ends(weights / chances, -1),
             at_ends(weights / chances**2, 1),
         )
         inner = isotonic_regression(
-            (failed + slopes / curvatures)[1:-1], weights=curvatures[1:-1]
+            (failed + derivatives / curvatures)[1:-1], weights=curvatures[1:-1]
         )
         step, reached = np.r_[0, inner.x.clip(0, 1), 1] - failed, log_likelihood(failed)
         for share in 0.5 ** np.arange(8):

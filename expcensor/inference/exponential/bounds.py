@@ -1,6 +1,7 @@
 """Exact bounds for one group at a time, from the quantiles of its pivot.
 
-On them rest an average's own interval, and the test of any difference.
+On them rest an average's own interval, and the test of any difference. See "Exact
+intervals" in docs/methods.md.
 """
 
 from collections.abc import Callable
@@ -22,8 +23,11 @@ from expcensor.inference.questions.question import open_ends
 from expcensor.inference.simultaneous.multiplicity import normal_score
 from expcensor.numerics.searches import rising_roots
 
+# Seeded. An average's own interval takes as many draws as its pivots have room for,
+# within these two, and makes them a batch at a time.
 _MOST_DRAWS, _FEWEST_DRAWS = 40_000, 2000
-_VALUES_IN_ALL, _VALUES_PER_BATCH = 2**23, 2**18
+_PIVOTS_IN_ALL, _PIVOTS_AT_A_TIME = 2**23, 2**18
+# The test of any difference starts its search at the bounds with these normal scores.
 _SCORES = np.sinh(np.linspace(-4.25, 4.25, 65))
 _MOST_STARTS = 500
 
@@ -34,7 +38,10 @@ def exact_limits(
     alpha: float,
     alternative: Alternative,
 ) -> tuple[Floats, Floats]:
-    """Return equal-tailed limits, a row a group, for parameters that share `a`."""
+    """Return equal-tailed limits, in the shape (groups, parameters).
+
+    The `parameters` must all have one coefficient of the location.
+    """
     scheme, a = statistics.scheme, parameters[0].a
     distinct, position = scheme.distinct()
     pivots = _pivot_quantiles(
@@ -129,8 +136,8 @@ def bootstrap_t_limits(
     a, c = linear = Linear.of(contrasts.question.parameter)
     b, w = weights(scheme, linear, contrasts.estimator)
     scales, order = v / scheme.m, statistics.drawing_order()
-    n_draws = np.clip(_VALUES_IN_ALL // len(v), _FEWEST_DRAWS, _MOST_DRAWS)
-    batch, pivots = min(n_draws, max(1, _VALUES_PER_BATCH // len(v))), []
+    n_draws = np.clip(_PIVOTS_IN_ALL // len(v), _FEWEST_DRAWS, _MOST_DRAWS)
+    batch, pivots = min(n_draws, max(1, _PIVOTS_AT_A_TIME // len(v))), []
     for _ in range(0, n_draws, batch):
         z, g = scheme.draw(batch, rng, order)
         errors = pairs.total(scales * (a * z + b * g - c))
@@ -144,6 +151,7 @@ def bootstrap_t_limits(
 def any_difference_statistic(
     statistics: ExponentialStatistics, parameter: Parameter
 ) -> float:
+    """Return the least sum of the groups' squared normal scores at one common value."""
     ends, statistics = statistics.open_ends(parameter), statistics.widened()
     (a, c), scheme, v = Linear.of(parameter), statistics.scheme, statistics.v
     curves, groups = BoundCurves(scheme, parameter), np.arange(len(v))

@@ -31,7 +31,10 @@ class Linear(NamedTuple):
 def weights(
     scheme: Scheme, linear: Linear, estimator: Estimator
 ) -> tuple[Floats, Floats]:
-    """Return (b, w): the estimate is a X + b V, and w V**2 estimates its variance."""
+    """Return each group's (b, w): its estimate is a X + b V, with variance w V**2.
+
+    See "One group" in docs/methods.md.
+    """
     (a, c), m = linear, scheme.m
     if estimator == "unbiased" or scheme.known_location:
         b = (c - a * scheme.h1) / m
@@ -57,7 +60,7 @@ def mle_scale(total: Floats, wait: Floats, n_obs: Floats, n_left: Floats) -> Flo
 
 
 def log_likelihood(scheme: Scheme, v: Floats, wait: Floats, scale: Floats) -> Floats:
-    """Return each group's, up to a constant, where X lies `wait` past the location."""
+    """Return each group's log-likelihood, where X lies `wait` past the location."""
     z = wait / scale
     return (
         special.xlogy(scheme.r - 1, np.where(scheme.r > 1, -np.expm1(-z), 1.0))

@@ -128,13 +128,16 @@ def _log_mean_tail(
     outer: Callable[[Ints], GammaLaw | FirstFailureLaw],
     inner: Callable[[Ints], GammaLaw | FirstFailureLaw],
     offset: Floats,
-    slope: Floats,
+    factor: Floats,
     upper: Bools,
 ) -> Floats:
-    """Average the inner law's tail at offset + slope x, over the outer law's x."""
+    """Return the log of the inner law's tail at offset + factor x, averaged over x.
+
+    The outer law is that of x. Only the rows that are `wanted` are integrated.
+    """
 
     def log_integrand(rows: Ints, x: Floats) -> Floats:
-        at = np.maximum(offset[rows, None] + slope[rows, None] * x, 0)
+        at = np.maximum(offset[rows, None] + factor[rows, None] * x, 0)
         return outer(rows).log_density(x) + np.log(
             inner(rows).tail(at, upper[rows, None])
         )
@@ -142,7 +145,7 @@ def _log_mean_tail(
     law = outer(np.arange(len(wanted)))
     low, high = (end[:, 0] for end in law.support())
     # Past the kink, the inner law's tail is exactly 0 or 1.
-    kink, rising = np.clip(-offset / slope, low, high), slope > 0
+    kink, rising = np.clip(-offset / factor, low, high), factor > 0
     low, high = np.where(rising, kink, low), np.where(rising, high, kink)
     past_kink = upper * law.tail(kink[:, None], ~rising[:, None])[:, 0]
     integral = log_integral(log_integrand, low, np.where(wanted, high, low))

@@ -23,7 +23,8 @@ class ExponentialStatistics(Statistics):
     x: Floats
     v: Floats
     mle_scale: Floats | None = None
-    """Given only where it is no multiple of V."""
+    """Each group's maximum-likelihood scale, given only where it is no multiple of V.
+    """
     further: Floats | None = None
     """After a stop by the clock, each group's chance of one more failure."""
 
@@ -93,7 +94,10 @@ class ExponentialStatistics(Statistics):
         return self._with_failures(self.scheme.m + self.unbounded)
 
     def _survival(self, time: float, estimator: Estimator) -> Estimates:
-        """The error is that of the quantile which lies at `time`, times the density."""
+        """Estimate each group's survival at a `time`.
+
+        Its standard error is that of the quantile which lies there, times the density.
+        """
         location, scale = (
             self.estimate(x, estimator).values for x in (LOCATION, SCALE)
         )

@@ -33,11 +33,11 @@ from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.questions.question import Question
 from expcensor.inference.simultaneous.multiplicity import tail_count
 
-# The table's nodes, none of them 0. A draw that needs more gets an infinite T.
+# Seeded. The table's nodes, none of them 0. A draw that needs more gets an infinite T.
 CRITICAL_NODES = np.linspace(-12, 12, 1024)
 _SPACING = CRITICAL_NODES[1] - CRITICAL_NODES[0]
 _FIRST_GUESS = int(np.searchsorted(CRITICAL_NODES, 2))
-_VALUES_PER_BATCH = 2**15
+_MEMBER_DRAWS_PER_BATCH = 2**15
 _DRAWS_FOR_A_GUESS = 1000
 
 
@@ -63,7 +63,7 @@ class CoveringValues:
         """Return T for each draw. The members' `scales` may have a row a draw."""
         members, scales = self._pairs.members, np.atleast_2d(scales).T
         criticals = np.empty(errors.shape[1])
-        step = max(1, _VALUES_PER_BATCH // len(members))
+        step = max(1, _MEMBER_DRAWS_PER_BATCH // len(members))
         for start in range(0, len(criticals), step):
             draws = slice(start, start + step)
             sizes = scales if scales.shape[1] == 1 else scales[:, draws]
@@ -81,7 +81,7 @@ class CoveringValues:
         found = self._candidates(scales, errors, squares, alpha, count)
         replicates, draws, n_above = map(np.concatenate, zip(*found, strict=True))
         criticals = np.empty(len(draws))
-        step = max(1, _VALUES_PER_BATCH // len(self._pairs.members))
+        step = max(1, _MEMBER_DRAWS_PER_BATCH // len(self._pairs.members))
         for start in range(0, len(draws), step):
             some = slice(start, start + step)
             picked = errors[:, draws[some]], squares[:, draws[some]]

@@ -2,7 +2,8 @@
 
 A pair's limit joins its two groups' bounds by the root of their squared reaches. That
 is the MOVER of Zou and Donner (2008, Statistics in Medicine 27). A parametric bootstrap
-then sets the critical value at which all the bounds are taken.
+then sets the critical value at which all the bounds are taken. See "Joined bounds" in
+docs/methods.md.
 """
 
 from __future__ import annotations
@@ -25,10 +26,10 @@ from expcensor.inference.questions.contrasts import Contrasts
 from expcensor.inference.simultaneous.multiplicity import least_critical_value
 from expcensor.numerics.caching import cached_property
 
-# Chosen by simulation. Without the taper, tiny groups under-cover.
+# Seeded, and chosen by simulation. Without the taper, tiny groups under-cover.
 _SHIFT_FACTOR, _SHIFT_TAPER = 0.25, 5
-# Coarser curves than the other methods' cost far less, and the draws' own error is
-# still much the larger.
+# Seeded. Coarser curves than the other methods' cost far less, and the draws' own error
+# is still much the larger.
 _CURVE_TOLERANCE = 2e-3
 _ARC = np.linspace(0, np.pi / 2, 17)
 
@@ -127,7 +128,11 @@ class JoinedBounds(PivotIntervals):
 
     @cached_property
     def _reaches(self) -> Reaches:
-        """Shift some of alpha from the short tail to the long one, to shorten."""
+        """How far each group's bounds lie from its centre.
+
+        For two-sided differences the centre is shifted, which moves some of alpha from
+        the short tail to the long one, and so shortens the intervals.
+        """
         scheme, question = self.statistics.scheme, self.question
         m = scheme.m
         curves = BoundCurves(

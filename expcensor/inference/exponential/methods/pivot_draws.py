@@ -20,7 +20,8 @@ from expcensor.inference.exponential.sufficient import ExponentialStatistics
 from expcensor.inference.simultaneous.intervals import Intervals
 from expcensor.numerics.threads import made_ahead
 
-_VALUES_PER_BATCH = 2**18
+# Seeded. A batch has at most so many draws, and so many pivots of all its groups.
+_DRAWS_AT_A_TIME, _PIVOTS_AT_A_TIME = 2**14, 2**18
 # At this rate, sharing draws adds about 2% to the variance of a coverage.
 _DRAWS_PER_SHARING_REPLICATE = 50
 
@@ -28,7 +29,7 @@ _DRAWS_PER_SHARING_REPLICATE = 50
 class PivotIntervals(Intervals[ExponentialStatistics]):
     @abstractmethod
     def maxima(self, z: Floats, g: Floats) -> Floats:
-        """Return one sample's T for each draw of (Z, G)."""
+        """Return one sample's T for each draw of `z` and `g`, as (draws, groups)."""
 
     @abstractmethod
     def critical_values(self, z: Floats, g: Floats, alpha: float) -> Floats:
@@ -42,7 +43,7 @@ class PivotIntervals(Intervals[ExponentialStatistics]):
         if not self.draws:
             return None
         scheme, order = self.statistics.scheme, self.statistics.drawing_order()
-        batch = min(CACHE_VALUES, _VALUES_PER_BATCH // len(order))
+        batch = min(_DRAWS_AT_A_TIME, _PIVOTS_AT_A_TIME // len(order))
         starts, maxima = range(0, n_draws, batch), np.empty(n_draws)
         sizes = [min(batch, n_draws - start) for start in starts]
         pivots = made_ahead(lambda size: scheme.draw(size, rng, order), sizes)

@@ -21,7 +21,7 @@ from expcensor.inference.simultaneous.intervals import Intervals
 from expcensor.inference.simultaneous.multiplicity import BoxRule, DiscRule, Rule
 from expcensor.numerics.caching import cached_property
 
-_VALUES_PER_BATCH = 2**17
+_ARC_POINTS_PER_BATCH = 2**17
 # A limit may have several local maxima along the arc, so the whole arc is searched.
 _ARC = np.cos(np.linspace(0, np.pi / 2, 257))
 
@@ -34,7 +34,7 @@ class Profile(Intervals[ExponentialStatistics]):
     def upper_limits(self, first: Ints, second: Ints, critical: Floats) -> Floats:
         x, v, curves = self.statistics.x, self.statistics.v, self._curves
         limit = Linear.of(self.question.parameter).a * (x[..., first] - x[..., second])
-        step = max(1, _VALUES_PER_BATCH // (len(_ARC) * v[..., 0].size))
+        step = max(1, _ARC_POINTS_PER_BATCH // (len(_ARC) * v[..., 0].size))
         for start in range(0, len(first), step):
             pairs = slice(start, start + step)
             one, other = first[pairs], second[pairs]

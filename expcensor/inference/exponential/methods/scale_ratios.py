@@ -18,7 +18,7 @@ from expcensor.inference.simultaneous.largest_scores import Scorer
 from expcensor.numerics.caching import cached_property
 from expcensor.numerics.special import f_quantile, f_score
 
-# The draws' scores are read from a table, at so many standard deviations of log F.
+# Seeded. The draws' scores are read from a table, at these deviations of log F.
 _NODES = np.linspace(-16, 16, 513)
 
 
@@ -62,6 +62,7 @@ class ScaleRatios(PivotIntervals):
         return np.full(len(self.statistics.v), critical)
 
     def _scores(self, pairs: Ints, log_odds: Floats) -> Floats:
+        """Return the normal scores of some pairs' drawn `log_odds`, from the table."""
         table, rows, lowest, step = self._tables
         places = ((log_odds - lowest[pairs]) / step[pairs]).clip(0, len(_NODES) - 2)
         nodes = places.astype(int)
@@ -74,6 +75,7 @@ class ScaleRatios(PivotIntervals):
         return scores if self.question.alternative == "greater" else -scores
 
     def _within(self, score: float) -> tuple[Floats, Floats]:
+        """Return two log odds for each pair, between which none passes this `score`."""
         table, rows, lowest, step = self._tables
         nodes = (table < -score).sum(axis=1), (table <= score).sum(axis=1) - 1
         low, high = (lowest + step * each[rows] for each in nodes)
