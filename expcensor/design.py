@@ -235,13 +235,13 @@ class Plan(NamedTuple):
     left: Ints
     right: Ints
     stop: Floats
-    """Infinite where the test stops at a failure."""
+    """When the test ends; infinite where it stops at a failure."""
     limit: Floats
     """The detection limit or the first inspection; -inf where there is none."""
     location: Floats
     scale: Floats
     shape: Floats
-    """1 for an exponential."""
+    """The true shape, which is 1 for an exponential."""
     distribution: Distribution
     inspections: tuple[float, ...] | None
 
@@ -269,7 +269,7 @@ class Plan(NamedTuple):
 
 
 def assumptions_of(design: Design) -> Assumptions:
-    """Return those under which a design's tests are analysed."""
+    """Return the assumptions under which a design's tests are analysed."""
     exact = not (design.inspections or design.detection_limit)
     analysis = design.shape, design.fitted_shape, design.distribution
     return read_assumptions(design.known_location, *analysis, exact)

@@ -1,4 +1,10 @@
-"""Fitting and comparing simulated lifetimes, with the code that users run."""
+"""Fitting and comparing simulated lifetimes, with the code that users run.
+
+Hundreds of simulated tests stand side by side in one life test, and are fitted at once.
+One exact ratio is answered for them all together. For a family, a few pilot tests show
+how little the critical value varies, and the others draw their own only where a
+decision would differ within that range.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -58,7 +64,11 @@ def fitted_replicates(block: Block, estimator: Estimator) -> Iterator[FittedMode
 def analyse_lifetimes(
     block: Block, rng: np.random.Generator
 ) -> list[tuple[Floats, Floats]]:
-    """Fit and compare the simulated tests as a user would, where that can be done."""
+    """Fit and compare the simulated tests as a user would, where that can be done.
+
+    For each procedure there are lower and upper limits, each in the shape (tests that
+    were analysed, pairs).
+    """
     n_pairs, found = len(block.cell.pairs.first), []
     for procedure in block.settings.procedures:
         estimator = procedure.estimator or block.cell.assumptions.estimators[0]
@@ -73,7 +83,7 @@ def analyse_lifetimes(
 def _compared(
     block: Block, procedure: Procedure, fitted: FittedModel, rng: np.random.Generator
 ) -> Floats:
-    """Return the lower and upper limits of each test that can be compared."""
+    """Return the limits of the tests that can be compared, shaped (tests, 2, pairs)."""
     settings, pairs, k = block.settings, block.cell.pairs, len(block.cell.design.n)
     found: list[Any] = []
     pilots: list[list[float]] = []
@@ -96,13 +106,17 @@ def _compared(
             continue
         maxima, table = _drawn(intervals, settings.n_draws, rng)
         criticals = answer.critical_values(maxima, settings.alpha)
-        pilots += [criticals] * (usual and len(pilots) < _PILOTS)
+        if usual and len(pilots) < _PILOTS:
+            pilots.append(criticals)
         found.append(answer.with_table(table).limits(criticals))
     return np.reshape(found, (-1, 2, len(pairs.first)))
 
 
 def _drawn(intervals: Intervals[Any], n_draws: int, rng: np.random.Generator) -> Draws:
-    """One result may take a larger table, but a study averages out that error."""
+    """Draw for one test, with a table no larger than its draws if those are many.
+
+    A user's result takes a larger table, but a study averages that error out.
+    """
     if n_draws < _ENOUGH_FOR_A_TABLE:
         return intervals.draw(n_draws, rng)
     return Intervals.draw(intervals, n_draws, rng)
@@ -136,7 +150,10 @@ def _drawn_if_needed(
 
 
 def _one_ratio_each(block: Block, fitted: FittedModel, one: Answer) -> Floats:
-    """Answer for all the tests as for `one`: their critical value is the same."""
+    """Answer one exact ratio in all the tests at once, shaped (tests, 2, 1).
+
+    They all have the critical value of `one`, which is the first test's answer.
+    """
     starts = np.arange(0, len(fitted.groups), len(block.cell.design.n))
     pairs = block.cell.pairs
     first, second = (starts + pairs.groups[x] for x in (pairs.first, pairs.second))
@@ -154,4 +171,5 @@ def _one_ratio_each(block: Block, fitted: FittedModel, one: Answer) -> Floats:
 
 
 def _of_scales(intervals: Intervals[Any]) -> Intervals[Any]:
+    """Return the ratios of scales behind ratios of rates, and others as they are."""
     return intervals.scales if isinstance(intervals, RateRatios) else intervals

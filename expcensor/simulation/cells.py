@@ -29,6 +29,8 @@ _BLOCK_SIZE = 200
 
 @dataclass(frozen=True, eq=False)
 class Cell:
+    """One design of a study, with the family that is compared in it."""
+
     design: Design
     family: Family
     average: Average
@@ -92,7 +94,10 @@ def blocks(settings: Settings, cell: Cell, entropy: int, position: int) -> list[
 
 
 def _true_terms(plan: Plan, parameter: Parameter) -> Floats:
-    """Return two rows that sum to each group's true value."""
+    """Return two terms that sum to each group's true value, shaped (2, groups).
+
+    They are kept apart so that the rounding in their sum can be judged.
+    """
     location, distribution = plan.location, plan.distribution
     if parameter.t is not None:
         return np.array([0 * location, plan.lifetimes().sf(parameter.t)])
@@ -103,10 +108,11 @@ def _true_terms(plan: Plan, parameter: Parameter) -> Floats:
     log_factor, _ = parameter.log_factor(distribution, distribution.convert(plan.shape))
     with np.errstate(over="ignore"):
         lives = plan.scale * np.exp(log_factor)
-    return np.array([location * (parameter.kind != "scale"), lives])
+    return np.array([0 * location if parameter.kind == "scale" else location, lives])
 
 
 def check_reachable(goal: str, cell: Cell, question: Question) -> None:
+    """Refuse a plan whose `goal` no size could reach."""
     if goal == "length" and question.one_sided:
         raise ValueError("One-sided bounds have no length. Plan for power instead.")
     if goal == "power" and not question.is_false(cell.truth(question)).any():

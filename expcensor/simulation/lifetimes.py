@@ -20,12 +20,13 @@ from expcensor.inference.exponential.sufficient import ExponentialStatistics
 from expcensor.samples.life_test import LifeTest
 from expcensor.samples.tally import Spans, Tally
 
-_MOST_FAILURES, _FAILURES_IN_MEMORY, _GROUPS_IN_MEMORY = 10_000_000, 2**19, 2**11
+_MOST_FAILURES = 10_000_000
+_FAILURES_IN_MEMORY, _GROUPS_IN_MEMORY = 2**19, 2**11
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Replicates(LifeTest):
-    """The groups of the first test, then those of the second, and so on."""
+    """Many tests as one: the first one's groups, then the second's, and so on."""
 
     groups_in_a_test: int
 
@@ -38,9 +39,9 @@ class Failures(NamedTuple):
     """All that happened in some replicates, whether or not it was seen."""
 
     counts: Ints
-    """With a row a replicate and a column a group."""
+    """The number of failures, in the shape (replicates, groups)."""
     times: Floats
-    """In the order of `counts`, and then rising."""
+    """Their times: by replicate, then by group, and then rising."""
 
     def any_below(self, limits: Floats) -> Bools:
         """Mark the replicates with a failure below its group's limit."""
@@ -100,7 +101,11 @@ def simulated_failures(
 def _hazards(
     plan: Plan, group: int, counts: Ints, share: float, rng: np.random.Generator
 ) -> Floats:
-    """Return the cumulative hazards of a group's failures, a column a replicate."""
+    """Return the cumulative hazards of a group's failures, shaped (ranks, replicates).
+
+    `counts` has each replicate's failures, and `share` is the chance to fail by the
+    stop.
+    """
     gaps = rng.standard_exponential((counts.max() + 1, len(counts)))
     if np.isinf(plan.stop[group]):
         return (gaps[:-1] / (plan.n[group] - np.arange(len(gaps) - 1))[:, None]).cumsum(
@@ -148,6 +153,7 @@ def as_seen(plan: Plan, failures: Failures, known_location: bool) -> Replicates:
 
 
 def _spans(plan: Plan, groups: Ints, times: Floats) -> Spans | None:
+    """Return the bounds that the limit or the inspections put on these failures."""
     if len(times) == 0:
         return None
     lower, upper = np.full(len(times), -np.inf), plan.limit[groups]

@@ -13,7 +13,10 @@ POWERS = {"average": "power", "all": "power_all", "any": "power_any"}
 
 
 class Sums(NamedTuple):
-    """A replicate that could not be analysed adds to `replicates` alone."""
+    """What a block's replicates add up to, for one procedure.
+
+    A replicate that could not be analysed adds to `replicates` alone.
+    """
 
     replicates: float
     analysed: float
@@ -29,7 +32,7 @@ class Sums(NamedTuple):
     def of(
         cls, question: Question, lower: Floats, upper: Floats, truth: Floats, size: int
     ) -> "Sums":
-        """Take limits with a row for each of `size` replicates that was analysed."""
+        """Sum a block of `size` replicates, from limits shaped (analysed, pairs)."""
         false = question.is_false(truth)
         lengths = question.operation.lengths(lower, upper)
         detected = question.detects(lower, upper, truth)[:, false]

@@ -126,6 +126,15 @@ def sample_size(
     -------
     SampleSizeResults
 
+    Raises
+    ------
+    ValueError
+        If no size up to `max_n` reaches the target, or none could.
+
+    See Also
+    --------
+    simulate : To measure the coverage and power of given sizes.
+
     Examples
     --------
     >>> import expcensor as ec

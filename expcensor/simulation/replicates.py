@@ -36,7 +36,11 @@ def needs_lifetimes(cell: Cell, question: Question) -> bool:
 
 
 def _from_pivots(block: Block, rng: np.random.Generator) -> list[tuple[Floats, Floats]]:
-    """Put the statistics of all the replicates through the methods together."""
+    """Put all the replicates through the methods together, as two numbers a group.
+
+    Up to 200 replicates share one set of draws. The limits have the shape (replicates,
+    pairs).
+    """
     settings, cell, alpha = block.settings, block.cell, block.settings.alpha
     plan, known = cell.plan.take(cell.pairs.groups), cell.assumptions.known_location
     statistics = simulated_statistics(plan, known, block.size, rng)
@@ -54,8 +58,10 @@ def _from_pivots(block: Block, rng: np.random.Generator) -> list[tuple[Floats, F
         for name, estimator, variance in settings.procedures
     ]
     drawing: list[Any] = [x for answer in answers for x in answer.parts if x.draws]
-    shared = drawing and shared_critical_values(drawing, settings.n_draws, alpha, rng)
-    drawn = dict(zip(drawing, shared, strict=True))
+    drawn = {}
+    if drawing:
+        shared = shared_critical_values(drawing, settings.n_draws, alpha, rng)
+        drawn = dict(zip(drawing, shared, strict=True))
     return [
         answer.limits(
             [drawn[part] for part in answer.parts]
