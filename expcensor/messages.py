@@ -60,7 +60,7 @@ def warn_each(messages: Iterable[str], category: type[Warning]) -> None:
 
 
 def sentences(*parts: str) -> str:
-    """Join those that are not empty."""
+    """Join the `parts` that are not empty, with spaces between them."""
     return " ".join(filter(None, parts))
 
 

@@ -119,7 +119,8 @@ def _controls_by_stratum(grid: Grid, control: Any) -> tuple[dict[_Key, Any], lis
         tested = [label for label in wanted if label in names]
         if 0 < len(tested) < len(names):
             controls[stratum] = tested
-            partial += [stratum] * (len(tested) < len(wanted))
+            if len(tested) < len(wanted):
+                partial.append(stratum)
     if not controls:
         raise ValueError(
             "No level of by has both a control and another group. Choose another "

@@ -137,7 +137,7 @@ class LifeTest:
 
     @property
     def tests(self) -> Ints:
-        """Number the separate tests, each with its own common shape. Here is one."""
+        """Number each group's test. Only a study has several, with a shape each."""
         return np.zeros(len(self.labels), int)
 
     @property
@@ -226,7 +226,7 @@ class LifeTest:
         return "left Type-II" if left else "right Type-II" if right else "none"
 
     def check_lifetimes(self, need: str) -> None:
-        """Refuse what would `need` lifetimes, if there are none. Here there are."""
+        """Refuse what would `need` the units' lifetimes, if only totals are known."""
 
     def named(self, groups: Bools | Ints) -> str:
         """Name the groups that are marked, or listed by position."""

@@ -30,6 +30,8 @@ _MOST_NAMED_IN_FULL = 20
 
 @dataclass(frozen=True, eq=False)
 class Described:
+    """A comparison's result, with all that its summaries, plots and page say of it."""
+
     fitted: FittedModel
     family: Family
     question: Question
@@ -42,7 +44,7 @@ class Described:
     """The rows to show, with their p-values only where a table prints them."""
     stored_notes: Sequence[str]
     every_limit: tuple[Floats, Floats] | None
-    """Those of all the rows, held together at the level, for an interaction."""
+    """For an interaction, the limits of all the rows, held together at the level."""
 
     @property
     def level(self) -> str:
@@ -90,7 +92,11 @@ class Described:
         life_test, rejected = self.fitted.life_test, self.frame["reject"].iloc[0]
         named = life_test.transformed or life_test.logged
         found = hypotheses.margin_notes(
-            self.question, self.family, self.alpha, rejected, life_test.response * named
+            self.question,
+            self.family,
+            self.alpha,
+            rejected,
+            life_test.response if named else "",
         )
         if self.every_limit is None:
             return found
@@ -128,7 +134,7 @@ class Described:
 
     @property
     def doubts(self) -> list[str]:
-        """Those of the notes, but for a rejection, that put a conclusion in doubt."""
+        """The notes that put a conclusion in doubt, other than a rejected model's."""
         fitted, question, groups = self.fitted, self.question, self.answer.pairs.groups
         found = [*pull_notes(fitted), *self.stored_notes, *self._small_sample_notes]
         found += [notes.UNCHECKED_RATE, notes.ONE_LOOK]

@@ -64,7 +64,7 @@ def conclusion(described: Described) -> Conclusion:
             "Not shown",
             [rows.not_shown(row) for row in _in_order(not_shown, _MOST_NOT_SHOWN)],
             _rest(len(not_shown) - _MOST_NOT_SHOWN, "not shown either. ")
-            + caution * bool(len(not_shown)),
+            + (caution if len(not_shown) else ""),
         ),
         _level(described),
     )
@@ -102,7 +102,7 @@ def _in_order(rows: Ints, most: int) -> list[int]:
 
 
 def _rest(count: int, what: str) -> str:
-    return f"{count:,} more {'is' if count == 1 else 'are'} {what}" * (count > 0)
+    return f"{count:,} more {'is' if count == 1 else 'are'} {what}" if count > 0 else ""
 
 
 def _headline(described: Described, n_shown: int) -> str:
@@ -127,7 +127,7 @@ def _headline(described: Described, n_shown: int) -> str:
     count = f"{n_shown:,} of the {n_rows:,}"
     if n_shown == n_rows:
         count = "Both" if n_rows == 2 else f"All {n_rows:,}"
-    return f"{count} comparisons show{'s' * (n_shown == 1)} {what}."
+    return f"{count} comparisons {'shows' if n_shown == 1 else 'show'} {what}."
 
 
 def _meanings(described: Described) -> list[str]:
@@ -147,7 +147,7 @@ def _meanings(described: Described) -> list[str]:
         meaning = f"the share of units whose {response} exceeds {parameter.t:.10g}"
     said = [f"The {name} is {meaning}, as the model estimates it."]
     if family.averaged:
-        how = "geometrically " * described.question.geometric
+        how = "geometrically " if described.question.geometric else ""
         over = label_text(family.averaged)
         said.append(f"Each side is averaged {how}over {over}, with equal weights.")
     return said + list(family.remarks)
@@ -245,13 +245,15 @@ class _Rows:
         )
         if least and most:
             return middle, f"between {least} and {most}"
-        return middle, f"at least {least}" if least else f"at most {most}" * bool(most)
+        if least or most:
+            return middle, f"at least {least}" if least else f"at most {most}"
+        return middle, ""
 
     @property
     def _unit(self) -> str:
         question = self.described.question
         shares = question.parameter.t is not None and not question.operation.relative
-        return " percentage points" * (shares and not question.has_margin)
+        return " percentage points" if shares and not question.has_margin else ""
 
     def _subjects(self, row: int) -> tuple[str, str]:
         question, family = self.described.question, self.described.family

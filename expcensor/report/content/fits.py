@@ -45,7 +45,7 @@ def fit_report(
         **_level_facts(fitted, printed, alpha, alternative),
         "Test of fit": _why_untested(fitted)
         if pd.isna(pvalue)
-        else f"p = {pvalue:.3g}" + ", pooled" * (n_groups > 1),
+        else f"p = {pvalue:.3g}" + (", pooled" if n_groups > 1 else ""),
     }
     if fitted.stages.pvalue < FIRMLY_REJECTED_BELOW:
         found["Check by stages"] = pvalue_text(fitted.stages.pvalue)
@@ -108,6 +108,24 @@ def fit_frame(
     return pd.concat([_samples_frame(fitted, fitted.groups), *own], axis=1)
 
 
+def own_intervals(
+    fitted: FittedModel,
+    groups: Ints,
+    parameter: Parameter,
+    alpha: float | None,
+    alternative: Alternative = "two-sided",
+) -> pd.DataFrame:
+    """Tabulate each group's ``estimate`` of a parameter, ``lower`` and ``upper``.
+
+    With no `alpha`, both limits are the estimate itself.
+    """
+    lower = upper = estimates = fitted.estimate(parameter).values[groups]
+    if alpha is not None:
+        lower, upper = fitted.group_limits(groups, parameter, alpha, alternative)
+    columns = {"estimate": estimates, "lower": lower, "upper": upper}
+    return pd.DataFrame(columns, fitted.life_test.index[groups])
+
+
 def _samples_frame(fitted: FittedModel, groups: Ints) -> pd.DataFrame:
     life_test = fitted.life_test
     columns: dict[str, Any] = {name: n[groups] for name, n in life_test.sizes.items()}
@@ -122,11 +140,10 @@ def _estimates_frame(
     alpha: float,
     alternative: Alternative,
 ) -> pd.DataFrame:
-    name, estimates = parameter.name, fitted.estimate(parameter)
-    lower, upper = fitted.group_limits(groups, parameter, alpha, alternative)
-    columns = {name: estimates.values[groups], f"{name}_se": estimates.se[groups]}
-    columns |= {f"{name}_lower": lower, f"{name}_upper": upper}
-    return pd.DataFrame(columns, fitted.life_test.index[groups])
+    frame = own_intervals(fitted, groups, parameter, alpha, alternative)
+    frame.insert(1, "se", fitted.estimate(parameter).se[groups])
+    name = parameter.name
+    return frame.set_axis([name, *(f"{name}_{x}" for x in frame.columns[1:])], axis=1)
 
 
 def fit_notes(fitted: FittedModel, asked: Parameter | None = None) -> tuple[str, ...]:

@@ -119,7 +119,7 @@ def subjects(
         if factor:
             first, second = f"{factor} = {first}", f"{factor} = {second}"
         if response or factor:
-            of = f" of {response}" * bool(response)
+            of = f" of {response}" if response else ""
             return f"the {name}{of} for {first}", f"that for {second}"
         return f"the {name} of {first}", f"that of {second}"
     operation, levels = question.operation, ["the first level", "the second"]

@@ -103,9 +103,8 @@ def _life_table(lives: pd.DataFrame, life: str) -> pd.DataFrame:
 
 def _own_notes(fitted: FittedModel) -> list[str]:
     misfit, groups = misfit_line(fitted), fitted.groups
-    found = (
-        [f"{misfit}."] * bool(misfit) + pull_notes(fitted) + notes.data_notes(fitted)
-    )
+    found = [f"{misfit}."] if misfit else []
+    found += pull_notes(fitted) + notes.data_notes(fitted)
     found += notes.open_group_notes(fitted, groups, _LIVES["median"])
     for parameter in _LIVES.values():
         found += notes.parameter_notes(fitted, parameter, groups)

@@ -255,8 +255,10 @@ def open_group_notes(
         for each in (statistics.unbounded, statistics.unbounded_below)
     )
     top = "takes its survival as 1" if parameter.kind == "survival" else "is open"
-    no_upper = f" A limit that would need its upper bound {top}." * compared
-    no_lower = " A limit that would need its lower bound takes that as 0." * compared
+    no_upper = no_lower = ""
+    if compared:
+        no_upper = f" A limit that would need its upper bound {top}."
+        no_lower = " A limit that would need its lower bound takes that as 0."
     if parameter.kind == "rate":
         if_unfailed = "an upper bound on its rate is known, and the estimate is 0."
         if_below = "a lower bound on its rate is known, and the estimate is infinite."

@@ -62,7 +62,7 @@ def telling_names(results: Sequence[Described]) -> list[str]:
 
 
 def joint_report(results: Mapping[str, Described], lengths: Sequence[Floats]) -> Report:
-    """`lengths` has those of all each result's intervals, shown or not."""
+    """Report several comparisons. `lengths` has each one's, for all of its rows."""
     facts = pd.DataFrame(map(_facts, results.values()), list(results), dtype=object)
     common = (facts.nunique() == 1) & facts.notna().all()
     # These apply to some methods alone.
@@ -74,7 +74,7 @@ def joint_report(results: Mapping[str, Described], lengths: Sequence[Floats]) ->
     notes = attributed_notes({name: each.notes for name, each in results.items()})
     lead = next(iter(results.values()))
     if "volume" in overview:
-        logs = " of the logarithms" * lead.question.operation.relative
+        logs = " of the logarithms" if lead.question.operation.relative else ""
         notes.append(
             f"The volume is the product of the lengths{logs} of all the intervals."
         )

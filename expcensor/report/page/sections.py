@@ -24,6 +24,7 @@ from expcensor.report.content.conclusions import (
     plain_name,
 )
 from expcensor.report.content.digits import cell_text, pvalue_text
+from expcensor.report.content.fits import own_intervals
 from expcensor.report.content.misfit import lay_rejection_notes, misfit_notes
 from expcensor.report.content.row_labels import with_printed_groups
 from expcensor.report.plots.fits import plot_data
@@ -109,13 +110,8 @@ def _groups(described: Described, ranking: pd.DataFrame | None) -> Iterator[str]
     )
     if ranking is None:
         groups = described.answer.pairs.groups
-        lower, upper = fitted.group_limits(
-            groups, parameter, described.alpha, "two-sided"
-        )
-        estimates = fitted.estimate(parameter).values[groups]
-        columns = {"estimate": estimates, "lower": lower, "upper": upper}
         frame = with_printed_groups(
-            pd.DataFrame(columns, fitted.life_test.index[groups])
+            own_intervals(fitted, groups, parameter, described.alpha)
         )
     else:
         frame = with_printed_groups(ranking, len(described.family.by))
@@ -123,7 +119,8 @@ def _groups(described: Described, ranking: pd.DataFrame | None) -> Iterator[str]
             key += " Rows that share a letter are not shown to differ."
         else:
             key += f" A row beats those that are shown to be {described.losing_side}."
-        key += " Each block of rows is ranked on its own." * bool(described.family.by)
+        if described.family.by:
+            key += " Each block of rows is ranked on its own."
     yield _tag("h2", "Each group" if ranking is None else "The ranking")
     yield _table(frame, 0)
     yield _tag("p", key, "small")

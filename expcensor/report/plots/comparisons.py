@@ -133,7 +133,7 @@ def _pair_remarks(described: Described) -> list[str]:
         sides[pairs.first], sides[pairs.second], lacking, strict=True
     ):
         both = "no failures" if one == other == "no failure" else ""
-        found.append((both or one or other) * lacks)
+        found.append((both or one or other) if lacks else "")
     return found
 
 

@@ -5,7 +5,6 @@ from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -16,6 +15,7 @@ from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.turnbull import turnbull_curve
 from expcensor.messages import label_text, sentences
 from expcensor.report.content import facts
+from expcensor.report.content.fits import own_intervals
 from expcensor.report.content.misfit import misfit_line
 from expcensor.report.content.notes import parameter_notes
 from expcensor.report.content.records import Forest
@@ -38,14 +38,11 @@ def plot_estimates(
     ax: Axes | None,
     overlay: bool,
 ) -> Figure:
-    life_test, estimates = fitted.life_test, fitted.estimate(parameter).values[shown]
-    lower, upper, level = estimates, estimates, "estimates"
+    life_test, level = fitted.life_test, "estimates"
     if alpha is not None:
-        lower, upper = fitted.group_limits(shown, parameter, alpha, "two-sided")
         level = facts.exact_level_text(fitted, alpha, "per group", parameter)
         level = f"intervals: {level}"
-    columns = {"estimate": estimates, "lower": lower, "upper": upper}
-    frame = pd.DataFrame(columns, life_test.index[shown])
+    frame = own_intervals(fitted, shown, parameter, alpha)
     if parameter.kind != "shape":
         frame["remark"] = np.take(facts.open_remarks(fitted.statistics), shown)
     crossed = overlay and len(life_test.factors) == 2
@@ -56,8 +53,8 @@ def plot_estimates(
         f"{life_test.response}: {parameter.label}",
         level,
         facts.factors_text(life_test),
-        caution=sentences(misfit + "." * bool(misfit and cautions), *cautions),
-        log_scale=facts.spans_decades(estimates),
+        caution=sentences(f"{misfit}." if misfit and cautions else misfit, *cautions),
+        log_scale=facts.spans_decades(frame["estimate"].to_numpy()),
     )
     if crossed:
         return interaction_plot(forest, _places(life_test, shown), ax)

@@ -221,7 +221,8 @@ def _draw_censored(ax: Axes, y: float, table: FailureRanks) -> None:
     n = table.n_left + table.failed.sum() + table.leaving.sum()
     shown = spread(len(table.exits))
     ends = [(table.exits[shown], table.leaving[shown], ">")]
-    ends += [(table.times[:1], np.array([table.n_left]), "<")] * bool(table.n_left)
+    if table.n_left:
+        ends.append((table.times[:1], np.array([table.n_left]), "<"))
     for times, counts, marker in ends:
         area = 12 + 330 * counts / n
         ax.scatter(

@@ -59,9 +59,9 @@ class Columns:
     counts: Any = None
     removed: Any = None
     upper: Any = None
-    """Where rows have two ends, of which `endog` is then the lower."""
+    """The upper ends, where rows have two. `endog` then holds the lower ones."""
     signs: Ints | None = None
-    """Those of limits, which a formula took off before it transformed them."""
+    """Each row's sign of a limit, which a formula took off to transform the number."""
     undefined: Bools | None = None
     """Rows whose time a formula turned into NaN or infinity."""
     transformed: bool = False
