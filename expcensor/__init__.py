@@ -72,8 +72,4 @@ def __getattr__(name: str) -> type:
     return getattr(_import_module("expcensor.report.tables.summary"), name)
 
 
-# Pickles then name the classes as users do, wherever their files may move.
-for _name in __all__:
-    if isinstance(globals().get(_name), type):
-        globals()[_name].__module__ = __name__
 _retired.install_retired_names()

@@ -7,10 +7,12 @@ import pickle
 import pydoc
 import subprocess
 import sys
+import typing
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
@@ -191,3 +193,22 @@ def test_a_distribution_is_one_record_and_two_names(monkeypatch):
     assert_allclose(shares, law.cdf(times), atol=1e-3)
     study = ec.simulate(design, compare="ratio", alpha=0.1, n_sim=600, rng=0)
     assert abs(study.summary_frame()["coverage"].item() - 0.9) < 0.035
+
+
+CLASSES = [x for name in ec.__all__ if inspect.isclass(x := getattr(ec, name))]
+
+
+@pytest.mark.parametrize("cls", CLASSES)
+def test_an_editor_finds_each_class_as_it_was_written(cls):
+    source = inspect.getsource(cls)
+    assert f"class {cls.__name__}" in source
+    assert "{parameters}" not in source
+    assert all(map(bool, typing.get_type_hints(cls)))
+    assert cls.__module__.startswith("expcensor.")
+    assert pickle.loads(pickle.dumps(cls)) is cls
+
+
+@pytest.mark.parametrize("name", ["frame", "formula", "samples", "intervals"])
+def test_the_constructors_name_their_options(name):
+    constructor = getattr(ec.DoublyCensoredWeibull, f"from_{name}")
+    assert {"n_right", "stop"} <= set(typing.get_type_hints(constructor))

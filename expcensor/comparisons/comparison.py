@@ -80,6 +80,28 @@ class PairwiseComparison(Stored):
         `by`: (A - B) at ``by1``, less or over the same at ``by2``. A ratio needs what
         a geometric average does.
 
+    Raises
+    ------
+    ValueError
+        If the model has no such parameter, or a label or column is not among the data.
+
+    See Also
+    --------
+    SideBySide : To set the results of several methods or models in one table.
+    simulate : To measure the coverage and power for a test like yours.
+    sample_size : To plan a test for a comparison.
+
+    References
+    ----------
+    Patra, D. and Patra, L. K. Parametric bootstrap simultaneous confidence interval
+    based on doubly type-II censoring.
+
+    Lawless, J. F. (1978). Confidence interval estimation for the Weibull and extreme
+    value distributions. Technometrics 20.
+
+    Zou, G. Y. and Donner, A. (2008). Construction of confidence limits about effect
+    measures: a general approach. Statistics in Medicine 27.
+
     Examples
     --------
     >>> import expcensor as ec
@@ -183,6 +205,24 @@ class PairwiseComparison(Stored):
         Returns
         -------
         PairwiseComparisonResults
+
+        Raises
+        ------
+        ValueError
+            If the method does not serve the question, or these data cannot answer it.
+
+        Warns
+        -----
+        FitWarning
+            If a test rejects the model below 0.001.
+        ExtrapolationWarning
+            If a quantile or a time lies far outside the data.
+
+        References
+        ----------
+        "bootstrap" and "fiducial" are the methods of Patra, D. and Patra, L. K.,
+        Parametric bootstrap simultaneous confidence interval based on doubly type-II
+        censoring.
         """
         check_choice("variance", variance, Variance)
         alpha, (generator, seed) = check_alpha(alpha), check_rng(rng)

@@ -53,6 +53,16 @@ class DoublyCensoredExponential(Model):
         the MTBF, and a group may then have one failure or none. By default each
         group's location is estimated.
 
+    See Also
+    --------
+    DoublyCensoredWeibull : For a failure rate that changes with age.
+    PairwiseComparison : To compare the groups.
+
+    References
+    ----------
+    Patra, D. and Patra, L. K. Parametric bootstrap simultaneous confidence interval
+    based on doubly type-II censoring.
+
     Examples
     --------
     >>> import expcensor as ec

@@ -153,6 +153,11 @@ class Fit(Stored, Summarised):
             Columns ``lower`` and ``upper``. An open end is infinite; but what must
             be above 0 ends there, and survival lies between 0 and 1.
 
+        Warns
+        -----
+        ExtrapolationWarning
+            If a quantile or a time lies far outside the data.
+
         Examples
         --------
         A lower bound on the B10 life, which is also a 90%/95% tolerance limit:

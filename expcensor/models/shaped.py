@@ -35,6 +35,16 @@ class ShapedModel(Model, Generic[Results]):
         -------
         fit
             The model's ``Results``.
+
+        Raises
+        ------
+        ValueError
+            If the data cannot estimate a shape. The message says why, and what to do.
+
+        Warns
+        -----
+        FitWarning
+            If failures that no test can check pull the common shape.
         """
         distribution = self._distribution
         check_choice(
@@ -125,6 +135,20 @@ class DoublyCensoredWeibull(ShapedModel[DoublyCensoredWeibullResults]):
         Estimate one shape for all groups, or one for each; or take it as known
         (Weibayes). A group may have no failure unless the shapes are separate.
 
+    See Also
+    --------
+    DoublyCensoredExponential : For a constant failure rate, or a threshold.
+    DoublyCensoredLognormal : For fatigue lives and laboratory measurements.
+    PairwiseComparison : To compare the groups.
+
+    References
+    ----------
+    Lawless, J. F. (1978). Confidence interval estimation for the Weibull and extreme
+    value distributions. Technometrics 20.
+
+    Mann, N. R., Scheuer, E. M. and Fertig, K. W. (1973). Communications in Statistics
+    2, for the test of fit.
+
     Examples
     --------
     >>> import expcensor as ec
@@ -181,6 +205,19 @@ class DoublyCensoredLognormal(ShapedModel[DoublyCensoredLognormalResults]):
     shape : {"common", "separate"} or float
         Estimate one standard deviation of the logs for all groups, or one for each; or
         take it as known. A group may have no failure unless the shapes are separate.
+
+    See Also
+    --------
+    DoublyCensoredWeibull : For wear-out and early failures.
+    PairwiseComparison : To compare the groups.
+
+    References
+    ----------
+    Lawless, J. F. (1978). Confidence interval estimation for the Weibull and extreme
+    value distributions. Technometrics 20.
+
+    Pregibon, D. (1980). Goodness of link tests for generalized linear models. Applied
+    Statistics 29, for the test of fit.
 
     Examples
     --------

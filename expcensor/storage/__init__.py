@@ -14,6 +14,7 @@ from expcensor.samples.tally import Spans, Tally
 from expcensor.samples.totals import Totals
 from expcensor.storage import format1
 from expcensor.storage.corrections import corrections_due
+from expcensor.storage.public_names import PublicClass
 from expcensor.storage.upgrades import UPGRADES
 
 FORMAT = 5
@@ -35,7 +36,7 @@ _RECORDS: dict[str, Any] = {
 }
 
 
-class Stored:
+class Stored(metaclass=PublicClass):
     """A public class whose pickles later releases can open."""
 
     def __getstate__(self) -> dict[str, Any]:

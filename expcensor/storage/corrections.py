@@ -19,7 +19,7 @@ _State = Mapping[str, Any]
 
 class Correction(NamedTuple):
     last_format: int
-    """The last that was written with the fault."""
+    """The last format that was written with the fault."""
     fault: str
     touches: Callable[[_State], Any]
 
@@ -103,7 +103,10 @@ def corrections_due(state: _State, written_in: int) -> tuple[str, ...]:
 
 
 def correction_notes(names: Iterable[str], *, refitted: bool = False) -> list[str]:
-    """A fit is `refitted` from its data as it opens. Other results keep numbers."""
+    """Say which faults of earlier releases touch a stored result.
+
+    A fit is `refitted` from its data as it opens. Other results keep their numbers.
+    """
     outcome = (
         "The numbers here are corrected, and differ from those that it showed."
         if refitted

@@ -25,13 +25,14 @@ from expcensor.report.tables.table import (
     plain_note,
     typeset,
 )
+from expcensor.storage.public_names import PublicClass
 
 _WIDTH = 78
 _PAIR_HEADINGS = ["estimate", "lower", "upper"]
 _WIDE_COLUMNS = ("lower", "upper", "length", "log length")
 
 
-class Summary(stock.Summary):  # type: ignore[misc]
+class Summary(stock.Summary, metaclass=PublicClass):  # type: ignore[misc]
     """A statsmodels Summary whose labels and notes stay text in every format.
 
     Attributes
@@ -40,7 +41,6 @@ class Summary(stock.Summary):  # type: ignore[misc]
         Edit, remove or add to them, and every format follows.
     """
 
-    __module__ = "expcensor"
     tables: list[SimpleTable]
     _layout: Layout = "long"
 

@@ -11,6 +11,7 @@ from statsmodels.iolib.table import Cell, SimpleTable
 from expcensor.report.tables.latex_pages import pieces
 from expcensor.report.tables.latex_text import SUPERSCRIPTS, TIMES_TEN, latex_text
 from expcensor.storage import FORMAT, check_format, format1
+from expcensor.storage.public_names import PublicClass
 
 # Notebooks would otherwise set whatever stands between two dollar signs as maths.
 NO_MATHJAX = "tex2jax_ignore mathjax_ignore"
@@ -46,13 +47,11 @@ _HEADINGS = {
 }
 
 
-class SummaryTable(SimpleTable):  # type: ignore[misc]
+class SummaryTable(SimpleTable, metaclass=PublicClass):  # type: ignore[misc]
     """One of a summary's ``tables``: a statsmodels SimpleTable, open to edits.
 
     Each printed cell has the unrounded value behind it, for CSV.
     """
-
-    __module__ = "expcensor"
 
     def __init__(
         self,
