@@ -19,6 +19,10 @@ from expcensor.models.exponential import (
     DoublyCensoredExponential,
     DoublyCensoredExponentialResults,
 )
+from expcensor.models.nonparametric import (
+    DoublyCensoredNonparametric,
+    DoublyCensoredNonparametricResults,
+)
 from expcensor.models.shaped import (
     DoublyCensoredLognormal,
     DoublyCensoredLognormalResults,
@@ -46,6 +50,8 @@ __all__ = [
     "DoublyCensoredExponentialResults",
     "DoublyCensoredLognormal",
     "DoublyCensoredLognormalResults",
+    "DoublyCensoredNonparametric",
+    "DoublyCensoredNonparametricResults",
     "DoublyCensoredWeibull",
     "DoublyCensoredWeibullResults",
     "EqualityTestResults",

@@ -32,7 +32,7 @@ from expcensor.inference.questions.averaging import (
 from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.questions.question import Question
 from expcensor.messages import DataWarning, warn_each
-from expcensor.models.fit import Fit, fitted_model
+from expcensor.models.any_fit import AnyFit, fitted_model
 from expcensor.models.model import Model
 from expcensor.report.content.notes import logged_ratio_notes, warn_of_doubts
 from expcensor.storage import Stored
@@ -51,6 +51,7 @@ class PairwiseComparison(Stored):
     parameter : str
         What to compare: "mean", "scale", "median", "quantile" or "survival"; or an
         exponential's "location" or "rate"; or another model's "shape", if separate.
+        With no model, only the median, a quantile and survival can be compared.
     q : float, optional
         The probability, for ``parameter="quantile"``; 0.1 is the B10 life.
     t : float or timedelta, optional
@@ -120,7 +121,7 @@ class PairwiseComparison(Stored):
 
     def __init__(
         self,
-        fit_or_model: Fit | Model,
+        fit_or_model: AnyFit | Model,
         parameter: ParameterName = "mean",
         *,
         q: float | None = None,
@@ -135,7 +136,7 @@ class PairwiseComparison(Stored):
     ) -> None:
         if isinstance(fit_or_model, Model):
             fit_or_model = fit_or_model.fit()
-        if not isinstance(fit_or_model, Fit):
+        if not isinstance(fit_or_model, AnyFit):
             raise TypeError(
                 "fit_or_model must be a model, such as a DoublyCensoredExponential, or "
                 f"its fit; got {type(fit_or_model).__name__}. Build the model from "

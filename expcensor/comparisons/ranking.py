@@ -8,7 +8,7 @@ import pandas as pd
 from expcensor._types import Floats, Ints, RankingKind
 from expcensor.arguments.families import Family
 from expcensor.inference.answer import Answer, side_limits
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import Fitted
 from expcensor.numerics.caching import cached_property
 from expcensor.report.content import ranking
 
@@ -20,7 +20,7 @@ _MOST_LETTERS, _MOST_LETTERED_ROWS = 6, 100
 class Ranking:
     """The best come first: the largest, or those with the lowest failure rates."""
 
-    fitted: FittedModel
+    fitted: Fitted
     family: Family
     answer: Answer
     alpha: float
@@ -61,6 +61,10 @@ class Ranking:
         more = {"letters": self.letters.to_numpy()} if kind == "letters" else self._wins
         return pd.DataFrame(columns | more, self._index).iloc[self.order(kind)]
 
+    def sides(self, kind: RankingKind) -> Ints:
+        """Return where each row of the `frame` stands among the answer's sides."""
+        return self._sides[self.order(kind)]
+
     @cached_property
     def _index(self) -> pd.Index:
         return ranking.ranked_index(self.fitted.life_test, self.family)
@@ -77,6 +81,7 @@ class Ranking:
     def _standing(self) -> Ints:
         """Rank the sides by estimate, and those with one bound by that bound."""
         no_lower, no_upper = (x[self._sides] for x in self.answer.contrasts.open_sides)
+        no_upper = no_upper | np.isinf(self._estimates)
         bounds = np.zeros(len(self._sides))
         if (no_lower | no_upper).any():
             lower, upper = self._own_limits

@@ -24,7 +24,7 @@ from expcensor.arguments.options import check_alpha, check_draws
 from expcensor.checks import check_choice
 from expcensor.comparisons.ranking import Ranking
 from expcensor.inference.answer import Answer, contrasts_of
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import Fitted
 from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.questions.question import Question
 from expcensor.messages import label_text, quoted
@@ -74,7 +74,7 @@ class PairwiseComparisonResults(Stored, Summarised):
     alpha: float
     n_draws: int | None
     seed: int | None
-    _fitted: FittedModel
+    _fitted: Fitted
     _family: Family
     _question: Question
     _variance: Variance
@@ -268,7 +268,9 @@ class PairwiseComparisonResults(Stored, Summarised):
         if kind == "matrix":
             order = self._ranking.order("wins") if self._ranks else None
             return matrix_plot(pairs_matrix(described, order), ax)
-        ranking = self._ranking.frame(self._ranking.clearest_kind)
+        clearest = self._ranking.clearest_kind
+        remarks = described.side_remarks[self._ranking.sides(clearest)]
+        ranking = self._ranking.frame(clearest).assign(remark=remarks)
         return forest_plot({"": ranking_forest(described, ranking)}, ax)
 
     def report(

@@ -11,9 +11,9 @@ import pandas as pd
 from expcensor._types import Label
 from expcensor.arguments.points import read_shown_groups
 from expcensor.comparisons.results import PairwiseComparisonResults, describe
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import Fitted
 from expcensor.messages import label_text, listed, quoted
-from expcensor.models.fit import Fit, fitted_model, stored_notes
+from expcensor.models.any_fit import AnyFit, fitted_model, stored_notes
 from expcensor.report.content.comparisons import Described
 from expcensor.report.content.model_choice import (
     lives_frame,
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Result = PairwiseComparisonResults | Fit
+Result = PairwiseComparisonResults | AnyFit
 
 
 class SideBySide(Stored, Summarised):
@@ -63,7 +63,7 @@ class SideBySide(Stored, Summarised):
     def __init__(self, results: Iterable[Result] | Mapping[str, Result]) -> None:
         given = results.values() if isinstance(results, Mapping) else results
         members: list[Any] = list(given) if isinstance(given, Iterable) else []
-        kinds = (PairwiseComparisonResults, Fit)
+        kinds = (PairwiseComparisonResults, AnyFit)
         if not members or not any(
             all(isinstance(x, k) for x in members) for k in kinds
         ):
@@ -73,7 +73,7 @@ class SideBySide(Stored, Summarised):
             )
         if isinstance(results, Mapping):
             names = list(map(label_text, results))
-        elif isinstance(members[0], Fit):
+        elif isinstance(members[0], AnyFit):
             names = model_names(list(map(fitted_model, members)))
         else:
             names = [each.method for each in members]
@@ -138,12 +138,12 @@ class SideBySide(Stored, Summarised):
         )
 
     @property
-    def _models(self) -> dict[str, FittedModel]:
+    def _models(self) -> dict[str, Fitted]:
         """Empty where the results are comparisons."""
         return {
             name: fitted_model(each)
             for name, each in self._results.items()
-            if isinstance(each, Fit)
+            if isinstance(each, AnyFit)
         }
 
     def _report(self, pick: Pick) -> Report:
@@ -167,7 +167,7 @@ class SideBySide(Stored, Summarised):
         return dict(zip(names, described, strict=True))
 
 
-def _check_same_data(models: Mapping[str, FittedModel]) -> None:
+def _check_same_data(models: Mapping[str, Fitted]) -> None:
     (first, lead), *others = models.items()
     for name, fitted in others:
         if found := difference(lead.life_test, fitted.life_test):

@@ -10,7 +10,7 @@ import numpy as np
 
 from expcensor._types import Bools, Floats, Ints, Variance
 from expcensor.inference.exponential.bounds import bootstrap_t_limits
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import Fitted, FittedModel
 from expcensor.inference.methods import METHODS, RECOMMENDED
 from expcensor.inference.questions.contrasts import Contrasts
 from expcensor.inference.questions.pairs import Pairs
@@ -124,16 +124,17 @@ class Answer:
 
 
 def contrasts_of(
-    fitted: FittedModel, pairs: Pairs, question: Question, variance: Variance
+    fitted: Fitted, pairs: Pairs, question: Question, variance: Variance
 ) -> Contrasts[Any]:
     statistics = fitted.statistics.take(pairs.groups)
     return Contrasts(statistics, pairs, question, fitted.estimator, variance)
 
 
-def checked_answer(
-    fitted: FittedModel, method: str, contrasts: Contrasts[Any]
-) -> Answer:
+def checked_answer(fitted: Fitted, method: str, contrasts: Contrasts[Any]) -> Answer:
     """Set a method to work on a fitted model, as comparisons and studies both do."""
+    if not isinstance(fitted, FittedModel):
+        # With no distribution, 0 and infinity are estimates like any other.
+        return Answer.of(method, contrasts)
     _check_open_groups(fitted, method, contrasts)
     _check_range(fitted, contrasts)
     answer = Answer.of(method, contrasts)
@@ -142,7 +143,7 @@ def checked_answer(
 
 
 def side_limits(
-    fitted: FittedModel, contrasts: Contrasts[Any], alpha: float
+    fitted: Fitted, contrasts: Contrasts[Any], alpha: float
 ) -> tuple[Floats, Floats]:
     """Return each side's own limits, which for a single group are the fit's."""
     pairs, question = contrasts.pairs, contrasts.question
@@ -159,9 +160,7 @@ def side_limits(
     return np.where(single, lower, drawn[0]), np.where(single, upper, drawn[1])
 
 
-def _check_open_groups(
-    fitted: FittedModel, method: str, contrasts: Contrasts[Any]
-) -> None:
+def _check_open_groups(fitted: Fitted, method: str, contrasts: Contrasts[Any]) -> None:
     """Refuse what needs both bounds of groups that have only one."""
     pairs, statistics = contrasts.pairs, contrasts.statistics
     unfailed = statistics.unbounded
@@ -213,7 +212,7 @@ def _check_range(fitted: FittedModel, contrasts: Contrasts[Any]) -> None:
         )
 
 
-def _check_positive(fitted: FittedModel, answer: Answer) -> None:
+def _check_positive(fitted: Fitted, answer: Answer) -> None:
     """Refuse a ratio whose sides are not estimated above 0."""
     if not answer.question.operation.relative:
         return
@@ -229,5 +228,5 @@ def _check_positive(fitted: FittedModel, answer: Answer) -> None:
         )
 
 
-def _named(fitted: FittedModel, pairs: Pairs, members: Bools | Ints) -> str:
+def _named(fitted: Fitted, pairs: Pairs, members: Bools | Ints) -> str:
     return fitted.life_test.named(pairs.groups[members])

@@ -1,14 +1,59 @@
 """What an analysis assumes, and so what may be asked of it, before any data."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from expcensor._types import Average, Compare, Estimator, FittedShape, ParameterName
+from expcensor.arguments.families import Family
 from expcensor.distributions import Distribution
 from expcensor.inference.questions.parameter import Parameter
 
 
+class Scope(ABC):
+    """What may be asked of any fit, with or without a distribution."""
+
+    known_location: bool = True
+    exact_times: bool = True
+
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    def has_pivots(self) -> bool:
+        """Whether the paper's two statistics, and the methods on them, serve it."""
+        return False
+
+    @property
+    @abstractmethod
+    def reported(self) -> tuple[ParameterName, ...]:
+        """The columns of a fit's `params`."""
+
+    @property
+    def estimated(self) -> tuple[ParameterName, ...]:
+        """The `reported` parameters that are not fixed."""
+        return self.reported
+
+    @property
+    @abstractmethod
+    def averages(self) -> tuple[Average, ...]:
+        """The averages that may be named, with the default first."""
+
+    @abstractmethod
+    def parameter(self, name: ParameterName, at: float | None) -> Parameter:
+        """Return the named parameter, or say why it cannot be bounded or compared."""
+
+    @abstractmethod
+    def check_comparison(
+        self, family: Family, parameter: Parameter, compare: Compare
+    ) -> None:
+        """Refuse a comparison that it cannot make."""
+
+
 @dataclass(frozen=True)
-class Assumptions:
+class Assumptions(Scope):
+    """A distribution, and how its location and its shape are treated."""
+
     distribution: Distribution
     shape: FittedShape | None = None
     """How the shape is treated; None for the exponential, which has none."""
@@ -31,12 +76,10 @@ class Assumptions:
 
     @property
     def has_pivots(self) -> bool:
-        """Whether the paper's two statistics, and the methods on them, serve it."""
         return not self.shape and self.exact_times
 
     @property
     def reported(self) -> tuple[ParameterName, ...]:
-        """The columns of a fit's `params`."""
         return ("shape" if self.shape else "location", "scale", "mean")
 
     @property
@@ -52,7 +95,6 @@ class Assumptions:
 
     @property
     def averages(self) -> tuple[Average, ...]:
-        """The averages that it offers, with the default first."""
         return ("geometric",) if self.shape else ("arithmetic", "geometric")
 
     @property
@@ -61,7 +103,6 @@ class Assumptions:
         return 2 if self.shape == "separate" or not self.known_location else 1
 
     def parameter(self, name: ParameterName, at: float | None) -> Parameter:
-        """Return the named parameter, or say why it cannot be bounded or compared."""
         if name == "shape" and not self.shape:
             raise ValueError(
                 "An exponential has no shape to estimate. Fit DoublyCensoredWeibull."
@@ -83,7 +124,9 @@ class Assumptions:
             )
         return Parameter.named(name, at)
 
-    def check_comparison(self, parameter: Parameter, compare: Compare) -> None:
+    def check_comparison(
+        self, family: Family, parameter: Parameter, compare: Compare
+    ) -> None:
         if parameter.kind == "shape" and self.shape == "common":
             raise ValueError(
                 "The groups share one shape, so there is nothing to compare. Fit with "

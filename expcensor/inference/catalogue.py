@@ -8,8 +8,12 @@ from expcensor.inference.exponential.fitted_exponential import (
     FittedExponential,
     FittedTotals,
 )
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import Fitted, FittedModel
 from expcensor.inference.likelihood.fitted_likelihood import FittedLikelihood
+from expcensor.inference.nonparametric.fitted_nonparametric import (
+    NONPARAMETRIC,
+    FittedNonparametric,
+)
 from expcensor.inference.weibull.fitted_weibull import FittedWeibull
 from expcensor.samples.life_test import LifeTest
 from expcensor.samples.totals import Totals
@@ -32,3 +36,12 @@ def fit_model(
     elif isinstance(life_test, Totals):
         kind = FittedTotals
     return kind(model, life_test, estimator, shape)
+
+
+def fit_stored(
+    model: str, life_test: LifeTest, estimator: Estimator, shape: Any = None
+) -> Fitted:
+    """Fit again whatever a pickle names, with or without a distribution."""
+    if model == NONPARAMETRIC:
+        return FittedNonparametric(model, life_test, estimator)
+    return fit_model(model, life_test, estimator, shape)

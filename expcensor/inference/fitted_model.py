@@ -1,16 +1,16 @@
-"""The one interface of a fitted model: the numbers that all other layers ask for."""
+"""The interface of a fit: the numbers that all other layers ask for."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from expcensor._types import Alternative, Bools, Estimator, Floats, Ints
 from expcensor.distributions import DISTRIBUTIONS, Lifetimes
-from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.assumptions import Assumptions, Scope
 from expcensor.inference.questions.parameter import LOCATION, SCALE, SHAPE, Parameter
 from expcensor.inference.stages import Stages, check_by_stages
 from expcensor.inference.statistics import Estimates, Statistics
@@ -55,11 +55,14 @@ class ShapeChecks(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class FittedModel(ABC):
-    """A model with its data. Its fields are all that a pickle holds of it."""
+class Fitted(ABC):
+    """What every fit has, with or without a distribution.
+
+    Its fields are all that a pickle holds of it.
+    """
 
     model: str
-    """The key of its distribution in `DISTRIBUTIONS`."""
+    """Its name in the catalogue: the key of its distribution, if it has one."""
     life_test: LifeTest
     estimator: Estimator
     shape: Any = None
@@ -68,27 +71,16 @@ class FittedModel(ABC):
     In a study, known values come as one for each group.
     """
 
-    @cached_property
-    def assumptions(self) -> Assumptions:
-        shape: Any = self.shape
-        if not (shape is None or isinstance(shape, str)):
-            shape = "known"
-        data, distribution = self.life_test, DISTRIBUTIONS[self.model]
-        return Assumptions(
-            distribution, shape, data.location is not None, data.spans is None
-        )
+    equality_test: ClassVar[str] = "Test"
+    """What its test that all groups are equal is called."""
+
+    @property
+    @abstractmethod
+    def assumptions(self) -> Scope: ...
 
     @property
     def groups(self) -> Ints:
         return np.arange(len(self.life_test.labels))
-
-    @property
-    def unfittable(self) -> Bools:
-        """Mark the groups whose data cannot estimate what is to be estimated.
-
-        All the other numbers need there to be none.
-        """
-        return np.zeros(len(self.groups), bool)
 
     @property
     @abstractmethod
@@ -97,18 +89,9 @@ class FittedModel(ABC):
     def estimate(self, parameter: Parameter) -> Estimates:
         return self.statistics.estimate(parameter, self.estimator)
 
-    def lifetimes(self, groups: Ints | int) -> Lifetimes:
-        """Return the fitted distribution, with parameters shaped like `groups`."""
-        free = "location" in self.assumptions.estimated
-        return Lifetimes(
-            self.assumptions.distribution,
-            self.estimate(LOCATION).values[groups] if free else self.life_test.location,
-            self.estimate(SCALE).values[groups],
-            self.estimate(SHAPE).values[groups] if self.assumptions.shape else 1.0,
-        )
-
     @abstractmethod
-    def log_likelihood(self) -> float: ...
+    def survival(self, times: Floats) -> Floats:
+        """Return the estimated survival, in the shape (groups, times)."""
 
     @abstractmethod
     def limits(
@@ -139,6 +122,57 @@ class FittedModel(ABC):
         """Return "exact", "nearly exact" or "approximate", for a group's own bounds."""
 
     @property
+    def is_rejected(self) -> bool:
+        """Whether any test rejects what it assumes."""
+        return False
+
+    def tested_groups(self, parameter: Parameter) -> Ints:
+        """Return the groups that take part in the test that all are equal."""
+        return self.groups
+
+    @abstractmethod
+    def equality_statistic(self, parameter: Parameter) -> float:
+        """Return the chi-squared statistic of the test that all groups are equal."""
+
+
+class FittedModel(Fitted):
+    """What a fit with a distribution adds: its parameters, and tests of its fit."""
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        shape: Any = self.shape
+        if not (shape is None or isinstance(shape, str)):
+            shape = "known"
+        data, distribution = self.life_test, DISTRIBUTIONS[self.model]
+        return Assumptions(
+            distribution, shape, data.location is not None, data.spans is None
+        )
+
+    @property
+    def unfittable(self) -> Bools:
+        """Mark the groups whose data cannot estimate what is to be estimated.
+
+        All the other numbers need there to be none.
+        """
+        return np.zeros(len(self.groups), bool)
+
+    def lifetimes(self, groups: Ints | int) -> Lifetimes:
+        """Return the fitted distribution, with parameters shaped like `groups`."""
+        free = "location" in self.assumptions.estimated
+        return Lifetimes(
+            self.assumptions.distribution,
+            self.estimate(LOCATION).values[groups] if free else self.life_test.location,
+            self.estimate(SCALE).values[groups],
+            self.estimate(SHAPE).values[groups] if self.assumptions.shape else 1.0,
+        )
+
+    def survival(self, times: Floats) -> Floats:
+        return self.lifetimes(self.groups[:, None]).sf(times)
+
+    @abstractmethod
+    def log_likelihood(self) -> float: ...
+
+    @property
     @abstractmethod
     def fit_test(self) -> FitTest: ...
 
@@ -159,7 +193,6 @@ class FittedModel(ABC):
 
     @property
     def is_rejected(self) -> bool:
-        """Whether any test rejects the distribution, or a common shape."""
         if self.fit_test.pvalue < REJECTED_BELOW:
             return True
         checks = self.shape_checks
@@ -182,11 +215,3 @@ class FittedModel(ABC):
     @property
     def shape_pull(self) -> ShapePull | None:
         return None
-
-    def tested_groups(self, parameter: Parameter) -> Ints:
-        """Return the groups that take part in the test that all are equal."""
-        return self.groups
-
-    @abstractmethod
-    def equality_statistic(self, parameter: Parameter) -> float:
-        """Return the chi-squared statistic of the test that all groups are equal."""

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from expcensor.checks import check_choice
-from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.assumptions import Scope
 from expcensor.inference.conditional.ratio import SharedShapeRatio
 from expcensor.inference.conditional.shape_statistics import ShapeStatistics
 from expcensor.inference.exponential.methods.joined import JoinedBounds
@@ -15,6 +15,7 @@ from expcensor.inference.exponential.methods.scale_ratios import ScaleRatios
 from expcensor.inference.exponential.sufficient import ExponentialStatistics
 from expcensor.inference.questions.contrasts import Contrasts
 from expcensor.inference.questions.question import Question
+from expcensor.inference.simultaneous.atoms import DrawsWithAtoms
 from expcensor.inference.simultaneous.confidence_draws import ConfidenceDraws
 from expcensor.inference.simultaneous.intervals import Intervals
 from expcensor.inference.simultaneous.rate_ratios import RateRatios
@@ -38,6 +39,7 @@ def calibrated(contrasts: Contrasts[Any]) -> Intervals[Any]:
     )
     table: list[tuple[bool, Computation]] = [
         (of_rates and exact_ratios, partial(RateRatios.of, compute=calibrated)),
+        (statistics.has_atoms(question.parameter), DrawsWithAtoms),
         (question.needs_draws, ConfidenceDraws),
         (pivots and exact_ratios, ScaleRatios.of),
         (pivots, JoinedBounds.of),
@@ -81,7 +83,7 @@ RECOMMENDED, _PAPERS_OWN = "calibrated", "bootstrap"
 
 def choose_method(
     name: str | None,
-    models: Collection[Assumptions],
+    models: Collection[Scope],
     question: Question,
     averages: bool,
 ) -> str:
@@ -106,7 +108,7 @@ def choose_method(
     return name
 
 
-def _beyond_bounds(models: Collection[Assumptions], question: Question) -> str:
+def _beyond_bounds(models: Collection[Scope], question: Question) -> str:
     """Name what the exponential's exact bounds cannot be joined for, or nothing."""
     if question.parameter.kind == "survival":
         return "survival at a time"

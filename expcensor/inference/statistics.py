@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -28,8 +29,22 @@ class Estimates:
         return np.hypot(self.separate, self.shared)
 
 
+class Unmeasured(NamedTuple):
+    """Marks the groups whose estimate is only a bound, since the data show no more."""
+
+    beyond: Bools
+    """It lies past all the data, and is given as infinite."""
+    below: Bools
+    """It lies below all the data, and is given as the lowest limit."""
+    boxed: Bools
+    """It lies between two bounds, and is given as the later one."""
+
+
 class Statistics(ABC):
     """The groups' data, reduced to all that bears on their parameters."""
+
+    has_long_tails: ClassVar[bool] = True
+    """Whether confidence draws can lie far past the data, as a model's do."""
 
     @abstractmethod
     def take(self, groups: Ints) -> Statistics:
@@ -81,3 +96,12 @@ class Statistics(ABC):
     @abstractmethod
     def has_pivotal_ratios(self, parameter: Parameter) -> bool:
         """Whether ratios of the confidence draws are exact, under Type-II censoring."""
+
+    def has_atoms(self, parameter: Parameter) -> bool:
+        """Whether many confidence draws of a group can have just the same value."""
+        return False
+
+    def unmeasured(self, parameter: Parameter) -> Unmeasured:
+        """Mark the estimates that are only bounds. A model's never are."""
+        none = np.zeros_like(self.unbounded)
+        return Unmeasured(none, none, none)

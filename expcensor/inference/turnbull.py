@@ -47,10 +47,12 @@ def turnbull_curve(life_test: LifeTest, group: int) -> TurnbullCurve:
 
 def _bounds(life_test: LifeTest, group: int) -> tuple[Any, Any, Floats]:
     """Return each row's two bounds, as a time with its order as the imaginary part."""
-    assert life_test.spans is not None
     times, failed = life_test.failures.of_group(group)
     exits, leaving = life_test.suspensions.of_group(group)
-    low, high, spanned = life_test.spans.of_group(group)
+    spans: Any = np.empty((3, 0))
+    if life_test.spans is not None:
+        spans = life_test.spans.of_group(group)
+    low, high, spanned = spans
     if unseen := life_test.n_left[group]:
         low, high, spanned = np.array([-np.inf]), times[:1], np.array([unseen])
     lower = np.r_[times, exits, low].astype(complex)

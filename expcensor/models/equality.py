@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from scipy import stats
 
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import Fitted
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.report.content import notes
 from expcensor.report.content.facts import data_facts
@@ -24,11 +24,12 @@ class EqualityTestResults(Stored, Summarised):
     ----------
     statistic : float
         The chi-squared statistic. In an exponential, it is the least sum of squared
-        normal scores at which the groups' bounds meet.
+        normal scores at which the groups' bounds meet. With no model, it is the
+        log-rank statistic.
     """
 
     statistic: float
-    _fitted: FittedModel
+    _fitted: Fitted
     _parameter: Parameter
     _corrections: tuple[str, ...] = ()
 
@@ -60,8 +61,8 @@ class EqualityTestResults(Stored, Summarised):
         return pd.DataFrame(columns, pd.Index([self._parameter.name], name="parameter"))
 
     def _report(self, pick: Pick) -> Report:
-        title = f"Test that all groups have the same {self._parameter.label}"
+        tested = f"all groups have the same {self._parameter.label}"
+        title = f"{self._fitted.equality_test} that {tested}"
         known = data_facts(self._fitted)
         report = Report.balanced(title, known, [self.summary_frame()], self.notes)
-        tested = f"all groups have the same {self._parameter.label}"
         return replace(report, title_facts={"Null hypothesis": tested})

@@ -1,7 +1,7 @@
 """The paper's model: two-parameter exponential lifetimes."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Mapping
+from typing import Any, ClassVar
 
 from expcensor._types import Estimator, Table, Terminated
 from expcensor.checks import check_choice
@@ -74,8 +74,7 @@ class DoublyCensoredExponential(Model):
     all      102.56  51.75  154.31
     """
 
-    _distribution = EXPONENTIAL
-    _keyword = "location", None
+    _keyword: ClassVar = {"location": None}
 
     @classmethod
     def from_totals(
@@ -156,5 +155,5 @@ class DoublyCensoredExponential(Model):
         location = self._life_test.location
         return "" if location is None else f", location {label_text(location)}"
 
-    def _location_for(self, keyword: Any) -> Any:
-        return keyword
+    def _location_for(self, keyword: Mapping[str, Any]) -> Any:
+        return keyword["location"]

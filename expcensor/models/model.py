@@ -18,9 +18,8 @@ from pandas.api.types import is_hashable
 from expcensor._types import Column, Missing, PerGroup, Stop, Table, Time
 from expcensor.arguments.plans import hidden_counts
 from expcensor.checks import check_keywords
-from expcensor.distributions import Distribution
 from expcensor.messages import callers_variables
-from expcensor.models.fit import Fit
+from expcensor.models.any_fit import AnyFit
 from expcensor.samples.labels import by_group
 from expcensor.samples.reading.formula import read_formula
 from expcensor.samples.reading.inspections import Readouts, as_intervals
@@ -28,6 +27,7 @@ from expcensor.samples.reading.lifetimes import (
     ROW_OPTIONS,
     Columns,
     Options,
+    Reads,
     read_life_test,
 )
 from expcensor.samples.reading.tables import (
@@ -59,19 +59,21 @@ class ModelOption(TypedDict, total=False):
 class Model(Stored, ABC):
     """The constructors and members that every model shares."""
 
-    _distribution: ClassVar[Distribution]
-    _keyword: ClassVar[tuple[str, Any]]
-    """The one keyword that a model adds, and its default."""
+    _reads: ClassVar[Reads] = Reads()
+    _keyword: ClassVar[Mapping[str, Any]] = {}
+    """The keyword that a model adds to every constructor, if any, with its default."""
 
     def __init_subclass__(cls) -> None:
         """Show the model's own keyword in its signature."""
         super().__init_subclass__()
-        if "_distribution" not in vars(cls):
+        if cls.__init__ is not Model.__init__:
             return
         _, *shared, _ = inspect.signature(Model.__init__).parameters.values()
-        name, default = cls._keyword
-        added = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
-        cls.__signature__ = inspect.Signature([*shared, added])  # type: ignore[attr-defined]
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
+            for name, default in cls._keyword.items()
+        ]
+        cls.__signature__ = inspect.Signature([*shared, *added])  # type: ignore[attr-defined]
 
     def __init__(
         self,
@@ -448,32 +450,32 @@ class Model(Stored, ABC):
         )
 
     @abstractmethod
-    def fit(self) -> Fit: ...
+    def fit(self) -> AnyFit: ...
 
     @property
-    @abstractmethod
     def _assumption(self) -> str:
         """The model's own option, as its repr ends."""
+        return ""
 
-    @abstractmethod
-    def _location_for(self, keyword: Any) -> Any:
+    def _location_for(self, keyword: Mapping[str, Any]) -> Any:
         """Check and keep the model's keyword, and return where lives start."""
+        return 0
 
     def _load(
         self, columns: Columns, options: Options, keyword: Mapping[str, Any]
     ) -> None:
-        location = self._location_for(keyword.get(*self._keyword))
-        self._life_test = read_life_test(columns, options, self._distribution, location)
+        location = self._location_for({**self._keyword, **keyword})
+        self._life_test = read_life_test(columns, options, self._reads, location)
 
     @classmethod
     def _check_keyword(
         cls, keyword: Mapping[str, Any], constructor: Callable[..., Any]
     ) -> None:
         """Refuse any but the model's own, and list the options of the `constructor`."""
-        if set(keyword) - {cls._keyword[0]}:
+        if set(keyword) - set(cls._keyword):
             every = inspect.signature(constructor).parameters.values()
             options = [each.name for each in every if each.kind == each.KEYWORD_ONLY]
-            check_keywords(keyword, [*options, cls._keyword[0]])
+            check_keywords(keyword, [*options, *cls._keyword])
 
     @classmethod
     def _loaded(

@@ -1,10 +1,11 @@
 """The models whose lives start at 0 and have a shape."""
 
-from typing import Any, Generic, TypeVar
+from collections.abc import Mapping
+from typing import Any, ClassVar, Generic, TypeVar
 
 from expcensor._types import Estimator
 from expcensor.checks import check_choice, check_finite, is_real
-from expcensor.distributions import LOGNORMAL, WEIBULL
+from expcensor.distributions import LOGNORMAL, WEIBULL, Distribution
 from expcensor.inference.assumptions import Assumptions
 from expcensor.inference.catalogue import fit_model
 from expcensor.inference.fitted_model import FittedModel
@@ -12,6 +13,7 @@ from expcensor.messages import FitWarning, label_text, quoted, warn_each
 from expcensor.models.fit import Fit
 from expcensor.models.model import Model
 from expcensor.report.content.misfit import pull_notes
+from expcensor.samples.reading.lifetimes import Reads
 
 Results = TypeVar("Results", bound=Fit)
 
@@ -19,8 +21,13 @@ Results = TypeVar("Results", bound=Fit)
 class ShapedModel(Model, Generic[Results]):
     """A subclass names its `_distribution`, and the class of its `_results`."""
 
+    _distribution: ClassVar[Distribution]
     _results: type[Results]
-    _keyword = "shape", "common"
+    _keyword: ClassVar = {"shape": "common"}
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls._reads = Reads(positive_for=cls._distribution.name)
 
     def fit(self, estimator: Estimator = "marginal") -> Results:
         """Estimate each group's shape, scale and mean.
@@ -60,15 +67,16 @@ class ShapedModel(Model, Generic[Results]):
     def _assumption(self) -> str:
         return f", shape {label_text(self._shape)}"
 
-    def _location_for(self, keyword: Any) -> float:
-        if is_real(keyword):
-            keyword = check_finite("shape", keyword, positive=True)
-        elif not (isinstance(keyword, str) and keyword in ("common", "separate")):
+    def _location_for(self, keyword: Mapping[str, Any]) -> float:
+        shape = keyword["shape"]
+        if is_real(shape):
+            shape = check_finite("shape", shape, positive=True)
+        elif not (isinstance(shape, str) and shape in ("common", "separate")):
             raise ValueError(
                 "shape must be 'common', 'separate' or a positive number; got "
-                f"{quoted(keyword)}."
+                f"{quoted(shape)}."
             )
-        self._shape = keyword
+        self._shape = shape
         return 0
 
 

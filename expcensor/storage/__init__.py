@@ -4,7 +4,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from expcensor.arguments.families import Family
-from expcensor.inference.catalogue import fit_model
+from expcensor.inference.catalogue import fit_stored
 from expcensor.inference.procedures import Procedure, Settings
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.questions.question import Question
@@ -24,7 +24,7 @@ _RECORDS: dict[str, Any] = {
     "early": Tally,
     "failures": Tally,
     "family": Family,
-    "fitted": fit_model,
+    "fitted": fit_stored,
     "life_test": lambda **state: (Totals if "total_time" in state else LifeTest)(
         **state
     ),

@@ -7,12 +7,12 @@ import numpy as np
 from expcensor._types import Average, Compare, Floats
 from expcensor.arguments.families import Family
 from expcensor.checks import check_choice
-from expcensor.inference.assumptions import Assumptions
+from expcensor.inference.assumptions import Scope
 from expcensor.inference.questions.parameter import Parameter
 
 
 def choose_average(
-    assumptions: Assumptions, average: Any, compare: Compare, interaction: bool = False
+    assumptions: Scope, average: Any, compare: Compare, interaction: bool = False
 ) -> Average:
     usual = assumptions.averages[0]
     if average is None:
@@ -27,14 +27,14 @@ def choose_average(
 
 
 def is_geometric(
-    assumptions: Assumptions,
+    assumptions: Scope,
     family: Family,
     average: Average,
     parameter: Parameter,
     compare: Compare,
 ) -> bool:
     """Check a family, and return whether its sides join groups on the log scale."""
-    assumptions.check_comparison(parameter, compare)
+    assumptions.check_comparison(family, parameter, compare)
     if family.has_averages and parameter.kind == "survival":
         raise ValueError(
             "Survival is compared between single groups, and not averaged. Name every "

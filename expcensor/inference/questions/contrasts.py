@@ -41,6 +41,10 @@ class Contrasts(Generic[AnyStatistics]):
             values = operation(one, other)
             if operation.relative:
                 values = np.where((one == 0) & (other == 0), np.nan, values)
+            if self._below_limits.any():
+                # That a side lies somewhere below a limit gives no estimate of a pair.
+                unknown = self._below_limits[first] | self._below_limits[second]
+                values = np.where(unknown, np.nan, values)
             return values, np.where(np.isinf(one + other), np.nan, se)
 
     @cached_property
@@ -48,6 +52,11 @@ class Contrasts(Generic[AnyStatistics]):
         """Mark the sides that lack a lower bound, and those that lack an upper one."""
         no_lower, no_upper = self.statistics.open_ends(self.question.parameter)
         return self.pairs.holding(no_lower), self.pairs.holding(no_upper)
+
+    @cached_property
+    def _below_limits(self) -> Bools:
+        unmeasured = self.statistics.unmeasured(self.question.parameter)
+        return self.pairs.holding(unmeasured.below)
 
     def needs_open_side(self, first: Ints, second: Ints) -> Bools:
         """Mark the pairs whose upper limits would rest on a bound that is lacking."""

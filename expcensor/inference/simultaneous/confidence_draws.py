@@ -27,6 +27,7 @@ from expcensor.inference.simultaneous.intervals import (
 )
 from expcensor.inference.simultaneous.largest_scores import Scorer
 from expcensor.inference.simultaneous.quantile_tables import (
+    NODES_PER_SCORE,
     least_scores,
     limits_at,
     medians,
@@ -90,7 +91,7 @@ class ConfidenceDraws(Intervals[Statistics]):
     def draw(self, n_draws: int, rng: np.random.Generator) -> Draws:
         wanted = (
             n_draws
-            if self.question.operation.relative
+            if self.question.operation.relative or not self.statistics.has_long_tails
             else _MORE_FOR_DIFFERENCES * n_draws
         )
         table = self.tabulate(wanted, rng)
@@ -98,10 +99,9 @@ class ConfidenceDraws(Intervals[Statistics]):
 
     def draw_maxima(self, n_draws: int, rng: np.random.Generator) -> Floats:
         """Return the sorted draws of T, raised to those on the log scale if need be."""
-        scorer = _scorer(self.contrasts, self._directed[: 2 * len(self.pairs.first)])
 
         def largest(size: int, rng: np.random.Generator) -> Floats:
-            return scorer.largest(self._side_draws(size, rng))
+            return self._largest_scores(self._side_draws(size, rng), rng)
 
         maxima = drawn_in_batches(largest, n_draws, len(self.pairs.members), rng)
         maxima.sort()
@@ -159,9 +159,18 @@ class ConfidenceDraws(Intervals[Statistics]):
         batches = [slice(start, start + step) for start in range(0, len(first), step)]
 
         def rows(pairs: slice) -> Floats:
-            return tabulated(sides[first[pairs]] - sides[second[pairs]])
+            return self._tabulated(sides[first[pairs]] - sides[second[pairs]])
 
         return np.vstack(two_at_a_time(rows, batches))
+
+    def _tabulated(self, gaps: Floats) -> Floats:
+        """Turn `gaps` in the shape (pairs, draws) into rows of the table."""
+        return tabulated(gaps, NODES_PER_SCORE)
+
+    def _largest_scores(self, sides: Floats, rng: np.random.Generator) -> Floats:
+        """Return each draw's T, from `_side_draws`."""
+        directed = self._directed[: 2 * len(self.pairs.first)]
+        return _scorer(self.contrasts, directed).largest(sides)
 
     def _side_draws(self, size: int, rng: np.random.Generator) -> Floats:
         """Return draws whose differences are the gaps, in the shape (sides, draws).
@@ -247,6 +256,8 @@ def _on_log_scale(contrasts: Contrasts[Statistics]) -> ConfidenceDraws | None:
     question, pairs = contrasts.question, contrasts.pairs
     already = question.operation.relative and question.parameter.t is None
     if already or pairs.has_averages or len(pairs.first) == 1:
+        return None
+    if not contrasts.statistics.has_long_tails:
         return None
     as_ratios = replace(question, compare="ratio", values=(1.0,))
     return ConfidenceDraws(replace(contrasts, question=as_ratios), as_floor=True)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from expcensor._types import Floats, Label
 from expcensor.arguments.families import Family
 from expcensor.inference.answer import Answer
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import Fitted
 from expcensor.inference.methods import METHODS
 from expcensor.inference.questions.averaging import why_no_logs
 from expcensor.inference.questions.question import Question
@@ -32,7 +33,7 @@ _MOST_NAMED_IN_FULL = 20
 class Described:
     """A comparison's result, with all that its summaries, plots and page say of it."""
 
-    fitted: FittedModel
+    fitted: Fitted
     family: Family
     question: Question
     method_name: str
@@ -177,6 +178,13 @@ class Described:
         if brief and self.has_one_control:
             return with_control_in_heading(frame, self.family, self.rows_name, symbol)
         return with_printed_pairs(frame, self.family, symbol)
+
+    @property
+    def side_remarks(self) -> NDArray[np.str_]:
+        """For each of the answer's sides, why it has only one bound; else empty."""
+        pairs, statistics = self.answer.pairs, self.answer.contrasts.statistics
+        remarks = facts.open_remarks(statistics, self.question.parameter)
+        return np.array(remarks)[pairs.members[pairs.starts]]
 
     @property
     def losing_side(self) -> str:

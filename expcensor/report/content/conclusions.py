@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from expcensor._types import Floats, Ints
+from expcensor.inference.fitted_model import FittedModel
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.messages import label_text
 from expcensor.report.content import facts, hypotheses
@@ -145,7 +146,12 @@ def _meanings(described: Described) -> list[str]:
         meaning = f"the value of {response} that {100 * parameter.q:.10g}% fall below"
     if parameter.t is not None:
         meaning = f"the share of units whose {response} exceeds {parameter.t:.10g}"
-    said = [f"The {name} is {meaning}, as the model estimates it."]
+    by_model = (
+        ", as the model estimates it"
+        if isinstance(described.fitted, FittedModel)
+        else ""
+    )
+    said = [f"The {name} is {meaning}{by_model}."]
     if family.averaged:
         how = "geometrically " if described.question.geometric else ""
         over = label_text(family.averaged)
@@ -157,6 +163,8 @@ def _level(described: Described) -> str:
     n_rows, level = len(described.family.first), facts.percent(described.alpha)
     about = "" if described.exactness == "exact" else "about "
     model = f"if the {described.fitted.assumptions.name} model holds"
+    if not isinstance(described.fitted, FittedModel):
+        model = "and no distribution is assumed"
     if len(described.question.parts(n_rows)) > 1:
         return f"Each of the two limits has {about}{level} confidence, {model}."
     if described.method_name == "sidak":

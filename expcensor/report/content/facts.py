@@ -1,16 +1,18 @@
 """What the summaries say about the data and the level."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from expcensor._types import Floats, Hypothesis, Ints, Label
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import Fitted, FittedModel
 from expcensor.inference.questions.parameter import SCALE, Parameter
-from expcensor.inference.statistics import Statistics
+from expcensor.inference.statistics import Statistics, Unmeasured
 from expcensor.messages import label_text
 from expcensor.report.content.digits import values_text
 from expcensor.samples.life_test import LifeTest
 
-OPEN_REMARKS = ["no failure", "all below limit"]
+BELOW_LIMIT = "below limit"
 _DECADES = 50
 _SIZE_NAMES = {
     "n": "Sample size",
@@ -23,15 +25,19 @@ _SIZE_NAMES = {
 _MOST_NAMED, _LONGEST_NAMED = 4, 28
 
 
-def model_facts(fitted: FittedModel) -> dict[str, object]:
+def model_facts(fitted: Fitted) -> dict[str, object]:
+    if not isinstance(fitted, FittedModel):
+        return {"Model": fitted.model}
     name, (part, how) = fitted.assumptions.name, fitted.assumptions.treatment
     if how == "known":
         return {"Model": name, part: f"fixed at {_fixed_value(fitted)}"}
     return {"Model": name} if how == "estimated" else {"Model": name, part: how}
 
 
-def model_text(fitted: FittedModel) -> str:
+def model_text(fitted: Fitted) -> str:
     """Name a model with what it assumes, in a few words."""
+    if not isinstance(fitted, FittedModel):
+        return fitted.model
     name, (part, how) = (
         fitted.assumptions.distribution.name,
         fitted.assumptions.treatment,
@@ -43,13 +49,13 @@ def model_text(fitted: FittedModel) -> str:
     return f"{name}, {how} shape{'s' if how == 'separate' else ''}"
 
 
-def _fixed_value(fitted: FittedModel) -> str:
+def _fixed_value(fitted: Fitted) -> str:
     return label_text(
         fitted.life_test.location if fitted.shape is None else fitted.shape
     )
 
 
-def data_facts(fitted: FittedModel) -> dict[str, object]:
+def data_facts(fitted: Fitted) -> dict[str, object]:
     life_test, sizes = fitted.life_test, fitted.life_test.sizes
     factors = f" ({label_text(life_test.factors)})" if life_test.factors else ""
     names = {key: name for key, name in _SIZE_NAMES.items() if key in sizes}
@@ -71,10 +77,34 @@ def data_facts(fitted: FittedModel) -> dict[str, object]:
     }
 
 
-def open_remarks(statistics: Statistics) -> list[str]:
-    """Say in a word or two which groups have only one bound."""
-    cases = [statistics.unbounded, statistics.unbounded_below]
-    return np.select(cases, OPEN_REMARKS, "").tolist()
+def open_remarks(statistics: Statistics, parameter: Parameter = SCALE) -> list[str]:
+    """Say in a word or two which groups' parameter has only one bound."""
+    beyond, below, _ = statistics.unmeasured(parameter)
+    cases = {
+        "no failure": statistics.unbounded,
+        "all below limit": statistics.unbounded_below,
+        "not reached": beyond,
+        BELOW_LIMIT: below,
+    }
+    return np.select(list(cases.values()), list(cases), "").tolist()
+
+
+def with_bounds_marked(
+    estimates: Floats,
+    unmeasured: Unmeasured,
+    write: Callable[[float], str] = "{:.5g}".format,
+) -> list[float | str]:
+    """Write as text the estimates that are only bounds, lest they pass for values."""
+    return [
+        "not reached"
+        if beyond
+        else f"<{write(x)}"
+        if below
+        else f"<={write(x)}"
+        if boxed
+        else x
+        for x, beyond, below, boxed in zip(estimates.tolist(), *unmeasured, strict=True)
+    ]
 
 
 def factors_text(life_test: LifeTest) -> str:
@@ -94,14 +124,14 @@ def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.12g}%"
 
 
-def exactness(fitted: FittedModel, parameter: Parameter = SCALE) -> str:
+def exactness(fitted: Fitted, parameter: Parameter = SCALE) -> str:
     """Say how exact a group's own bounds are. Under a rejected model, none is."""
     claimed = fitted.exactness(parameter)
     return "nominal" if claimed != "approximate" and fitted.is_rejected else claimed
 
 
 def exact_level_text(
-    fitted: FittedModel, alpha: float, scope: str, parameter: Parameter = SCALE
+    fitted: Fitted, alpha: float, scope: str, parameter: Parameter = SCALE
 ) -> str:
     return f"{percent(alpha)} {exactness(fitted, parameter)}, {scope}"
 

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Alternative, Ints
-from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, FittedModel
+from expcensor._types import Alternative, Ints, ParameterName
+from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, Fitted, FittedModel
 from expcensor.inference.questions.parameter import LOCATION, MEAN, SCALE, Parameter
 from expcensor.report.content import facts, notes
 from expcensor.report.content.digits import pvalue_text
@@ -26,7 +26,7 @@ _MEANINGS = {
 
 
 def fit_report(
-    fitted: FittedModel,
+    fitted: Fitted,
     pick: Pick,
     alpha: float,
     alternative: Alternative,
@@ -34,32 +34,29 @@ def fit_report(
     asked: Parameter | None = None,
 ) -> Report:
     """Tabulate the model's own parameters, or else the one `asked` for."""
-    n_groups, pvalue = len(fitted.groups), fitted.fit_test.pvalue
+    n_groups = len(fitted.groups)
     groups, printed = pick(n_groups), [asked] if asked else _printed(fitted)
     known = facts.data_facts(fitted)
     model = known.pop("Model")
     known |= _MEANINGS.get(fitted.model, {})
-    found = {
-        "Estimator": fitted.estimator,
-        "Log-likelihood": fitted.log_likelihood(),
-        **_level_facts(fitted, printed, alpha, alternative),
-        "Test of fit": _why_untested(fitted)
-        if pd.isna(pvalue)
-        else f"p = {pvalue:.3g}" + (", pooled" if n_groups > 1 else ""),
-    }
-    if fitted.stages.pvalue < FIRMLY_REJECTED_BELOW:
-        found["Check by stages"] = pvalue_text(fitted.stages.pvalue)
-    samples = _samples_frame(fitted, groups)
+    found: dict[str, object] = {"Estimator": fitted.estimator}
+    if isinstance(fitted, FittedModel):
+        found["Log-likelihood"] = fitted.log_likelihood()
+    found |= _level_facts(fitted, printed, alpha, alternative)
+    if isinstance(fitted, FittedModel):
+        found |= _test_facts(fitted)
     # A lone group's own test would only stand beside the pooled one, and confuse.
-    if pd.isna(pvalue) or n_groups == 1:
-        samples = samples.drop(columns=["fit_statistic", "fit_pvalue"])
-    own = [_estimates_frame(fitted, groups, x, alpha, alternative) for x in printed]
+    tested = isinstance(fitted, FittedModel) and not pd.isna(fitted.fit_test.pvalue)
+    samples = _samples_frame(fitted, groups, tests=tested and n_groups > 1)
+    own = [_printed_estimates(fitted, groups, x, alpha, alternative) for x in printed]
     if asked:
-        own[0].columns = [asked.label, "se", "lower", "upper"]
+        own[0].columns = [
+            asked.label,
+            *(x.rpartition("_")[2] for x in own[0].columns[1:]),
+        ]
     tables = list(map(with_printed_groups, [samples, *own]))
     lengths = [n_groups] * len(tables)
-    shared = fitted.assumptions.shape == "common" and printed[0].kind == "shape"
-    if shared and n_groups > 1:
+    if printed[0].kind == "shape" and fitted.shape == "common" and n_groups > 1:
         tables[1], lengths[1] = tables[1][:1].rename(lambda _: "all groups"), 1
     said = (*stored_notes, *fit_notes(fitted, asked))
     title = f"{model} fit".capitalize()
@@ -68,10 +65,22 @@ def fit_report(
     )
 
 
-def _printed(fitted: FittedModel) -> list[Parameter]:
+def _printed(fitted: Fitted) -> list[Parameter]:
     # From a location of 0, an exponential's scale is its mean.
-    plain = not fitted.assumptions.shape and fitted.life_test.location == 0
+    plain = fitted.model == "exponential" and fitted.life_test.location == 0
     return [MEAN] if plain else list(map(Parameter.named, fitted.assumptions.estimated))
+
+
+def _test_facts(fitted: FittedModel) -> dict[str, object]:
+    pvalue, pooled = (
+        fitted.fit_test.pvalue,
+        ", pooled" if len(fitted.groups) > 1 else "",
+    )
+    text = _why_untested(fitted) if pd.isna(pvalue) else f"p = {pvalue:.3g}{pooled}"
+    found: dict[str, object] = {"Test of fit": text}
+    if fitted.stages.pvalue < FIRMLY_REJECTED_BELOW:
+        found["Check by stages"] = pvalue_text(fitted.stages.pvalue)
+    return found
 
 
 def _why_untested(fitted: FittedModel) -> str:
@@ -81,7 +90,7 @@ def _why_untested(fitted: FittedModel) -> str:
 
 
 def _level_facts(
-    fitted: FittedModel,
+    fitted: Fitted,
     printed: list[Parameter],
     alpha: float,
     alternative: Alternative,
@@ -99,17 +108,17 @@ def _level_facts(
 
 
 def fit_frame(
-    fitted: FittedModel, alpha: float, alternative: Alternative
+    fitted: Fitted, alpha: float, alternative: Alternative, asked: Parameter | None
 ) -> pd.DataFrame:
+    every = [asked] if asked else map(Parameter.named, fitted.assumptions.estimated)
     own = (
-        _estimates_frame(fitted, fitted.groups, Parameter.named(x), alpha, alternative)
-        for x in fitted.assumptions.estimated
+        _estimates_frame(fitted, fitted.groups, x, alpha, alternative) for x in every
     )
     return pd.concat([_samples_frame(fitted, fitted.groups), *own], axis=1)
 
 
 def own_intervals(
-    fitted: FittedModel,
+    fitted: Fitted,
     groups: Ints,
     parameter: Parameter,
     alpha: float | None,
@@ -126,15 +135,16 @@ def own_intervals(
     return pd.DataFrame(columns, fitted.life_test.index[groups])
 
 
-def _samples_frame(fitted: FittedModel, groups: Ints) -> pd.DataFrame:
+def _samples_frame(fitted: Fitted, groups: Ints, *, tests: bool = True) -> pd.DataFrame:
     life_test = fitted.life_test
     columns: dict[str, Any] = {name: n[groups] for name, n in life_test.sizes.items()}
-    columns["fit_statistic"], columns["fit_pvalue"] = fitted.group_fit_tests(groups)
+    if tests and isinstance(fitted, FittedModel):
+        columns["fit_statistic"], columns["fit_pvalue"] = fitted.group_fit_tests(groups)
     return pd.DataFrame(columns, life_test.index[groups])
 
 
 def _estimates_frame(
-    fitted: FittedModel,
+    fitted: Fitted,
     groups: Ints,
     parameter: Parameter,
     alpha: float,
@@ -142,20 +152,46 @@ def _estimates_frame(
 ) -> pd.DataFrame:
     frame = own_intervals(fitted, groups, parameter, alpha, alternative)
     frame.insert(1, "se", fitted.estimate(parameter).se[groups])
-    name = parameter.name
+    name = (
+        parameter.kind
+        if parameter.name not in get_args(ParameterName)
+        else parameter.name
+    )
     return frame.set_axis([name, *(f"{name}_{x}" for x in frame.columns[1:])], axis=1)
 
 
-def fit_notes(fitted: FittedModel, asked: Parameter | None = None) -> tuple[str, ...]:
-    return (
-        *misfit_notes(fitted),
-        *notes.data_notes(fitted),
-        *notes.open_group_notes(fitted, fitted.groups, asked or MEAN),
-        *notes.parameter_notes(fitted, asked or MEAN, fitted.groups),
-        *([] if asked else _low_scale_notes(fitted)),
-        *_negative_location_notes(fitted),
-        *_untested_notes(fitted),
+def _printed_estimates(
+    fitted: Fitted,
+    groups: Ints,
+    parameter: Parameter,
+    alpha: float,
+    alternative: Alternative,
+) -> pd.DataFrame:
+    frame = _estimates_frame(fitted, groups, parameter, alpha, alternative)
+    if isinstance(fitted, FittedModel):
+        return frame
+    name, unmeasured = (
+        frame.columns[0],
+        fitted.statistics.take(groups).unmeasured(parameter),
     )
+    frame[name] = facts.with_bounds_marked(frame[name].to_numpy(), unmeasured)
+    return frame.dropna(axis=1, how="all")
+
+
+def usual_parameter(fitted: Fitted) -> Parameter:
+    """Return the last of a fit's `params`: its mean, or with no model its median."""
+    return Parameter.named(fitted.assumptions.reported[-1])
+
+
+def fit_notes(fitted: Fitted, asked: Parameter | None = None) -> tuple[str, ...]:
+    parameter = asked or usual_parameter(fitted)
+    found = misfit_notes(fitted) + notes.data_notes(fitted)
+    found += notes.open_group_notes(fitted, fitted.groups, parameter)
+    found += notes.parameter_notes(fitted, parameter, fitted.groups)
+    if isinstance(fitted, FittedModel):
+        found += [] if asked else _low_scale_notes(fitted)
+        found += _negative_location_notes(fitted) + _untested_notes(fitted)
+    return tuple(found)
 
 
 def _low_scale_notes(fitted: FittedModel) -> list[str]:

@@ -8,11 +8,17 @@ import numpy as np
 from expcensor.inference.fitted_model import (
     FIRMLY_REJECTED_BELOW,
     REJECTED_BELOW,
+    Fitted,
     FittedModel,
     FitTest,
     ShapeChecks,
 )
-from expcensor.inference.rivals import MOST_GROUPS, Rival, passing_rivals
+from expcensor.inference.rivals import (
+    MOST_GROUPS,
+    Rival,
+    can_start_at_zero,
+    passing_rivals,
+)
 from expcensor.inference.rounding import coarse_rounding
 from expcensor.messages import label_text, quoted, sentences
 from expcensor.report.content.digits import pvalue_text, rounded
@@ -49,29 +55,31 @@ class _Rejection(NamedTuple):
         return f"{self.subject} is rejected ({pvalue_text(self.pvalue)}): {self.cause}"
 
 
-def misfit_line(fitted: FittedModel) -> str:
+def misfit_line(fitted: Fitted) -> str:
     """Say in one line that the model is rejected, or nothing."""
     return ". ".join(each.verdict for each in _rejections(fitted, REJECTED_BELOW))
 
 
-def misfit_notes(fitted: FittedModel) -> list[str]:
+def misfit_notes(fitted: Fitted) -> list[str]:
     return pull_notes(fitted) + rejection_notes(fitted, REJECTED_BELOW)
 
 
-def rejection_notes(fitted: FittedModel, below: float) -> list[str]:
+def rejection_notes(fitted: Fitted, below: float) -> list[str]:
     """Give each rejection with a p-value `below` this its doubt, and the next step."""
     found = _rejections(fitted, below)
     notes = [sentences(f"{x.verdict}.", x.doubt, x.advice) for x in found]
-    if found and not found[0].by_rounding:
+    if isinstance(fitted, FittedModel) and found and not found[0].by_rounding:
         notes[-1] += f" {_rivals_text(fitted)}"
     return notes
 
 
-def lay_rejection_notes(fitted: FittedModel) -> list[str]:
+def lay_rejection_notes(fitted: Fitted) -> list[str]:
     """Say the same to a reader of a report, who will not run the code."""
     found = _rejections(fitted, REJECTED_BELOW)
     notes = [f"{x.verdict}. {x.doubt}" for x in found]
-    if found and not found[0].by_rounding and len(fitted.groups) <= MOST_GROUPS:
+    if not isinstance(fitted, FittedModel) or len(fitted.groups) > MOST_GROUPS:
+        return notes
+    if found and not found[0].by_rounding:
         names = [
             rival.distribution.name + _LAY_FORMS.get((rival.shape, rival.location), "")
             for rival in passing_rivals(fitted)
@@ -80,13 +88,14 @@ def lay_rejection_notes(fitted: FittedModel) -> list[str]:
             f"The same data do fit the {' and the '.join(names)}, so an analysis with "
             f"{'that' if len(names) == 1 else 'one of those'} would be sounder."
             if names
-            else "No other model that was tried fits these data either."
+            else "No other model that was tried fits these data either, so an "
+            "analysis that assumes none would be sounder."
         )
     return notes
 
 
-def pull_notes(fitted: FittedModel) -> list[str]:
-    if not (pull := fitted.shape_pull):
+def pull_notes(fitted: Fitted) -> list[str]:
+    if not isinstance(fitted, FittedModel) or not (pull := fitted.shape_pull):
         return []
     cause = "are all tied" if pull.tied else "are too few to check"
     fix = "Give their bounds with from_intervals" if pull.tied else "Check their times"
@@ -97,7 +106,9 @@ def pull_notes(fitted: FittedModel) -> list[str]:
     ]
 
 
-def _rejections(fitted: FittedModel, below: float) -> list[_Rejection]:
+def _rejections(fitted: Fitted, below: float) -> list[_Rejection]:
+    if not isinstance(fitted, FittedModel):
+        return []
     found, checks = [], fitted.shape_checks
     bent = fitted.fit_test.pvalue < REJECTED_BELOW
     if fitted.stages.pvalue < FIRMLY_REJECTED_BELOW:
@@ -295,13 +306,11 @@ def _rivals_text(fitted: FittedModel) -> str:
         )
     if life_test.logged:
         return "No other model passes on this log scale. Fit the values themselves."
-    free = "the Kaplan-Meier estimate and the log-rank test (statsmodels.duration)"
-    if life_test.spans is not None or life_test.n_left.any():
-        free = "the steps of plot('survival')"
+    shifted = "" if can_start_at_zero(life_test) else ", on values shifted above 0"
     return (
         "None of the other models passes on these data. If the plot shows a mixed lot "
-        f"or two failure modes, fit those apart. Otherwise use {free}, which assume no "
-        "distribution."
+        "or two failure modes, fit those apart. Otherwise use "
+        f"DoublyCensoredNonparametric, which assumes no distribution{shifted}."
     )
 
 

@@ -1,13 +1,13 @@
 """What a report of several models of the same data holds."""
 
 from collections.abc import Mapping, Sequence
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
 
 from expcensor._types import Ints
-from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, FittedModel
+from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, Fitted, FittedModel
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.rivals import information_criteria
 from expcensor.messages import label_text, quoted
@@ -22,7 +22,7 @@ _ALPHA = 0.05
 _LIVES = {"b10": Parameter.named("quantile", 0.1), "median": Parameter.named("median")}
 
 
-def model_names(models: Sequence[FittedModel]) -> list[str]:
+def model_names(models: Sequence[Fitted]) -> list[str]:
     names = [facts.model_text(each) for each in models]
     return numbered(
         [
@@ -32,7 +32,7 @@ def model_names(models: Sequence[FittedModel]) -> list[str]:
     )
 
 
-def lives_frame(models: Mapping[str, FittedModel], shown: Ints) -> pd.DataFrame:
+def lives_frame(models: Mapping[str, Fitted], shown: Ints) -> pd.DataFrame:
     """Tabulate B10 and median lives. The groups `shown` are the first model's."""
     lead, columns = next(iter(models.values())).life_test, {}
     for name, fitted in models.items():
@@ -46,10 +46,11 @@ def lives_frame(models: Mapping[str, FittedModel], shown: Ints) -> pd.DataFrame:
 
 
 def models_report(
-    models: Mapping[str, FittedModel], stored: Mapping[str, Sequence[str]], pick: Pick
+    models: Mapping[str, Fitted], stored: Mapping[str, Sequence[str]], pick: Pick
 ) -> Report:
     lead = next(iter(models.values()))
-    lives = lives_frame(models, pick(len(lead.groups)))
+    shown = pick(len(lead.groups))
+    lives = lives_frame(models, shown)
     own = {name: [*stored[name], *_own_notes(each)] for name, each in models.items()}
     found = _disagreement_notes(models, lives) + _unranked_notes(models)
     found += attributed_notes(own)
@@ -60,15 +61,32 @@ def models_report(
     for key in facts.model_facts(counted):
         del known[key]
     known["Intervals"] = f"{facts.percent(_ALPHA)}, per group"
-    tables = [_overview(models), *(_life_table(lives, life) for life in _LIVES)]
+    printed = _with_bounds_marked(lives, models, shown)
+    tables = [_overview(models), *(_life_table(printed, life) for life in _LIVES)]
     return Report.balanced(
         "Models of the same data, side by side", known, tables, found
     )
 
 
-def _overview(models: Mapping[str, FittedModel]) -> pd.DataFrame:
-    rows = []
+def _with_bounds_marked(
+    lives: pd.DataFrame, models: Mapping[str, Fitted], shown: Ints
+) -> pd.DataFrame:
+    lead, printed = next(iter(models.values())).life_test, lives.copy()
+    for (name, fitted), (life, parameter) in product(models.items(), _LIVES.items()):
+        statistics = fitted.statistics.take(places_of(lead, fitted.life_test)[shown])
+        estimates = lives[name, life].to_numpy()
+        printed[name, life] = facts.with_bounds_marked(
+            estimates, statistics.unmeasured(parameter)
+        )
+    return printed
+
+
+def _overview(models: Mapping[str, Fitted]) -> pd.DataFrame:
+    rows: list[dict[str, float]] = []
     for fitted in models.values():
+        if not isinstance(fitted, FittedModel):
+            rows.append({})
+            continue
         checks, ranked = fitted.shape_checks, fitted.assumptions.known_location
         rows.append(
             {
@@ -78,7 +96,8 @@ def _overview(models: Mapping[str, FittedModel]) -> pd.DataFrame:
                 "aic": information_criteria(fitted).aic if ranked else np.nan,
             }
         )
-    table = pd.DataFrame(rows, pd.Index(list(models), name="model"))
+    columns = ["fit_pvalue", "stages_pvalue", "shapes_pvalue", "aic"]
+    table = pd.DataFrame(rows, pd.Index(list(models), name="model"), columns, float)
     if not (table["stages_pvalue"] < FIRMLY_REJECTED_BELOW).any():
         del table["stages_pvalue"]
     table["delta_aic"] = table["aic"] - table["aic"].min()
@@ -101,7 +120,7 @@ def _life_table(lives: pd.DataFrame, life: str) -> pd.DataFrame:
     return pd.DataFrame(rows, index, columns)
 
 
-def _own_notes(fitted: FittedModel) -> list[str]:
+def _own_notes(fitted: Fitted) -> list[str]:
     misfit, groups = misfit_line(fitted), fitted.groups
     found = [f"{misfit}."] if misfit else []
     found += pull_notes(fitted) + notes.data_notes(fitted)
@@ -111,7 +130,7 @@ def _own_notes(fitted: FittedModel) -> list[str]:
     return found
 
 
-def _unranked_notes(models: Mapping[str, FittedModel]) -> list[str]:
+def _unranked_notes(models: Mapping[str, Fitted]) -> list[str]:
     if all(each.assumptions.known_location for each in models.values()):
         return []
     return [
@@ -121,17 +140,19 @@ def _unranked_notes(models: Mapping[str, FittedModel]) -> list[str]:
     ]
 
 
-def _disagreement_notes(
-    models: Mapping[str, FittedModel], lives: pd.DataFrame
-) -> list[str]:
+def _disagreement_notes(models: Mapping[str, Fitted], lives: pd.DataFrame) -> list[str]:
     """Show the estimate that lies furthest outside another model's interval."""
     standing = [name for name, each in models.items() if not each.is_rejected]
     furthest, note = 0.0, []
     for one, other in permutations(standing, 2):
+        if not isinstance(models[one], FittedModel):
+            # An estimate with no model is too rough to tell against a model's interval.
+            continue
         for life, parameter in _LIVES.items():
             estimates, ours = lives[one, life], lives[other, life]
             lower, upper = lives[other, f"{life}_lower"], lives[other, f"{life}_upper"]
-            beyond = np.fmax(lower - estimates, estimates - upper) / (upper - lower)
+            length = np.where(np.isinf(upper), lower, upper - lower)
+            beyond = np.fmax(lower - estimates, estimates - upper) / length
             beyond = beyond.where(np.isfinite(beyond), 0).to_numpy()
             if beyond[row := beyond.argmax()] > furthest:
                 furthest = beyond[row]

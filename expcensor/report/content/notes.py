@@ -1,9 +1,11 @@
 """What a reader must know before trusting a summary."""
 
+from functools import singledispatch
+
 import numpy as np
 
 from expcensor._types import Floats, Ints
-from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, FittedModel
+from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, Fitted, FittedModel
 from expcensor.inference.methods import RECOMMENDED
 from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.questions.parameter import Parameter
@@ -47,9 +49,10 @@ _RATE_AND_NO_LIFE = (
 )
 
 
-def data_notes(fitted: FittedModel) -> list[str]:
+def data_notes(fitted: Fitted) -> list[str]:
     """Say what a reader of any summary must know about the data."""
-    life_test, notes = fitted.life_test, _level_notes(fitted)
+    life_test = fitted.life_test
+    notes = _level_notes(fitted) if isinstance(fitted, FittedModel) else []
     if early := life_test.n_early.sum():
         notes.append(
             "Units suspended before their group's first failure take no part: "
@@ -115,21 +118,29 @@ def one_look_notes(fitted: FittedModel) -> list[str]:
     return [ONE_LOOK] if few and "shape" in fitted.assumptions.estimated else []
 
 
-def warn_of_doubts(fitted: FittedModel, parameter: Parameter, groups: Ints) -> None:
+def warn_of_doubts(fitted: Fitted, parameter: Parameter, groups: Ints) -> None:
     """Warn of all that puts a comparison of these groups in serious doubt."""
     warn_each(rejection_notes(fitted, FIRMLY_REJECTED_BELOW), FitWarning)
     warn_if_far(fitted, parameter, groups)
 
 
-def warn_if_far(fitted: FittedModel, parameter: Parameter, groups: Ints) -> None:
-    notes = extrapolation_notes(fitted, parameter, groups, _WARNED_UNDER)
-    warn_each(notes, ExtrapolationWarning)
+def warn_if_far(fitted: Fitted, parameter: Parameter, groups: Ints) -> None:
+    if isinstance(fitted, FittedModel):
+        notes = extrapolation_notes(fitted, parameter, groups, _WARNED_UNDER)
+        warn_each(notes, ExtrapolationWarning)
 
 
-def parameter_notes(
-    fitted: FittedModel, parameter: Parameter, groups: Ints
-) -> list[str]:
-    """Say what results for this parameter of these groups rest on."""
+@singledispatch
+def parameter_notes(fitted: Fitted, parameter: Parameter, groups: Ints) -> list[str]:
+    """Say what results for this parameter of these groups rest on.
+
+    Each kind of fit registers its own notes.
+    """
+    raise NotImplementedError(type(fitted))
+
+
+@parameter_notes.register
+def _(fitted: FittedModel, parameter: Parameter, groups: Ints) -> list[str]:
     notes = extrapolation_notes(fitted, parameter, groups)
     notes += far_mean_notes(fitted, parameter, groups)
     if not fitted.assumptions.known_location:
@@ -224,10 +235,9 @@ def _threshold_notes(
     ]
 
 
-def shared_shape_notes(fitted: FittedModel, parameter: Parameter) -> list[str]:
-    if fitted.assumptions.shape in (None, "separate") or parameter.t is not None:
-        return []
-    if fitted.is_rejected:
+def shared_shape_notes(fitted: Fitted, parameter: Parameter) -> list[str]:
+    one_shape = fitted.shape is not None and fitted.shape != "separate"
+    if not one_shape or parameter.t is not None or fitted.is_rejected:
         return []
     return [
         "With one shape for all groups, a ratio holds for every quantile, the mean and "
@@ -246,7 +256,7 @@ def logged_ratio_notes(life_test: LifeTest) -> list[str]:
 
 
 def open_group_notes(
-    fitted: FittedModel, groups: Ints, parameter: Parameter, *, compared: bool = False
+    fitted: Fitted, groups: Ints, parameter: Parameter, *, compared: bool = False
 ) -> list[str]:
     """Name the groups that have only one bound, and say what that does to a limit."""
     statistics, named, notes = fitted.statistics, fitted.life_test.named, []

@@ -128,7 +128,7 @@ def attributed_notes(results: Mapping[str, Sequence[str]]) -> list[str]:
     """Give each note once, with the names of its results unless it is everyone's."""
     owners = defaultdict(list)
     for name, notes in results.items():
-        for note in notes:
+        for note in dict.fromkeys(notes):
             owners[note].append(name)
     return [
         note if len(names) == len(results) else f"{'; '.join(names)}: {note}"

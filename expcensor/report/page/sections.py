@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from expcensor._types import Ints
-from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW
+from expcensor.inference.fitted_model import FIRMLY_REJECTED_BELOW, FittedModel
 from expcensor.messages import sentences
 from expcensor.report.content import facts
 from expcensor.report.content.comparisons import Described
@@ -128,6 +128,19 @@ def _groups(described: Described, ranking: pd.DataFrame | None) -> Iterator[str]
 
 def _fit(described: Described) -> Iterator[str]:
     fitted, groups = described.fitted, described.answer.pairs.groups
+    if not isinstance(fitted, FittedModel):
+        yield _tag("h2", "The data")
+        draw = partial(
+            plot_data,
+            fitted,
+            groups[:_MOST_PANELS],
+            "survival",
+            described.alpha,
+            None,
+            False,
+        )
+        yield _figure(draw, "Each group's curve")
+        return
     yield _tag("h2", "Does the model fit?")
     if isinstance(fitted.life_test, Totals):
         yield _tag("p", "Totals hold no lifetimes, so the model cannot be checked.")

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Floats, Ints
+from expcensor._types import Ints
 from expcensor.messages import label_text
 from expcensor.report.content import facts, hypotheses
 from expcensor.report.content.comparisons import Described
 from expcensor.report.content.misfit import misfit_line
 from expcensor.report.content.records import Forest, Matrix
 from expcensor.report.content.row_labels import operand, with_printed_groups
+from expcensor.report.plots.forest import without_unmeasured
 
 
 def pairs_forest(described: Described, *, named: bool = False) -> Forest:
@@ -35,6 +36,7 @@ def pairs_forest(described: Described, *, named: bool = False) -> Forest:
 
 
 def ranking_forest(described: Described, ranking: pd.DataFrame) -> Forest:
+    """Take a `ranking` with a column ``remark``, for the rows with one bound."""
     estimates, level = ranking["estimate"].to_numpy(), facts.percent(described.alpha)
     if "letters" in ranking:
         kind, beside = "letters", ranking["letters"]
@@ -46,7 +48,7 @@ def ranking_forest(described: Described, ranking: pd.DataFrame) -> Forest:
     key += f" ({described.method_name})"
     if described.family.by:
         key += f"\n{kind} restart at each level of {label_text(described.family.by)}"
-    rows = ranking.assign(beside=beside, remark=_side_remarks(described, estimates))
+    rows = without_unmeasured(ranking.assign(beside=beside))
     quantity = _of_response(described, described.question.parameter.label)
     return Forest(
         with_printed_groups(rows, len(described.family.by)),
@@ -105,25 +107,9 @@ def pairs_matrix(described: Described, order: Ints | None) -> Matrix:
     )
 
 
-def _side_remarks(described: Described, estimates: Floats) -> list[str]:
-    """Say which sides' estimates lie at an end, for want of a bound."""
-    kind, statistics = (
-        described.question.parameter.kind,
-        described.answer.contrasts.statistics,
-    )
-    unfailed, below = {"rate": (0, np.inf), "survival": (1, 0)}.get(kind, (np.inf, 0))
-    cases = [
-        (estimates == unfailed) & statistics.unbounded.any(),
-        (estimates == below) & statistics.unbounded_below.any(),
-    ]
-    return np.select(cases, facts.OPEN_REMARKS, "").tolist()
-
-
 def _pair_remarks(described: Described) -> list[str]:
     """Say why an estimate is 0, infinite or lacking."""
-    pairs, found = described.answer.pairs, []
-    remarks = np.array(facts.open_remarks(described.answer.contrasts.statistics))
-    sides = remarks[pairs.members[pairs.starts]]
+    pairs, sides, found = described.answer.pairs, described.side_remarks, []
     estimates, relative = (
         described.frame["estimate"],
         described.question.operation.relative,

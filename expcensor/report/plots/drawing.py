@@ -187,3 +187,18 @@ def legend_above(
 def caution_above(ax: Axes, caution: str) -> None:
     if caution:
         ax.set_title(wrapped(caution, 66), **CAUTION)
+
+
+def inset(ax: Axes, lines: list[str], *, right: bool = False) -> None:
+    """Write in an upper corner: the left one, which a rising line leaves empty."""
+    ax.annotate(
+        "\n".join(wrapped(line, 48) for line in lines),
+        (int(right), 1),
+        (-5 if right else 5, -5),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        ha="right" if right else "left",
+        va="top",
+        size="x-small",
+        **PLAIN,
+    ).set_in_layout(False)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from expcensor._types import Floats, Ints, PlotKind
 from expcensor.inference.failure_ranks import FailureRanks
-from expcensor.inference.fitted_model import FittedModel
+from expcensor.inference.fitted_model import Fitted, FittedModel
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.turnbull import turnbull_curve
 from expcensor.messages import label_text, sentences
@@ -20,8 +20,8 @@ from expcensor.report.content.misfit import misfit_line
 from expcensor.report.content.notes import parameter_notes
 from expcensor.report.content.records import Forest
 from expcensor.report.content.row_labels import levels_text, with_printed_groups
-from expcensor.report.plots import panels
-from expcensor.report.plots.forest import forest_plot
+from expcensor.report.plots import drawing, panels
+from expcensor.report.plots.forest import forest_plot, without_unmeasured
 from expcensor.report.plots.interaction import interaction_plot
 from expcensor.report.plots.panel_grid import Layout, Panel
 from expcensor.report.plots.probability import probability_plot
@@ -31,7 +31,7 @@ from expcensor.samples.same_data import places_of
 
 
 def plot_estimates(
-    fitted: FittedModel,
+    fitted: Fitted,
     shown: Ints,
     parameter: Parameter,
     alpha: float | None,
@@ -44,7 +44,8 @@ def plot_estimates(
         level = f"intervals: {level}"
     frame = own_intervals(fitted, shown, parameter, alpha)
     if parameter.kind != "shape":
-        frame["remark"] = np.take(facts.open_remarks(fitted.statistics), shown)
+        remarks = np.take(facts.open_remarks(fitted.statistics, parameter), shown)
+        frame = without_unmeasured(frame.assign(remark=remarks))
     crossed = overlay and len(life_test.factors) == 2
     misfit = misfit_line(fitted)
     cautions = parameter_notes(fitted, parameter, shown) if parameter.t else []
@@ -62,7 +63,7 @@ def plot_estimates(
 
 
 def plot_data(
-    fitted: FittedModel,
+    fitted: Fitted,
     shown: Ints,
     kind: PlotKind,
     alpha: float | None,
@@ -88,14 +89,23 @@ def plot_data(
         return panels.box_plot(groups, response, layout)
     band = "" if alpha is None else facts.exact_level_text(fitted, alpha, "pointwise")
     if kind == "survival":
-        return panels.survival_plot(groups, response, band, layout)
+        # Values above a detection limit mostly have a long tail.
+        limited = life_test.spans is not None and not life_test.has_ages
+        ends = np.concatenate([group.ends for group in groups])
+        log_scale = limited and not life_test.location and facts.spans_decades(ends)
+        return panels.survival_plot(groups, response, band, layout, log_scale=log_scale)
     model = facts.model_text(fitted)
     title = model if name in ("", model) else f"{name}: {model}"
     return probability_plot(groups, response, band, title, layout)
 
 
-def plot_models(models: Mapping[str, FittedModel], shown: Ints) -> Figure:
-    """Set the probability plots of several fits of the same data side by side."""
+def plot_models(models: Mapping[str, Fitted], shown: Ints) -> Figure:
+    """Set the probability plots of several fits of the same data side by side.
+
+    A fit with no distribution has no paper, so beside it all show their survival.
+    """
+    papers = all(isinstance(each, FittedModel) for each in models.values())
+    kind: PlotKind = "probability" if papers else "survival"
     columns = len(models) if len(models) < 4 else 2 if len(models) == 4 else 3
     rows = -(-len(models) // columns)
     figure = plt.figure(figsize=(5.4 * columns, 5 * rows), layout="constrained")
@@ -103,12 +113,14 @@ def plot_models(models: Mapping[str, FittedModel], shown: Ints) -> Figure:
     for place, (name, fitted) in enumerate(models.items(), 1):
         ax = figure.add_subplot(rows, columns, place)
         groups = places_of(lead, fitted.life_test)[shown]
-        plot_data(fitted, groups, "probability", 0.05, ax, overlay=True, name=name)
+        plot_data(fitted, groups, kind, 0.05, ax, overlay=True, name=name)
+        if not papers:
+            drawing.inset(ax, [name], right=True)
     return figure
 
 
 def _fitted_groups(
-    fitted: FittedModel, shown: Ints, alpha: float | None
+    fitted: Fitted, shown: Ints, alpha: float | None
 ) -> list[panels.FittedGroup]:
     life_test, remarks = fitted.life_test, facts.open_remarks(fitted.statistics)
 
@@ -125,13 +137,14 @@ def _fitted_groups(
         table = FailureRanks.of(life_test, i)
         times = np.append(table.times, table.exits)
         if life_test.spans:
-            times = np.append(times, life_test.spans.of_group(i)[1])
+            ends = np.append(*life_test.spans.of_group(i)[:2])
+            times = np.append(times, ends[np.isfinite(ends)])
         groups.append(
             panels.FittedGroup(
                 table,
                 turnbull_curve(life_test, i) if life_test.spans else None,
-                fitted.lifetimes(i),
-                span=(times.min(), times.max()),
+                fitted.lifetimes(i) if isinstance(fitted, FittedModel) else None,
+                ends=np.unique(times),
                 n=life_test.sizes["n"][i],
                 remark=remarks[i],
                 origin=life_test.location,

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 
 from expcensor._types import Bools, Floats
 from expcensor.inference.questions.question import Question
+from expcensor.report.content.facts import BELOW_LIMIT
 from expcensor.report.content.hypotheses import margin_text, verdicts
 from expcensor.report.content.records import Forest
 from expcensor.report.plots import drawing
@@ -60,6 +61,12 @@ def forest_plot(series: Mapping[str, Forest], ax: Axes | None) -> Figure:
     else:
         drawing.caution_above(ax, caution)
     return drawing.figure_of(ax)
+
+
+def without_unmeasured(frame: pd.DataFrame) -> pd.DataFrame:
+    """Move an estimate that lies somewhere below a limit to the axis's open end."""
+    unknown = frame["remark"] == BELOW_LIMIT
+    return frame.assign(estimate=frame["estimate"].mask(unknown, -np.inf))
 
 
 def _draw_nulls(ax: Axes, questions: list[Question]) -> list[tuple[str, Artist]]:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 
-from expcensor._types import Floats, Ints
+from expcensor._types import Bools, Floats, Ints
 from expcensor.distributions import Lifetimes
 from expcensor.inference.failure_ranks import FailureRanks
 from expcensor.inference.turnbull import TurnbullCurve
@@ -23,6 +23,8 @@ MOST_POINTS = 2000
 _MOST_SHADED = 4
 # A panel that fills less than this share of a common axis is hard to read.
 _LEAST_FILLED = 0.2
+# A log axis starts this many times below the lowest value or limit.
+_ROOM_BELOW = 2
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,10 @@ class FittedGroup:
     table: FailureRanks
     curve: TurnbullCurve | None
     """The data's own, where some of a test's failures are known only within bounds."""
-    lifetimes: Lifetimes
-    span: tuple[float, float]
-    """The first and the last time of any unit."""
+    fitted: Lifetimes | None
+    """The fitted distribution, if the fit has one."""
+    ends: Floats
+    """Every time at which a unit was seen, in rising order."""
     n: int
     remark: str
     """Why it has only one bound, if so."""
@@ -42,12 +45,29 @@ class FittedGroup:
     """From times to the pointwise limits of survival."""
 
     @property
+    def lifetimes(self) -> Lifetimes:
+        assert self.fitted is not None
+        return self.fitted
+
+    @property
     def start(self) -> float:
         """Where the fitted law begins."""
-        return self.lifetimes.location
+        return 0 if self.fitted is None else self.fitted.location
 
-    def time_grid(self) -> Floats:
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.ends[0], self.ends[-1]
+
+    def time_grid(self, *, log_scale: bool = False) -> Floats:
         first, end = self.span
+        if self.fitted is None:
+            # The band is flat between the ends, and steps just before or after each.
+            sides = np.outer(
+                self.ends[spread(len(self.ends))], 1 + np.array([-1e-9, 0, 1e-9])
+            )
+            return np.append(0, sides.ravel()[:-1])
+        if log_scale:
+            return np.geomspace(first / _ROOM_BELOW, end, 80)
         start = min(self.start, first)
         span = end - start
         margin = 0.08 * span if self.origin is None else 0
@@ -62,37 +82,62 @@ def shows_bands(groups: Sequence[FittedGroup], layout: Layout) -> bool:
 
 
 def survival_plot(
-    groups: Sequence[FittedGroup], response: str, band_name: str, layout: Layout
+    groups: Sequence[FittedGroup],
+    response: str,
+    band_name: str,
+    layout: Layout,
+    *,
+    log_scale: bool,
 ) -> Figure:
     banded, together = shows_bands(groups, layout), layout.overlaid and len(groups) > 1
+    modelled, drawn = groups[0].fitted is not None, set()
 
     def draw(ax: Axes, i: int, series: int) -> None:
         group, line = groups[i], drawing.line(series)
-        times = group.time_grid()
+        times = group.time_grid(log_scale=log_scale)
         if banded and group.band:
             ax.fill_between(
                 times, *group.band(times), color=line["color"], alpha=0.22, lw=0
             )
-        ax.plot(times, group.lifetimes.sf(times), **line)
-        style = line if together else {"color": drawing.ink()}
+        style = line if together or not modelled else {"color": drawing.ink()}
+        if modelled:
+            ax.plot(times, group.lifetimes.sf(times), **line)
+        style = {"lw": 0.8 if modelled else 1.5, **style}
         if group.curve is None:
             _draw_steps(ax, group, style)
         else:
             _draw_turnbull(ax, group, group.curve, style)
         ax.set_ylim(-0.02, 1.04)
+        drawn.add(ax)
 
-    shared = _readable_together([group.time_grid()[[0, -1]] for group in groups])
-    key = "steps: data; curve: fit"
-    if groups[0].curve is not None:
-        key = "steps: data (Turnbull), somewhere within each box; curve: fit"
-    elif any(len(group.table.exits) for group in groups):
+    spans = [group.time_grid()[[0, -1]] for group in groups]
+    shared = log_scale or _readable_together(spans)
+    key = "steps: data"
+    if any(x.curve and _unseen(x.curve).any() for x in groups):
+        key += ", somewhere within each box"
+    if modelled:
+        key += "; curve: fit"
+    if groups[0].curve is None and any(len(group.table.exits) for group in groups):
         key += "; |: suspended"
     if banded:
         key += f"\nband: {band_name}"
     label = f"{_time_label(response, shared, layout)}\n{key}"
-    return layout.noting(_remarks(groups)).draw(
-        draw, label, "Survival", shared=(shared, True), start=groups[0].origin
+    start = (
+        min(x.span[0] for x in groups) / _ROOM_BELOW if log_scale else groups[0].origin
     )
+    figure = layout.noting(_remarks(groups)).draw(
+        draw, label, "Survival", shared=(shared, True), start=start
+    )
+    for ax in drawn if log_scale else ():
+        ax.set_xscale("log")
+        ax.set_xlim(start, 1.2 * max(group.span[1] for group in groups))
+        drawing.plain_log_ticks(ax.xaxis, few=not layout.overlaid)
+    return figure
+
+
+def _unseen(curve: TurnbullCurve) -> Bools:
+    """Mark the spans in which the curve falls unseen, which are drawn as boxes."""
+    return (curve.lower < curve.upper) & np.isfinite(curve.upper)
 
 
 def _draw_turnbull(
@@ -103,14 +148,13 @@ def _draw_turnbull(
     kept = kept[spread(len(kept))]
     lower, upper = np.maximum(curve.lower[kept], group.start), curve.upper[kept]
     before, after = 1 - curve.before[kept], 1 - curve.failed[kept]
-    unseen = lower < upper
+    unseen = _unseen(curve)[kept]
     times = np.column_stack([lower, np.where(unseen, np.nan, lower), upper]).ravel()
     heights = np.column_stack([before, before, after]).ravel()
     last = curve.lower[-1] if np.isinf(curve.upper[-1]) else upper[-1]
     ax.plot(
         np.r_[group.start, times, last],
         np.r_[1, heights, np.r_[1, after][-1]],
-        lw=0.8,
         **style,
     )
     boxes = {
@@ -132,7 +176,7 @@ def _draw_steps(ax: Axes, group: FittedGroup, style: dict[str, Any]) -> None:
     steps = np.r_[start, table.times, group.span[1]]
     heights = np.append(survival, survival[-1])
     shown = spread(len(steps))
-    ax.step(steps[shown], heights[shown], where="post", lw=0.8, **style)
+    ax.step(steps[shown], heights[shown], where="post", **style)
     exits = table.exits[spread(len(table.exits))]
     marks = survival[np.searchsorted(table.times, exits, "right")]
     ax.plot(exits, marks, "|", color=style["color"], markersize=8)

@@ -82,7 +82,7 @@ def probability_plot(
             top, bottom = ((1 - x).clip(_LEAST, _MOST) for x in group.band(along))
             ax.fill_between(along, bottom, top, color=line["color"], alpha=0.16, lw=0)
         if not layout.overlaid:
-            _inset(ax, [model, *_parameters(group.lifetimes)])
+            drawing.inset(ax, [model, *_parameters(group.lifetimes)])
 
     key = [f"band: {band_name}"] if banded else []
     if groups[0].curve is not None:
@@ -107,7 +107,7 @@ def probability_plot(
         if len(listed) > _MOST_LISTED:
             firsts = {_parameters(groups[i].lifetimes)[0] for i in points}
             listed = list(firsts) if len(firsts) == 1 else []
-        _inset(drawn[0], [model, *listed])
+        drawing.inset(drawn[0], [model, *listed])
     return figure
 
 
@@ -190,20 +190,6 @@ def _percent(share: float, _: float) -> str:
 def _parameters(lifetimes: Lifetimes) -> list[str]:
     names = ("shape" if lifetimes.distribution.has_shape else "location", "scale")
     return [f"{name} {rounded(getattr(lifetimes, name), 4)}" for name in names]
-
-
-def _inset(ax: Axes, lines: list[str]) -> None:
-    """Write in the upper left corner, which a rising line leaves empty."""
-    ax.annotate(
-        "\n".join(drawing.wrapped(line, 48) for line in lines),
-        (0, 1),
-        (5, -5),
-        xycoords="axes fraction",
-        textcoords="offset points",
-        va="top",
-        size="x-small",
-        **drawing.PLAIN,
-    ).set_in_layout(False)
 
 
 class _PercentLocator(Locator):

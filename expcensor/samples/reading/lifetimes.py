@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from expcensor._types import Bools, Ints, Label, Missing, PerGroup
 from expcensor.checks import check_choice, check_flag
-from expcensor.distributions import Distribution
 from expcensor.messages import DataWarning, label_text, sentences, warn_each
 from expcensor.samples.doubts import (
     column_doubts,
@@ -84,8 +83,17 @@ class Options:
     stop: Any = None
 
 
+class Reads(NamedTuple):
+    """What a model asks of its data."""
+
+    positive_for: str = ""
+    """The model's name in a refusal, if its values must be above 0."""
+    any_censoring: bool = False
+    """Whether censoring other than Type-II is read without the caller's consent."""
+
+
 def read_life_test(
-    given: Columns, options: Options, distribution: Distribution, location: Any
+    given: Columns, options: Options, reads: Reads, location: Any
 ) -> LifeTest:
     check_choice("missing", options.missing, Missing)
     check_flag("approximate", options.approximate)
@@ -119,14 +127,14 @@ def read_life_test(
                 "Every group label is missing. Choose another grouping column. "
                 + LABEL_READ_AS_BLANK
             )
-        if distribution.has_shape:
-            rows.check_positive(name, labels, distribution.name)
+        if reads.positive_for:
+            rows.check_positive(name, labels, reads.positive_for)
         censoring = Censoring(
             labels,
             read_unseen(options.n_left, labels, "n_left"),
             read_unseen(options.n_right, labels, "n_right"),
             read_stops(stop, labels, unit),
-            approximate or stop is not None,
+            approximate or stop is not None or reads.any_censoring,
             location,
         )
         if location is not None:
