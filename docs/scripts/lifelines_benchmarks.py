@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from benchmarks import seconds
 from lifelines import LogNormalAFTFitter, WeibullAFTFitter
+from lifelines.statistics import pairwise_logrank_test
 
 import expcensor as ec
 
@@ -71,6 +72,35 @@ def against_lifelines():
             print(f"| {name} | {times} | {theirs / ours:.2f} |")
 
 
+def without_a_model():
+    data, kind = table(5, 100), ec.DoublyCensoredNonparametric
+
+    def work(data, **question):
+        model = kind.from_frame(data, "time", "group", status="status")
+        return ec.PairwiseComparison(model, **question).fit(rng=0).summary_frame()
+
+    ours = seconds(partial(work, data, parameter="survival", t=100), 9)
+    theirs = seconds(
+        lambda: pairwise_logrank_test(data.time, data.group, data.status), 9
+    )
+    print(
+        f"| no model, 5 groups of 100 | {ours:.3g} s | | {theirs:.3g} s | "
+        f"{theirs / ours:.2f} |"
+    )
+    for n in (10_000, 100_000):
+        medians = partial(work, table(10, n), parameter="median")
+        print(f"No model, medians of 10 groups of {n:,}: {time_and_memory(medians)}")
+
+
+def time_and_memory(work):
+    took = seconds(work, 1)
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{took:.2f} s, {peak / 1e6:.0f} MB"
+
+
 def scaling():
     print("\n| groups | units in each | draws | Weibull | lognormal |", RULE, sep="\n")
     cases = [(20, 20, 10**5), (200, 20, 10**5), (20, 20, 10**6)]
@@ -81,13 +111,7 @@ def scaling():
             data = table(k, n, model=model)
             work = partial(compare, data, n_draws=n_draws, model=model, compare="ratio")
             work = work if n_draws else partial(own_bounds, kind, data)
-            took = seconds(work, 1)
-            tracemalloc.start()
-            work()
-            cells.append(
-                f"{took:.2f} s, {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
-            )
-            tracemalloc.stop()
+            cells.append(time_and_memory(work))
         print(f"| {k:,} | {n:,} | {n_draws:,} | {' | '.join(cells)} |")
 
 
@@ -121,5 +145,6 @@ def two_seeds():
 
 if __name__ == "__main__":
     against_lifelines()
+    without_a_model()
     scaling()
     two_seeds()
