@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from expcensor import datasets
+from expcensor.arguments.stresses import arrhenius
 from expcensor.comparisons.comparison import PairwiseComparison
 from expcensor.comparisons.results import PairwiseComparisonResults
 from expcensor.comparisons.side_by_side import SideBySide
@@ -23,6 +24,7 @@ from expcensor.models.nonparametric import (
     DoublyCensoredNonparametric,
     DoublyCensoredNonparametricResults,
 )
+from expcensor.models.regression import StressRegressionResults
 from expcensor.models.shaped import (
     DoublyCensoredLognormal,
     DoublyCensoredLognormalResults,
@@ -63,8 +65,10 @@ __all__ = [
     "SampleSizeResults",
     "SideBySide",
     "SimulationResults",
+    "StressRegressionResults",
     "Summary",
     "SummaryTable",
+    "arrhenius",
     "datasets",
     "sample_size",
     "simulate",

@@ -73,7 +73,11 @@ def test_docstring_shows_real_output(test):
 
 def test_the_api_page_lists_every_public_name_and_member():
     page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    rows = dict(re.findall(r"^\| `([\w.]+)` \|(.*)", page, re.M))
+    rows = {
+        name: members
+        for names, members in re.findall(r"^\| (`.*?`) \|(.*)", page, re.M)
+        for name in re.findall("`(.*?)`", names)
+    }
     for line in (ROOT / "tests/data/public_interface.txt").read_text().splitlines():
         name = line.partition("(")[0]
         owner, _, member = name.partition(".")

@@ -8,9 +8,11 @@ from expcensor.checks import check_choice
 from expcensor.distributions import EXPONENTIAL
 from expcensor.inference.assumptions import Assumptions
 from expcensor.inference.catalogue import fit_model
+from expcensor.inference.fitted_model import FittedModel
 from expcensor.messages import label_text
 from expcensor.models.fit import Fit
-from expcensor.models.model import AnyModel, Model
+from expcensor.models.model import AnyModel
+from expcensor.models.regression import ParametricModel
 from expcensor.samples.reading.tables import as_frame, column, group_columns
 from expcensor.samples.totals import read_totals
 
@@ -31,7 +33,7 @@ class DoublyCensoredExponentialResults(Fit):
     """
 
 
-class DoublyCensoredExponential(Model):
+class DoublyCensoredExponential(ParametricModel):
     """Two-parameter exponential lifetimes under doubly Type-II censoring.
 
     Each group's lifetimes are ``location + scale * Exp(1)``, and the groups are
@@ -149,6 +151,15 @@ class DoublyCensoredExponential(Model):
             estimator = "mle"
         fitted = fit_model(EXPONENTIAL.key, self._life_test, estimator)
         return DoublyCensoredExponentialResults(self, estimator, fitted)
+
+    def _for_regression(self) -> FittedModel:
+        if self._life_test.location != 0:
+            raise ValueError(
+                "A stress scales the whole life, so a regression needs lives that "
+                "start at 0, and no estimated location. Build the model with "
+                "location=0, or use DoublyCensoredWeibull."
+            )
+        return fit_model(EXPONENTIAL.key, self._life_test, "mle")
 
     @property
     def _assumption(self) -> str:

@@ -11,14 +11,14 @@ from expcensor.inference.catalogue import fit_model
 from expcensor.inference.fitted_model import FittedModel
 from expcensor.messages import FitWarning, label_text, quoted, warn_each
 from expcensor.models.fit import Fit
-from expcensor.models.model import Model
+from expcensor.models.regression import ParametricModel
 from expcensor.report.content.misfit import pull_notes
 from expcensor.samples.reading.lifetimes import Reads
 
 Results = TypeVar("Results", bound=Fit)
 
 
-class ShapedModel(Model, Generic[Results]):
+class ShapedModel(ParametricModel, Generic[Results]):
     """A subclass names its `_distribution`, and the class of its `_results`."""
 
     _distribution: ClassVar[Distribution]
@@ -63,6 +63,15 @@ class ShapedModel(Model, Generic[Results]):
         warn_each(pull_notes(fitted), FitWarning)
         return self._results(self, estimator, fitted)
 
+    def _for_regression(self) -> FittedModel:
+        if self._shape == "separate":
+            raise ValueError(
+                "A regression needs one shape for all stresses, since separate ones "
+                "say nothing of the shape at another. Build the model with "
+                "shape='common', or a known shape."
+            )
+        return fit_model(self._distribution.key, self._life_test, "mle", self._shape)
+
     @property
     def _assumption(self) -> str:
         return f", shape {label_text(self._shape)}"
@@ -99,7 +108,9 @@ def _why_no_shape(fitted: FittedModel) -> str:
     usual = fitted.assumptions.distribution.convert(2)
     known = f"one from experience, as in shape={usual}"
     if fitted.shape == "common":
-        return f"The shape cannot be estimated, because {cause}. Give {known}."
+        alone = len(groups) > 2 and (life_test.sizes["n"] == 1).all()
+        law = " If each unit has its own stress, use regress()." if alone else ""
+        return f"The shape cannot be estimated, because {cause}. Give {known}.{law}"
     return (
         f"In {life_test.named(groups)}, {cause}, so a shape of its own cannot be "
         f"estimated. Use shape='common', or give {known}."

@@ -220,8 +220,9 @@ def _are_modes(
             and (status_code(x) == RIGHT or _NO_MODE.fullmatch(words_of(x)))
             for x in parts
         )
-        # Units left all along the test, yet no other group lost one.
-        or len(np.unique(exits[exits < last])) > 2
+        # Units left all along the test, yet no other group lost one. That is no sign
+        # where each has a stress, and so a group, of its own.
+        or len(np.unique(exits[exits < last])) > max(2, apart.sum())
     )
 
 

@@ -147,6 +147,10 @@ class LogRows:
         """Return one unit's terms for each row. All arrays are shaped (rows, ...)."""
         return RowTerms(*self._terms(z, z_half_widths, 6))
 
+    def values(self, z: Floats, z_half_widths: Floats) -> Floats:
+        """Return the first of the `terms` alone: one unit's log-likelihood."""
+        return self._terms(z, z_half_widths, 1)[0]
+
     def condensed(self, slopes: Floats) -> LogRows:
         """Let two rows stand for each run of near neighbours, in groups with many.
 

@@ -174,13 +174,14 @@ class LogSample:
             inverse += d * (1 - d) / np.maximum(others + d, 0.5)
         return 1 / inverse
 
-    def with_half_units(self, rows: LogRows) -> LogRows:
+    def with_half_units(self, rows: LogRows, weights: Floats | float = 1) -> LogRows:
         """Pad these `rows`, condensed or not, with half a unit at each inexact end.
 
         Beside survivors, half a unit fails by the latest of their times. Beside values
         below limits, half a unit lies above the lowest limit. But a suspension before
         every failure, or a limit above every value, hides next to nothing. Half a unit
-        there would be an outlier that the data do not hold, and is left out.
+        there would be an outlier that the data do not hold, and is left out. A
+        regression scales each group's half units by its `weights`.
         """
         latest = self.extreme(ABOVE, np.maximum)
         earliest = self.extreme(BELOW, np.minimum)
@@ -193,9 +194,13 @@ class LogSample:
         above = self.inexact_above & (self.counts_by_kind[ABOVE] > 0)
         above &= unseen | (latest >= first - _NOISE)
         below = self.inexact_below & (unseen | (earliest <= last + _NOISE))
-        return rows.with_more(BELOW, latest, above / 2).with_more(
-            ABOVE, earliest, below / 2
-        )
+        rows = rows.with_more(BELOW, latest, weights * above / 2)
+        return rows.with_more(ABOVE, earliest, weights * below / 2)
+
+    def is_loose(self, rows: LogRows) -> Bools:
+        """Mark the rows that are censored on one side, other than by Type-II."""
+        above = (rows.kinds == ABOVE) & self.inexact_above[rows.groups]
+        return above | ((rows.kinds == BELOW) & self.inexact_below[rows.groups])
 
     def with_one_failure(self, rows: LogRows) -> LogRows:
         """In groups that are open, let one unit fail at the time it was last seen."""

@@ -30,7 +30,7 @@ from expcensor.inference.conditional.slope_grids import (
 )
 from expcensor.inference.likelihood.integration import integrate
 from expcensor.inference.likelihood.newton import Point, derivatives, eliminated
-from expcensor.inference.likelihood.rows import ABOVE, BELOW, LogRows
+from expcensor.inference.likelihood.rows import LogRows
 from expcensor.inference.likelihood.sample import LogSample
 from expcensor.numerics.caching import cached_property
 
@@ -83,8 +83,7 @@ class SlopeLaw:
         information = -rows.terms(
             b * rows.y - mle.a[rows.groups], b * rows.half_widths
         ).by_zz
-        loose = (rows.kinds == ABOVE) & sample.inexact_above[rows.groups]
-        loose |= (rows.kinds == BELOW) & sample.inexact_below[rows.groups]
+        loose = sample.is_loose(rows)
         total = np.maximum(rows.summed(information), 1e-300)
         return cls(sample, owners, mle, 1 - rows.summed(information * loose) / total)
 

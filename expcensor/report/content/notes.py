@@ -51,8 +51,13 @@ _RATE_AND_NO_LIFE = (
 
 def data_notes(fitted: Fitted) -> list[str]:
     """Say what a reader of any summary must know about the data."""
-    life_test = fitted.life_test
     notes = _level_notes(fitted) if isinstance(fitted, FittedModel) else []
+    return notes + reading_notes(fitted.life_test)
+
+
+def reading_notes(life_test: LifeTest) -> list[str]:
+    """Say which units were left out, or were read in a way that may surprise."""
+    notes = []
     if early := life_test.n_early.sum():
         notes.append(
             "Units suspended before their group's first failure take no part: "

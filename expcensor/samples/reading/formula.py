@@ -14,7 +14,7 @@ from expcensor.messages import DataWarning, listed, quoted, warn
 from expcensor.samples.reading.cells import holds_durations, read_numbers
 from expcensor.samples.reading.lifetimes import Columns
 from expcensor.samples.reading.tables import as_series, column, is_blank
-from expcensor.samples.reading.terms import TOKEN, split_formula
+from expcensor.samples.reading.terms import split_formula, with_names_quoted
 from expcensor.samples.reading.texts import split_limits
 
 _FUNCTIONS = {"np": np, "pd": pd, "log": np.log, "exp": np.exp, "sqrt": np.sqrt}
@@ -94,9 +94,9 @@ def _warn_of_relabelling(labels: pd.Series, inputs: list[pd.Series]) -> None:
     if numeric and labels.nunique() == given.nunique():
         warn(
             f"formula: {labels.name!r} only relabels the groups of {name}. "
-            "There is no regression: each value is a group with a life of its own. "
-            f"Group by {name} itself, or for a trend in it use a "
-            "regression such as lifelines' WeibullAFTFitter.",
+            "There is no regression here: each value is a group of its own. "
+            f"Group by {name} itself. For a trend in it, then call the model's "
+            f"regress({labels.name!r}).",
             DataWarning,
         )
 
@@ -200,12 +200,8 @@ def _bitwise_operands(node: ast.AST) -> Iterator[ast.expr]:
 
 
 def _parse(term: str) -> ast.expr:
-    source = "".join(
-        f"Q({token[1:-1]!r})" if len(token) > 1 and token[0] == "`" else token
-        for token in TOKEN.findall(term)
-    )
     try:
-        return ast.parse(source, mode="eval").body
+        return ast.parse(with_names_quoted(term), mode="eval").body
     except SyntaxError:
         raise ValueError(
             f"formula: {term!r} is neither a column nor an expression. Put names with "

@@ -6,7 +6,7 @@ from typing import Any
 
 from expcensor.messages import quoted
 
-TOKEN = re.compile(
+_TOKEN = re.compile(
     r"""`[^`]*` | "[^"]*" | '[^']*'
     | \b\d[\d.]*[eE][+-]\d      # an exponent's sign
     | (?:[<>=%&|]|//)\s*[+-]    # a sign after a Python operator, as in x > -5
@@ -43,6 +43,14 @@ def split_formula(formula: Any, columns: Collection[Any]) -> tuple[str, list[str
             "I(...), and a column's name in backticks."
         )
     return response, terms
+
+
+def with_names_quoted(code: str) -> str:
+    """Write each name in backticks as a call of Q."""
+    return "".join(
+        f"Q({token[1:-1]!r})" if len(token) > 1 and token[0] == "`" else token
+        for token in _TOKEN.findall(code)
+    )
 
 
 def coded_column(term: Any) -> Any:
@@ -135,7 +143,7 @@ class _Reader:
     def _tokens(self, text: str) -> Iterator[tuple[str, bool]]:
         """Yield each token, and whether it stands outside all brackets."""
         depth = 0
-        for match in TOKEN.finditer(text):
+        for match in _TOKEN.finditer(text):
             token = match[0]
             depth += (token in "([{") - (token in ")]}")
             # The % of "dose% + amps" ends a column's name, so the + is no sign.
