@@ -15,6 +15,7 @@ PAGES = [
     "fixed_duration.md",
     "wear_out.md",
     "inspections.md",
+    "stress.md",
     "misfit.md",
     "planning.md",
     "reports.md",

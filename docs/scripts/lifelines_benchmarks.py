@@ -2,7 +2,7 @@
 
 import tracemalloc
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -92,6 +92,38 @@ def without_a_model():
         print(f"No model, medians of 10 groups of {n:,}: {time_and_memory(medians)}")
 
 
+def regressions():
+    """Time a fit and one prediction, with a fifth of the units still running."""
+    rng = np.random.default_rng(0)
+    for (k, n), model in product([(4, 10), (4, 25_000), (10_000, 1)], MODELS):
+        celsius = np.linspace(150, 200, k).repeat(n)
+        noise = (
+            rng.weibull(2, k * n)
+            if model == "Weibull"
+            else rng.lognormal(0, 0.5, k * n)
+        )
+        lives = np.exp(0.5 * ec.arrhenius(celsius) - 6) * noise
+        stop = np.quantile(lives, 0.8)
+        data = pd.DataFrame({"time": lives.clip(max=stop), "status": lives < stop})
+        coded = data.assign(heat=ec.arrhenius(celsius))
+        work = partial(predicted, MODELS[model], data.assign(celsius=celsius), stop)
+        repeats = 9 if k * n < 100 else 3
+        theirs = seconds(
+            partial(FITTERS[model]().fit, coded, "time", "status"), repeats
+        )
+        ours = seconds(work, repeats)
+        print(
+            f"| {model} regression, {k:,} stresses of {n:,} | {ours:.3g} s | | "
+            f"{theirs:.3g} s | {theirs / ours:.2f} |"
+            + (f" {time_and_memory(work)}" if n == 1 else "")
+        )
+
+
+def predicted(kind, data, stop):
+    model = kind.from_frame(data, "time", "celsius", status="status", stop=stop)
+    return model.regress("arrhenius(celsius)").predict({"celsius": 100})
+
+
 def time_and_memory(work):
     took = seconds(work, 1)
     tracemalloc.start()
@@ -145,6 +177,7 @@ def two_seeds():
 
 if __name__ == "__main__":
     against_lifelines()
+    regressions()
     without_a_model()
     scaling()
     two_seeds()
