@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from expcensor import datasets
+from expcensor._version import __version__ as __version__
 from expcensor.arguments.stresses import arrhenius
 from expcensor.comparisons.comparison import PairwiseComparison
 from expcensor.comparisons.results import PairwiseComparisonResults
@@ -42,7 +43,6 @@ if _TYPE_CHECKING:
     from expcensor.report.tables.summary import Summary
     from expcensor.report.tables.table import SummaryTable
 
-__version__ = "0.4.0"
 
 __all__ = [
     "ComparisonReport",

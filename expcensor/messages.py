@@ -64,6 +64,11 @@ def sentences(*parts: str) -> str:
     return " ".join(filter(None, parts))
 
 
+def capitalised(text: str) -> str:
+    """Raise the first letter alone, where `str.capitalize` would lower the rest."""
+    return text[:1].upper() + text[1:]
+
+
 def label_text(label: Any) -> str:
     """Write a label as a reader expects it, on one line."""
     if isinstance(label, tuple):

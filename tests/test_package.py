@@ -28,7 +28,7 @@ PINNED = Path(__file__).parent / "data/public_interface.txt"
 # A layer may import itself and those after it.
 LAYERS = """
     simulation comparisons models design report storage inference
-    arguments samples datasets distributions numerics checks messages _types
+    arguments samples datasets distributions numerics checks messages _types _version
 """
 ROOT = Path(ec.__file__).parent
 MODULES = {

@@ -1,6 +1,7 @@
 """Putting the sides of a comparison in order."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,10 @@ from expcensor.inference.answer import Answer, side_limits
 from expcensor.inference.fitted_model import Fitted
 from expcensor.numerics.caching import cached_property
 from expcensor.report.content import ranking
+from expcensor.report.content.comparisons import Described
+from expcensor.report.content.fits import own_intervals
+from expcensor.report.content.row_labels import side_index, with_printed_groups
+from expcensor.report.content.standings import MANY_GROUPS, Standings
 
 # Past these, a reader can no longer match two rows' letters by eye.
 _MOST_LETTERS, _MOST_LETTERED_ROWS = 6, 100
@@ -26,10 +31,12 @@ class Ranking:
     alpha: float
     limits: tuple[Floats, Floats]
 
-    def __post_init__(self) -> None:
-        life_test, question = self.fitted.life_test, self.answer.question
-        if reason := ranking.why_unranked(life_test, self.family, question):
-            raise ValueError(reason)
+    @cached_property
+    def refusal(self) -> str:
+        """Why the comparison has no letters or wins, if it has none."""
+        return ranking.why_unranked(
+            self.fitted.life_test, self.family, self.answer.question
+        )
 
     @cached_property
     def letters(self) -> pd.Series:
@@ -60,6 +67,39 @@ class Ranking:
         columns = {"estimate": self._estimates, "lower": lower, "upper": upper}
         more = {"letters": self.letters.to_numpy()} if kind == "letters" else self._wins
         return pd.DataFrame(columns | more, self._index).iloc[self.order(kind)]
+
+    def standings(self, described: Described) -> Standings:
+        """Order the sides as far as any comparison does. An interaction has groups."""
+        fitted, family, parameter = (
+            self.fitted,
+            self.family,
+            described.question.parameter,
+        )
+        if family.across:
+            groups = self.answer.pairs.groups
+            frame = own_intervals(fitted, groups, parameter, self.alpha)
+            return Standings.of_groups(fitted, parameter, self.alpha, frame, groups)
+        lower, upper = self._own_limits
+        columns: dict[str, Any] = {
+            "estimate": self._estimates,
+            "lower": lower,
+            "upper": upper,
+        }
+        kind: RankingKind = "letters"
+        if not described.question.has_margin:
+            compared = np.bincount(np.append(family.first, family.second))
+            columns |= self._wins | {"compared": compared}
+            kind = "wins" if len(family.sides) > MANY_GROUPS else kind
+        if not self.refusal and kind == self.clearest_kind == "letters":
+            columns["letters"] = self.letters.to_numpy()
+        order, index = self.order(kind), side_index(family)
+        index = index.set_names([*family.by, described.rows_name or "group"])
+        frame = with_printed_groups(
+            pd.DataFrame(columns, index).iloc[order], len(family.by)
+        )
+        return Standings(
+            fitted, parameter, self.alpha, frame, [family.sides[i] for i in order]
+        )
 
     def sides(self, kind: RankingKind) -> Ints:
         """Return where each row of the `frame` stands among the answer's sides."""

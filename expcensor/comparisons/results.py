@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,15 +27,14 @@ from expcensor.inference.answer import Answer, contrasts_of
 from expcensor.inference.fitted_model import Fitted
 from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.questions.question import Question
-from expcensor.messages import label_text, quoted
 from expcensor.numerics.caching import cached_property
 from expcensor.report.content.comparisons import Described
 from expcensor.report.content.conclusions import comparison_title
 from expcensor.report.content.facts import seed_text
-from expcensor.report.content.ranking import why_unranked
+from expcensor.report.content.lay import lay_parameter
 from expcensor.report.content.records import Pick, Report, every_row
 from expcensor.report.content.row_labels import pair_index
-from expcensor.report.page.document import ComparisonReport
+from expcensor.report.page.document import ComparisonReport, deliver
 from expcensor.report.summarised import Summarised
 from expcensor.storage import Stored
 from expcensor.storage.corrections import as_stored, correction_notes
@@ -251,6 +250,58 @@ class PairwiseComparisonResults(Stored, Summarised):
         -------
         Figure
         """
+        if isinstance(ax, str):
+            return self.plot(kind=ax)
+        kind = self._usual_plot if kind is None else kind
+        return self._plot(
+            self._described(every_row), check_choice("kind", kind, ComparisonPlot), ax
+        )
+
+    def report(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        title: str | None = None,
+        remark: str | None = None,
+    ) -> ComparisonReport | None:
+        """Write one page for a reader who is no statistician.
+
+        It opens with the conclusion, any doubt about the model, and each group's
+        estimate. Then come the comparisons, the probability plot and the method. It
+        needs no network or script.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            The HTML file to write. One that is there is replaced once the new is whole.
+        title : str, optional
+            A title in place of the usual one.
+        remark : str, optional
+            Your own plain text, to stand under the conclusion.
+
+        Returns
+        -------
+        ComparisonReport or None
+            Without a `path`, the page, which a notebook displays.
+        """
+        from expcensor.report.page.comparison import comparison_page
+
+        parameter = lay_parameter(self._question.parameter, self._fitted.life_test)
+        question = replace(self._question, parameter=parameter)
+        described = replace(self._described(every_row), question=question)
+        sections = partial(
+            comparison_page,
+            described,
+            self._unchecked_ranking.standings(described),
+            partial(self._plot, described, self._usual_plot, None),
+            partial(self._answer.pvalues, self._maxima),
+            self._answer.least_pvalue(self._maxima),
+        )
+        return deliver(path, title, comparison_title(described), remark, sections)
+
+    def _plot(
+        self, described: Described, kind: ComparisonPlot, ax: Axes | None
+    ) -> Figure:
         from expcensor.report.plots.comparisons import (
             pairs_forest,
             pairs_matrix,
@@ -259,68 +310,25 @@ class PairwiseComparisonResults(Stored, Summarised):
         from expcensor.report.plots.forest import forest_plot
         from expcensor.report.plots.matrix import matrix_plot
 
-        if isinstance(ax, str):
-            return self.plot(kind=ax)
-        kind = self._usual_plot if kind is None else kind
-        described = self._described(every_row)
-        if check_choice("kind", kind, ComparisonPlot) == "pairs":
+        if kind == "pairs":
             return forest_plot({self.method: pairs_forest(described, named=True)}, ax)
         if kind == "matrix":
-            order = self._ranking.order("wins") if self._ranks else None
+            ranks = not self._unchecked_ranking.refusal
+            order = self._ranking.order("wins") if ranks else None
             return matrix_plot(pairs_matrix(described, order), ax)
         clearest = self._ranking.clearest_kind
         remarks = described.side_remarks[self._ranking.sides(clearest)]
         ranking = self._ranking.frame(clearest).assign(remark=remarks)
         return forest_plot({"": ranking_forest(described, ranking)}, ax)
 
-    def report(
-        self, path: str | PathLike[str] | None = None, *, title: str | None = None
-    ) -> ComparisonReport | None:
-        """Write one page for a reader who is no statistician.
-
-        It opens with the conclusion in plain sentences, and any doubt about the model.
-        Then come the plot, the comparisons, each group's own estimate, the probability
-        plot and the method. It needs no network or script.
-
-        Parameters
-        ----------
-        path : str or path, optional
-            The HTML file to write, in place of any that is there.
-        title : str, optional
-            A title in place of the usual one.
-
-        Returns
-        -------
-        ComparisonReport or None
-            Without a `path`, the page, which a notebook displays.
-        """
-        from expcensor.report.page.sections import page_sections
-
-        if not isinstance(path, str | PathLike | None):
-            raise TypeError(
-                f"path must name a file, such as 'report.html'; got {quoted(path)}. "
-                "For the text of the page, use report().as_html()."
-            )
-        described = self._described(every_row)
-        ranking = (
-            self._ranking.frame(self._ranking.clearest_kind) if self._ranks else None
-        )
-        floor = self._answer.least_pvalue(self._maxima)
-        page = ComparisonReport(
-            comparison_title(described) if title is None else label_text(title),
-            page_sections(described, self.plot, self._frame, floor, ranking),
-        )
-        if path is None:
-            return page
-        Path(path).expanduser().write_text(page.as_html(), encoding="utf-8")
-        return None
-
     @property
-    def _ranks(self) -> bool:
-        return not why_unranked(self._fitted.life_test, self._family, self._question)
+    def _ranking(self) -> Ranking:
+        if self._unchecked_ranking.refusal:
+            raise ValueError(self._unchecked_ranking.refusal)
+        return self._unchecked_ranking
 
     @cached_property
-    def _ranking(self) -> Ranking:
+    def _unchecked_ranking(self) -> Ranking:
         return Ranking(
             self._fitted, self._family, self._answer, self.alpha, self._limits
         )

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -29,10 +31,17 @@ from expcensor.checks import check_flag
 from expcensor.inference.fitted_model import Fitted
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.inference.statistics import Estimates
-from expcensor.report.content.fits import fit_frame, fit_notes, fit_report
+from expcensor.report.content.fits import (
+    fit_frame,
+    fit_notes,
+    fit_report,
+    usual_parameter,
+)
+from expcensor.report.content.lay import lay_parameter, plain_name
 from expcensor.report.content.notes import warn_if_far
 from expcensor.report.content.records import Pick, Report, every_row
 from expcensor.report.content.row_labels import by_group_and_point
+from expcensor.report.page.document import ComparisonReport, deliver
 from expcensor.report.summarised import Summarised, summary_of
 from expcensor.storage import Stored
 from expcensor.storage.corrections import correction_notes
@@ -229,6 +238,44 @@ class AnyFit(Stored, Summarised):
         asked = self._asked(parameter, q, t)
         report = fit_report(self._fitted, every_row, *level, stored_notes(self), asked)
         return summary_of(report, title, digits)
+
+    def report(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        parameter: ParameterName | None = None,
+        q: float | None = None,
+        t: Time | None = None,
+        alpha: float = 0.05,
+        alternative: Alternative = "two-sided",
+        title: str | None = None,
+        remark: str | None = None,
+    ) -> ComparisonReport | None:
+        """Write one page of each group's estimate, for a reader who is no statistician.
+
+        Parameters
+        ----------
+        path, title, remark
+            As for `PairwiseComparisonResults.report`.
+        parameter, q, t, alpha, alternative
+            As for `summary`. The default is the mean, or with no model the median.
+
+        Returns
+        -------
+        ComparisonReport or None
+            Without a `path`, the page, which a notebook displays.
+        """
+        from expcensor.report.page.fit import fit_page
+
+        fitted, level = (
+            self._fitted,
+            (check_alpha(alpha), check_alternative(alternative)),
+        )
+        asked = self._asked(parameter, q, t) or usual_parameter(fitted)
+        asked = lay_parameter(asked, fitted.life_test)
+        sections = partial(fit_page, fitted, asked, *level, stored_notes(self))
+        usual_title = f"{fitted.life_test.response}: {plain_name(asked)}"
+        return deliver(path, title, usual_title, remark, sections)
 
     def _report(self, pick: Pick) -> Report:
         return fit_report(self._fitted, pick, 0.05, "two-sided", stored_notes(self))

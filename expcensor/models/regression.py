@@ -5,6 +5,8 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -21,8 +23,10 @@ from expcensor.inference.regression.weighted_points import FEWEST_EFFECTIVE
 from expcensor.messages import DataWarning, warn_each
 from expcensor.models.model import Model
 from expcensor.numerics.caching import cached_property
+from expcensor.report.content.lay import lay_parameter, plain_name
 from expcensor.report.content.records import Pick, Report
 from expcensor.report.content.regression import Regression, why_no_maximum
+from expcensor.report.page.document import ComparisonReport, deliver
 from expcensor.report.summarised import Summarised, summary_of
 from expcensor.storage import Stored
 
@@ -244,6 +248,44 @@ class StressRegressionResults(Stored, Summarised):
             )
         asked = stresses.tested[:0] if at is None else self._conditions(at, "at")
         return stress_plot(self._regression, asked, _MEDIAN, 0.05, "two-sided", ax)
+
+    def report(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        at: Table,
+        parameter: Predicted = "median",
+        q: float | None = None,
+        t: Time | None = None,
+        alpha: float = 0.05,
+        alternative: Alternative = "two-sided",
+        title: str | None = None,
+        remark: str | None = None,
+    ) -> ComparisonReport | None:
+        """Write one page that opens with the life at some conditions, and its limits.
+
+        Parameters
+        ----------
+        path, title, remark
+            As for `PairwiseComparisonResults.report`.
+        at, parameter, q, t, alpha, alternative
+            As for `predict`. The headline has the first row of `at`.
+
+        Returns
+        -------
+        ComparisonReport or None
+            Without a `path`, the page, which a notebook displays.
+        """
+        from expcensor.report.page.regression import regression_page
+
+        life_test, conditions = self._fitted.life_test, self._conditions(at, "at")
+        asked = lay_parameter(self._parameter(parameter, q, t), life_test)
+        level = check_alpha(alpha), check_alternative(alternative)
+        sections = partial(regression_page, self._regression, conditions, asked, *level)
+        usual_title = (
+            f"{life_test.response}: {plain_name(asked)} at the conditions of use"
+        )
+        return deliver(path, title, usual_title, remark, sections)
 
     @cached_property
     def _regression(self) -> Regression:

@@ -93,7 +93,7 @@ def test_a_time_before_the_first_failures_rests_on_the_location():
     samples = {"a": [105, 130, 180, 260], "b": [50, 140, 220, 300]}
     free, fixed = (Model.from_samples(samples, location=x).fit() for x in (None, 0))
     (note,) = survival(free, 100).fit(rng=0).notes
-    assert "first observed failure in group 'a'" in note
+    assert "below every measured value in group 'a'" in note
     figure = free.plot("estimates", parameter="survival", t=100)
     assert any("estimated" in text.get_text() for text in figure.findobj(plt.Text))
     assert (

@@ -55,7 +55,7 @@ def test_the_wait_for_the_first_failure_is_one_more_spacing():
     expected = stats.kstest(total[:-1] / total[-1], "uniform")
     ours = Model(HOURS, n_right=2, location=100).fit().test_fit().iloc[0]
     assert_allclose(ours, [expected.statistic, expected.pvalue])
-    assert "wear-out" in Model(HOURS, location=0).fit().notes[0]
+    assert "too little spread" in Model(HOURS, location=0).fit().notes[0]
     hidden = [Model(HOURS, n_left=1, location=x).fit().test_fit() for x in (0, None)]
     assert hidden[0].equals(hidden[1])
 

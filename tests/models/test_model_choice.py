@@ -114,7 +114,7 @@ def test_fits_side_by_side_show_each_fits_own_numbers():
     assert_allclose(frame["theirs"].iloc[:, 3:], FITS[1].quantile(0.5, 0.05))
     assert all(f"{fit.aic:.1f}" in str(both) for fit in FITS[:2])
     assert "[1]" not in str(both)
-    assert [ax.get_ylabel() for ax in both.plot().axes] == ["Percent failed"] * 2
+    assert [ax.get_ylabel() for ax in both.plot().axes] == ["Percent below"] * 2
 
 
 def test_an_estimated_location_is_not_ranked():

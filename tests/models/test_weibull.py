@@ -163,7 +163,7 @@ def test_every_plot_draws(kind, overlay):
 def test_weibull_paper_has_parallel_lines_and_ticks_in_percent():
     fit = weibull_model(0, [12, 30], [100, 400]).fit()
     ax = fit.plot(overlay=True).axes[0]
-    assert (ax.get_xscale(), ax.get_ylabel()) == ("log", "Percent failed")
+    assert (ax.get_xscale(), ax.get_ylabel()) == ("log", "Percent below")
     for line in ax.lines[1::2]:
         times, shares = line.get_data()
         slopes = np.diff(np.log(-np.log1p(-shares))) / np.diff(np.log(times))

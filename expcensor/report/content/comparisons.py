@@ -17,7 +17,7 @@ from expcensor.inference.questions.question import Question
 from expcensor.messages import label_text, sentences
 from expcensor.numerics.caching import cached_property
 from expcensor.report.content import facts, hypotheses, notes
-from expcensor.report.content.misfit import misfit_notes, pull_notes
+from expcensor.report.content.misfit import misfit_notes
 from expcensor.report.content.records import Report
 from expcensor.report.content.row_labels import (
     with_control_in_heading,
@@ -117,7 +117,9 @@ class Described:
         found += self.conclusions
         found += family.remarks
         found += self.stored_notes
-        found += self.open_group_notes
+        found += notes.open_group_notes(
+            self.fitted, self.answer.pairs.groups, question.parameter, compared=True
+        )
         found += notes.unsteady_notes(self.answer.intervals.is_unsteady(self.critical))
         found += hypotheses.family_notes(family, question, facts.percent(self.alpha))
         if question.operation.relative:
@@ -134,26 +136,19 @@ class Described:
         return tuple(found)
 
     @property
-    def doubts(self) -> list[str]:
-        """The notes that put a conclusion in doubt, other than a rejected model's."""
-        fitted, question, groups = self.fitted, self.question, self.answer.pairs.groups
-        found = [*pull_notes(fitted), *self.stored_notes, *self._small_sample_notes]
-        found += [notes.UNCHECKED_RATE, notes.ONE_LOOK]
-        found += notes.logged_ratio_notes(fitted.life_test)
-        found += notes.parameter_notes(fitted, question.parameter, groups)
-        return [note for note in self.notes if note in found]
-
-    @property
-    def open_group_notes(self) -> list[str]:
-        groups, parameter = self.answer.pairs.groups, self.question.parameter
-        return notes.open_group_notes(self.fitted, groups, parameter, compared=True)
+    def own_doubts(self) -> list[str]:
+        """The notes that put the conclusion in doubt, and not just the fit."""
+        found = [*self.stored_notes, *self._small_sample_notes]
+        if self.question.operation.relative:
+            found += notes.logged_ratio_notes(self.fitted.life_test)
+        return found
 
     @property
     def _small_sample_notes(self) -> list[str]:
         if not METHODS[self.method_name].asymptotic:
             return []
-        failures = self.fitted.life_test.sizes["n_obs"][self.answer.pairs.groups]
-        return notes.small_sample_notes(self.method_name, int(failures.min()))
+        life_test, groups = self.fitted.life_test, self.answer.pairs.groups
+        return notes.small_sample_notes(self.method_name, life_test, groups)
 
     def report(self, least_pvalue: float) -> Report:
         compared = hypotheses.compared_text(self.question)
@@ -182,9 +177,9 @@ class Described:
     @property
     def side_remarks(self) -> NDArray[np.str_]:
         """For each of the answer's sides, why it has only one bound; else empty."""
-        pairs, statistics = self.answer.pairs, self.answer.contrasts.statistics
-        remarks = facts.open_remarks(statistics, self.question.parameter)
-        return np.array(remarks)[pairs.members[pairs.starts]]
+        pairs = self.answer.pairs
+        remarks = facts.open_remarks(self.fitted, self.question.parameter)
+        return np.array(remarks)[pairs.groups[pairs.members[pairs.starts]]]
 
     @property
     def losing_side(self) -> str:

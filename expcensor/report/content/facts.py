@@ -1,5 +1,6 @@
 """What the summaries say about the data and the level."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from expcensor._types import Floats, Hypothesis, Ints, Label
 from expcensor.inference.fitted_model import Fitted, FittedModel
 from expcensor.inference.questions.parameter import SCALE, Parameter
-from expcensor.inference.statistics import Statistics, Unmeasured
+from expcensor.inference.statistics import Unmeasured
 from expcensor.messages import label_text
 from expcensor.report.content.digits import values_text
 from expcensor.samples.life_test import LifeTest
@@ -23,6 +24,9 @@ _SIZE_NAMES = {
     "total_time": "Total time",
 }
 _MOST_NAMED, _LONGEST_NAMED = 4, 28
+_UNITS = re.compile(
+    r"(kilo|milli|micro)?(seconds|minutes|hours|days|weeks|months|years|cycles|miles)"
+)
 
 
 def model_facts(fitted: Fitted) -> dict[str, object]:
@@ -77,11 +81,25 @@ def data_facts(fitted: Fitted) -> dict[str, object]:
     }
 
 
-def open_remarks(statistics: Statistics, parameter: Parameter = SCALE) -> list[str]:
+def unit_of(life_test: LifeTest) -> str:
+    """Return a word to follow a value, such as "hours", if the response names one."""
+    unit = life_test.unit or life_test.response
+    return unit if _UNITS.fullmatch(unit.casefold()) else ""
+
+
+def observed(life_test: LifeTest) -> str:
+    """Name the values that were seen. They are failures only where units had ages."""
+    return "failures" if life_test.has_ages else "measured values"
+
+
+def open_remarks(fitted: Fitted, parameter: Parameter = SCALE) -> list[str]:
     """Say in a word or two which groups' parameter has only one bound."""
+    statistics = fitted.statistics
     beyond, below, _ = statistics.unmeasured(parameter)
     cases = {
-        "no failure": statistics.unbounded,
+        "no failure"
+        if fitted.life_test.has_ages
+        else "all above limit": statistics.unbounded,
         "all below limit": statistics.unbounded_below,
         "not reached": beyond,
         BELOW_LIMIT: below,

@@ -86,7 +86,11 @@ def _test_facts(fitted: FittedModel) -> dict[str, object]:
 def _why_untested(fitted: FittedModel) -> str:
     if isinstance(fitted.life_test, Totals):
         return "needs lifetimes"
-    return "too few times" if fitted.life_test.spans else "too few failures"
+    return (
+        "too few times"
+        if fitted.life_test.spans
+        else f"too few {facts.observed(fitted.life_test)}"
+    )
 
 
 def _level_facts(
@@ -211,7 +215,7 @@ def _negative_location_notes(fitted: FittedModel) -> list[str]:
     if times.min() <= 0 or not negative.any():
         return []
     return [
-        "Every lifetime is positive, but the estimated location is negative in "
+        "Every value is positive, but the estimated location is negative in "
         f"{life_test.named(negative)}. If there is no threshold, fit with location=0."
     ]
 
@@ -223,6 +227,6 @@ def _untested_notes(fitted: FittedModel) -> list[str]:
     scarce = (
         "The data are too few, or too coarse,"
         if fitted.life_test.spans
-        else "The failures are too few"
+        else f"The {facts.observed(fitted.life_test)} are too few"
     )
     return [f"{scarce} to test the fit in {where}."]

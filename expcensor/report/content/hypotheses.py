@@ -105,10 +105,12 @@ def subjects(
     row: int | None,
     response: str = "",
     factor: str = "",
+    swapped: bool = False,
 ) -> tuple[str, str]:
     """Name the two things that a `row` compares; with None, those of any row.
 
-    A `response` is named unless it is empty, and so is the `factor` of the labels.
+    A `response` is named unless it is empty, and so is the `factor` of the labels. If
+    `swapped`, the second comes first.
     """
     first, second = "the first side", "the second"
     if row is not None:
@@ -116,6 +118,7 @@ def subjects(
             label_text(family.labels[x[row]]) for x in (family.first, family.second)
         )
     if not question.interaction:
+        first, second = (second, first) if swapped else (first, second)
         if factor:
             first, second = f"{factor} = {first}", f"{factor} = {second}"
         if response or factor:
@@ -131,7 +134,7 @@ def subjects(
             f"{label_text(family.across)} = {label_text(x)}"
             for x in family.strata[family.first[row]]
         ]
-    return f"{subject} at {levels[0]}", f"that at {levels[1]}"
+    return f"{subject} at {levels[swapped]}", f"that at {levels[not swapped]}"
 
 
 def claim(question: Question, subject: str, other: str) -> str:

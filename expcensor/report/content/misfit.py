@@ -1,6 +1,5 @@
 """What a reader must be told when the data contradict the model."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +19,9 @@ from expcensor.inference.rivals import (
     passing_rivals,
 )
 from expcensor.inference.rounding import coarse_rounding
-from expcensor.messages import label_text, quoted, sentences
+from expcensor.messages import capitalised, label_text, quoted, sentences
 from expcensor.report.content.digits import pvalue_text, rounded
+from expcensor.report.content.facts import observed, unit_of
 from expcensor.samples.life_test import LifeTest
 
 _CLEAR_TREND = 2
@@ -30,9 +30,6 @@ _TIES = (
     "with from_intervals."
 )
 _IN_DOUBT = "Every interval is in doubt."
-_UNITS = re.compile(
-    r"(kilo|milli|micro)?(seconds|minutes|hours|days|weeks|months|years|cycles|miles)"
-)
 _LAY_FORMS: dict[tuple[str | None, float | None], str] = {
     (None, None): " with a threshold",
     (None, 0): " with no threshold",
@@ -98,11 +95,12 @@ def pull_notes(fitted: Fitted) -> list[str]:
     if not isinstance(fitted, FittedModel) or not (pull := fitted.shape_pull):
         return []
     cause = "are all tied" if pull.tied else "are too few to check"
-    fix = "Give their bounds with from_intervals" if pull.tied else "Check their times"
+    fix = "Give their bounds with from_intervals" if pull.tied else "Check them"
     return [
-        f"The failures in {fitted.life_test.named(pull.groups)} {cause}, yet they move "
-        f"the common shape from {pull.shape:.3g} to {pull.pulled:.3g}, and so change "
-        f"every group's interval. {fix}, or leave them out of the fit."
+        f"The {observed(fitted.life_test)} in {fitted.life_test.named(pull.groups)} "
+        f"{cause}, yet they move the common shape from {pull.shape:.3g} to "
+        f"{pull.pulled:.3g}, and so change every group's interval. {fix}, or leave "
+        "them out of the fit."
     ]
 
 
@@ -186,7 +184,7 @@ def _of_stages(fitted: FittedModel, other: _Rejection | None) -> _Rejection:
     if other is None or never:
         doubt, advice = sentences(never, _IN_DOUBT), "See the fit's plot('survival')."
         return _Rejection(_model_text(fitted), pvalue, departure, doubt, advice)
-    where = f"{departure[0].upper()}{departure[1:]}."
+    where = f"{capitalised(departure)}."
     return other._replace(pvalue=pvalue, doubt=sentences(where, other.doubt))
 
 
@@ -197,10 +195,10 @@ def _stretch_text(life_test: LifeTest, start: float, end: float) -> str:
     stretch = f"between {low} and {high}"
     if np.isinf(start) or np.isinf(end):
         stretch = f"up to {high}" if np.isinf(start) else f"from {low} up"
-    unit = life_test.unit or life_test.response
-    if _UNITS.fullmatch(unit.casefold()):
+    if unit := unit_of(life_test):
         return f"{stretch} {unit}".replace(f" up {unit}", f" {unit} up")
-    return stretch if unit == "lifetime" else f"for {unit} {stretch}"
+    response = life_test.response
+    return stretch if response == "lifetime" else f"for {response} {stretch}"
 
 
 def _count_text(expected: float) -> str:
@@ -226,13 +224,13 @@ def _of_fit(fitted: FittedModel) -> _Rejection:
     elif test.trend < 0:
         cause = "a threshold or a long tail"
         doubt = (
-            "The first failures come later than the rest imply, so low quantiles are "
+            "The lowest values lie higher than the rest imply, so low quantiles are "
             "understated, and every interval is in doubt."
         )
     else:
-        cause = "early failures"
+        cause = "early failures" if life_test.has_ages else "too many low values"
         doubt = (
-            "The first failures come sooner than the rest imply, as in a mixed lot, so "
+            "The lowest values lie lower than the rest imply, as in a mixed lot, so "
             "every interval is in doubt."
         )
     if test.group is not None:
@@ -244,23 +242,29 @@ def _of_fit(fitted: FittedModel) -> _Rejection:
 def _departure_from_constant_rate(
     life_test: LifeTest, test: FitTest
 ) -> tuple[str, str]:
-    cause = "wear-out" if test.trend > 0 else "early failures"
+    bunched = test.trend > 0
+    if life_test.has_ages:
+        cause = "wear-out" if bunched else "early failures"
+        sign = f"failure rate {'rises' if bunched else 'falls'} with age"
+    else:
+        cause = f"too {'little' if bunched else 'much'} spread"
+        apart = "closer together" if bunched else "further apart"
+        sign = f"values lie {apart} than the model allows"
     if test.group is not None:
         doubt = "Its intervals, and every comparison with it, are in doubt."
         if abs(test.trend) > _CLEAR_TREND:
-            way = "rises" if test.trend > 0 else "falls"
-            doubt = f"Its failure rate {way} with age. {doubt}"
-    elif test.trend > 0:
+            doubt = f"Its {sign}. {doubt}"
+    elif bunched:
         doubt = (
-            "The failure rate rises with age, so results for locations and low "
-            "quantiles may be false, and every interval is in doubt."
+            f"The {sign}, so results for locations and low quantiles may be false, and "
+            "every interval is in doubt."
         )
         if life_test.location is not None:
             doubt += " A threshold above the fixed location would look the same."
     else:
         doubt = (
-            "The failure rate falls with age, or the tail is long, so intervals for "
-            "means and scales may be too short, and differences in them false."
+            f"The {sign}, or the tail is long, so intervals for means and scales may "
+            "be too short, and differences in them false."
         )
     return cause, doubt
 
@@ -272,16 +276,18 @@ def _of_common_shape(life_test: LifeTest, checks: ShapeChecks) -> _Rejection:
     advice = "Compare the quantile that matters."
     if checks.shapeless.any():
         advice += (
-            f" The failures in {life_test.named(checks.shapeless)} are too few for "
-            'shape="separate", so bound those lives in a fit of their own, with a '
+            f" The {observed(life_test)} in {life_test.named(checks.shapeless)} are "
+            "too few for "
+            'shape="separate", so bound them in a fit of their own, with a '
             "shape that you assume."
         )
     if checks.tied.any():
         advice += (
-            f" The failures in {life_test.named(checks.tied)} are tied, so leave them "
+            f" The {observed(life_test)} in {life_test.named(checks.tied)} are tied, "
+            "so leave them "
             'out of a fit with shape="separate".'
         )
-    cause = "the groups age at different rates"
+    cause = "the groups differ in relative spread"
     return _Rejection("A common shape", checks.pvalue, cause, doubt, advice)
 
 
@@ -309,7 +315,7 @@ def _rivals_text(fitted: FittedModel) -> str:
     shifted = "" if can_start_at_zero(life_test) else ", on values shifted above 0"
     return (
         "None of the other models passes on these data. If the plot shows a mixed lot "
-        "or two failure modes, fit those apart. Otherwise use "
+        "or two causes, fit those apart. Otherwise use "
         f"DoublyCensoredNonparametric, which assumes no distribution{shifted}."
     )
 

@@ -42,7 +42,7 @@ def _quantile_notes(
         (below, f"lies {lowest} in {{}}, so only an upper bound on it is known."),
         (
             boxed,
-            "is known only to lie between two bounds in {}. Its estimate is the later "
+            "is known only to lie between two bounds in {}. Its estimate is the higher "
             'one, and means "at most" that.',
         ),
     ]
@@ -54,11 +54,11 @@ def _quantile_notes(
     groups = np.flatnonzero(asked)
     lower, upper = fitted.group_limits(groups, parameter, 0.05, "two-sided")
     small = life_test.sizes["n"][groups].min() < _FEWEST_FOR_QUANTILES
+    share = "Survival at a time" if life_test.has_ages else "The share above a value"
     if small or not (lower.all() and np.isfinite(upper).all()):
         notes.append(
             "With no model, a quantile's limits are conservative, and often open. "
-            "Survival at a time, which is the share above a value that you choose, "
-            "says more."
+            f"{share} that you choose says more."
         )
     return notes
 
@@ -79,7 +79,7 @@ def _time_notes(fitted: FittedNonparametric, time: float, asked: Bools) -> list[
     if (past := asked & (time > life_test.longest)).any():
         notes.append(
             f"The value {time:.10g} lies past the data in {life_test.named(past)}. The "
-            "estimate stays as it was at their end, and the true survival may be as "
+            "estimate stays as it was at their end, and the true share may be as "
             "low as 0."
         )
     return notes

@@ -10,7 +10,7 @@ from expcensor.inference.methods import RECOMMENDED
 from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.messages import ExtrapolationWarning, FitWarning, warn_each
-from expcensor.report.content.facts import exactness
+from expcensor.report.content.facts import exactness, observed
 from expcensor.report.content.misfit import rejection_notes
 from expcensor.samples.hints import COUNT_SURVIVORS
 from expcensor.samples.life_test import LifeTest
@@ -29,6 +29,10 @@ _MODEL_GOES_ON = (
 _RATE_GOES_ON = (
     "It assumes that the failure rate stays constant long after the ages tested, which "
     "these data cannot show; with wear-out, units fail far sooner."
+)
+_VALUES_GO_ON = (
+    "It assumes that the model holds far above the values seen, which these data "
+    "cannot show."
 )
 # Under the first share of the lowest limit there is a note, and under the second a
 # warning too.
@@ -105,14 +109,16 @@ def _level_notes(fitted: FittedModel) -> list[str]:
             *one_look_notes(fitted),
         ]
     if life_test.approximate:
+        how = "units left the test at times other than failures"
+        how = how if life_test.has_ages else "some values lie above a limit"
         return [
             f"These results are approximate: in {life_test.named(life_test.inexact)}, "
-            "units left the test at times other than failures, so no interval is exact."
+            f"{how}, so no interval is exact."
         ]
     if exactness(fitted) != "nearly exact":
         return []
     return [
-        "With left censoring and a fixed start of life, the bounds are nearly exact: "
+        "With left censoring and a fixed location, the bounds are nearly exact: "
         "they rest on a close approximation."
     ]
 
@@ -191,12 +197,21 @@ def _far_notes(
     else:
         values, what = (
             np.full(len(fitted.groups), parameter.t),
-            f"time {parameter.t:.10g}",
+            _point(life_test, parameter.t),
         )
     far = groups[life_test.far_beyond(values)[groups]]
-    where = f"past twice the longest time in {life_test.named(far)}"
+    end, caution = (
+        ("longest time", caution)
+        if life_test.has_ages
+        else ("largest value", _VALUES_GO_ON)
+    )
+    where = f"past twice the {end} in {life_test.named(far)}"
     notes = [f"The {what} lies {where}. {caution}"] if len(far) else []
     return notes + far_below_notes(fitted, what, values, groups, under)
+
+
+def _point(life_test: LifeTest, t: float) -> str:
+    return f"{'time' if life_test.has_ages else 'value'} {t:.10g}"
 
 
 def far_below_notes(
@@ -223,20 +238,26 @@ def _threshold_notes(
 ) -> list[str]:
     if parameter.t is not None:
         early = groups[parameter.t < life_test.failure_ends[0][groups]]
+        where = (
+            "before the first observed failure"
+            if life_test.has_ages
+            else "below every measured value"
+        )
         note = (
-            f"The time {parameter.t:.10g} lies before the first observed failure in "
-            f"{life_test.named(early)}, so survival there rests on the estimated "
-            "location. If units can fail from the start, fit with location=0."
+            f"The {_point(life_test, parameter.t)} lies {where} in "
+            f"{life_test.named(early)}, so the result there rests on the estimated "
+            "location. If there is no threshold, fit with location=0."
         )
         return [note] if len(early) else []
     low = parameter.kind == "location" or (parameter.q or 1) < _LOW_QUANTILE
     if not low or life_test.sizes["n_obs"][groups].min() >= _FEWEST_TO_CONFIRM:
         return []
+    onset = "gradual wear-out" if life_test.has_ages else "a gradual start"
     return [
-        "These results assume a threshold, the location, before which no unit can "
-        f"fail. With under {_FEWEST_TO_CONFIRM} failures in a group, the test of fit "
-        "often cannot tell a threshold from gradual wear-out, which would make them "
-        "wrong."
+        "These results assume a threshold, the location, below which no value can "
+        f"lie. With under {_FEWEST_TO_CONFIRM} {observed(life_test)} in a group, the "
+        f"test of fit often cannot tell a threshold from {onset}, which would make "
+        "them wrong."
     ]
 
 
@@ -255,7 +276,7 @@ def logged_ratio_notes(life_test: LifeTest) -> list[str]:
         return []
     return [
         f"A ratio of {life_test.response} divides logarithms, so it is no ratio of "
-        "lives, and changes with the unit. Ask for compare='difference', and "
+        "the values, and changes with the unit. Ask for compare='difference', and "
         "exponentiate its estimate and limits."
     ]
 
@@ -279,13 +300,20 @@ def open_group_notes(
         if_below = "a lower bound on its rate is known, and the estimate is infinite."
         if_unfailed, if_below = if_unfailed + no_lower, if_below + no_upper
     else:
+        what = "life" if fitted.life_test.has_ages else "scale"
         if_unfailed = (
-            "a lower bound on its life is known, and the estimated life is infinite."
+            f"a lower bound on its {what} is known, and the estimated {what} is "
+            "infinite."
         )
         if_below = "an upper bound is known, and the scale is estimated as 0."
         if_unfailed, if_below = if_unfailed + no_upper, if_below + no_lower
     if len(unfailed):
-        notes.append(f"No unit failed in {named(unfailed)}, so only {if_unfailed}")
+        cause = (
+            "No unit failed"
+            if fitted.life_test.has_ages
+            else "Every value lies above its limit"
+        )
+        notes.append(f"{cause} in {named(unfailed)}, so only {if_unfailed}")
     if len(below):
         notes.append(
             f"Every value in {named(below)} lies below its limit or first inspection, "
@@ -307,7 +335,7 @@ def dominance_notes(
     cells = life_test.named(heavy)
     fit = "" if geometric_possible else ", after a fit with location=0"
     return [
-        f"Most of an arithmetic average comes from one long-lived cell: {cells}. That "
+        f"Most of an arithmetic average comes from one high cell: {cells}. That "
         "cell decides the ratio. To let every cell count alike, pass "
         f'average="geometric"{fit}.'
     ]
@@ -317,17 +345,18 @@ def unsteady_notes(unsteady: bool) -> list[str]:
     if not unsteady:
         return []
     return [
-        "With so few failures, some limits lie far out in a long tail, and move from "
+        "With so few data, some limits lie far out in a long tail, and move from "
         'seed to seed. compare="ratio" is steadier, and so is a lower quantile.'
     ]
 
 
-def small_sample_notes(method: str, fewest_observed: int) -> list[str]:
-    if fewest_observed >= _FEWEST_FOR_ASYMPTOTICS:
+def small_sample_notes(method: str, life_test: LifeTest, groups: Ints) -> list[str]:
+    fewest = life_test.sizes["n_obs"][groups].min()
+    if fewest >= _FEWEST_FOR_ASYMPTOTICS:
         return []
+    counted = observed(life_test).removesuffix("s" if fewest == 1 else "")
     return [
-        f"With only {fewest_observed} failure{'s' if fewest_observed > 1 else ''} in "
-        f"a group, the {method} method's "
+        f"With only {fewest} {counted} in a group, the {method} method's "
         f'level may be off; method="{RECOMMENDED}" came closer in the expcensor study.'
     ]
 

@@ -1,1 +1,1 @@
-"""A comparison as one HTML page, which needs no other file, network or script."""
+"""A result as one HTML page, which needs no other file, network or script."""

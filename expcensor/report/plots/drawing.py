@@ -1,14 +1,18 @@
 """What all plots share: the figure, plain-text labels, and the series' styles."""
 
 import math
+import re
 import textwrap
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import zip_longest
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams, rcParamsDefault
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -30,6 +34,35 @@ _WIDEST_SIDE = 60
 _MOST_ROOMY_ROWS, _MOST_LABELLED_ROWS = 50, 300
 _INCHES_PER_CHARACTER = 0.08
 _INCHES_PER_LINE = 0.17
+# The families of settings that bear on a drawing, and not on where it is shown.
+_STYLED = re.compile(
+    r"(axes|figure|grid|hatch|image|legend|lines|markers|patch|path|savefig|text|.tick|.axis)\."
+    r"|font\.(size|stretch|style|variant|weight)"
+)
+_FOR_A_PAGE, _STYLE_IN_USE = ContextVar("for_a_page", default=False), threading.Lock()
+
+
+@contextmanager
+def page_style() -> Iterator[None]:
+    """Draw apart from pyplot, and in matplotlib's default style, whatever is set.
+
+    The style is global, so one thread holds it at a time. The user's fonts stay as a
+    fallback, since a label may need their glyphs.
+    """
+    with _STYLE_IN_USE:
+        own = {
+            key: rcParamsDefault[key]
+            for key in filter(_STYLED.match, rcParamsDefault)
+            if rcParams[key] != rcParamsDefault[key]
+        }
+        own["font.family"] = ["DejaVu Sans", *rcParams["font.family"]]
+        before, token = {key: rcParams[key] for key in own}, _FOR_A_PAGE.set(True)
+        try:
+            rcParams.update(own)
+            yield
+        finally:
+            rcParams.update(before)
+            _FOR_A_PAGE.reset(token)
 
 
 def colour(series: int) -> str:
@@ -39,12 +72,12 @@ def colour(series: int) -> str:
 
 def ink(strength: float = 1) -> tuple[float, float, float, float]:
     """Return the style's colour for text, which shows on its background."""
-    return to_rgba(plt.rcParams["text.color"], strength)
+    return to_rgba(rcParams["text.color"], strength)
 
 
 def line(series: int) -> dict[str, Any]:
     """Change the dashes each time that the colours start again."""
-    lap = series // len(plt.rcParams["axes.prop_cycle"])
+    lap = series // len(rcParams["axes.prop_cycle"])
     return {"color": colour(series), "linestyle": _DASHES[lap % len(_DASHES)]}
 
 
@@ -58,8 +91,16 @@ def wrapped(text: str, width: int = _LABEL_WIDTH) -> str:
     )
 
 
+def new_figure(width: float, height: float) -> Figure:
+    if _FOR_A_PAGE.get():
+        return Figure((width, height), layout="constrained")
+    import matplotlib.pyplot as plt
+
+    return plt.figure(figsize=(width, height), layout="constrained")
+
+
 def new_axes(width: float, height: float) -> Axes:
-    return plt.subplots(figsize=(width, height), layout="constrained")[1]
+    return new_figure(width, height).add_subplot()
 
 
 def figure_of(ax: Axes) -> Figure:

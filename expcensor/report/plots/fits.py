@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from functools import partial
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -44,7 +43,7 @@ def plot_estimates(
         level = f"intervals: {level}"
     frame = own_intervals(fitted, shown, parameter, alpha)
     if parameter.kind != "shape":
-        remarks = np.take(facts.open_remarks(fitted.statistics, parameter), shown)
+        remarks = np.take(facts.open_remarks(fitted, parameter), shown)
         frame = without_unmeasured(frame.assign(remark=remarks))
     crossed = overlay and len(life_test.factors) == 2
     misfit = misfit_line(fitted)
@@ -108,7 +107,7 @@ def plot_models(models: Mapping[str, Fitted], shown: Ints) -> Figure:
     kind: PlotKind = "probability" if papers else "survival"
     columns = len(models) if len(models) < 4 else 2 if len(models) == 4 else 3
     rows = -(-len(models) // columns)
-    figure = plt.figure(figsize=(5.4 * columns, 5 * rows), layout="constrained")
+    figure = drawing.new_figure(5.4 * columns, 5 * rows)
     lead = next(iter(models.values())).life_test
     for place, (name, fitted) in enumerate(models.items(), 1):
         ax = figure.add_subplot(rows, columns, place)
@@ -122,7 +121,7 @@ def plot_models(models: Mapping[str, Fitted], shown: Ints) -> Figure:
 def _fitted_groups(
     fitted: Fitted, shown: Ints, alpha: float | None
 ) -> list[panels.FittedGroup]:
-    life_test, remarks = fitted.life_test, facts.open_remarks(fitted.statistics)
+    life_test, remarks = fitted.life_test, facts.open_remarks(fitted)
 
     def band(group: int, times: Floats) -> tuple[Floats, Floats]:
         assert alpha is not None
@@ -148,6 +147,7 @@ def _fitted_groups(
                 n=life_test.sizes["n"][i],
                 remark=remarks[i],
                 origin=life_test.location,
+                has_ages=life_test.has_ages,
                 band=None if alpha is None else partial(band, i),
             )
         )

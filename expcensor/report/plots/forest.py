@@ -96,6 +96,8 @@ def _style(ax: Axes, colour: Any, marker: str, bold: bool) -> dict[str, Any]:
         "color": colour,
         "marker": marker,
         "markersize": 5.5,
+        # Left to itself, the edge would fade with a transparent face.
+        "markeredgecolor": colour,
         "markerfacecolor": colour if bold else ax.get_facecolor(),
         "linewidth": 2.2 if bold else 1.0,
     }

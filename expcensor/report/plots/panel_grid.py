@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -90,7 +89,7 @@ class Layout:
         titles = [drawing.wrapped(panel.title, 28) for panel in self.panels]
         height = 2.3 + 0.17 * max(title.count("\n") for title in titles)
         size = (max(5.8, 2.9 * columns + 0.4), height * rows + 0.9)
-        figure = plt.figure(figsize=size, layout="constrained")
+        figure = drawing.new_figure(*size)
         first: Axes | None = None
         for i, (title, (row, column)) in enumerate(zip(titles, places, strict=True)):
             x, y = (first if each and i not in self.blanks else None for each in shared)

@@ -41,6 +41,8 @@ class FittedGroup:
     """Why it has only one bound, if so."""
     origin: float | None
     """Where the time axis starts, if the model says that no life is shorter."""
+    has_ages: bool
+    """Whether the test's values are known to be times to failure."""
     band: Callable[[Floats], tuple[Floats, Floats]] | None
     """From times to the pointwise limits of survival."""
 
@@ -118,7 +120,7 @@ def survival_plot(
     if modelled:
         key += "; curve: fit"
     if groups[0].curve is None and any(len(group.table.exits) for group in groups):
-        key += "; |: suspended"
+        key += f"; |: {'suspended' if groups[0].has_ages else 'above a limit'}"
     if banded:
         key += f"\nband: {band_name}"
     label = f"{_time_label(response, shared, layout)}\n{key}"
@@ -126,7 +128,11 @@ def survival_plot(
         min(x.span[0] for x in groups) / _ROOM_BELOW if log_scale else groups[0].origin
     )
     figure = layout.noting(_remarks(groups)).draw(
-        draw, label, "Survival", shared=(shared, True), start=start
+        draw,
+        label,
+        "Survival" if groups[0].has_ages else "Share above",
+        shared=(shared, True),
+        start=start,
     )
     for ax in drawn if log_scale else ():
         ax.set_xscale("log")
@@ -240,11 +246,11 @@ def box_plot(groups: Sequence[FittedGroup], response: str, layout: Layout) -> Fi
     ax.use_sticky_edges = False
     if groups[0].origin is not None:
         ax.set_xlim(left=groups[0].origin)
-    key = "boxes: failures only"
+    key = f"boxes: {'failures' if groups[0].has_ages else 'measured values'} only"
     if any(group.table.n_left or len(group.table.exits) for group in groups):
         key += "\ntriangles: censored units, sized by share"
         beside = ax.secondary_yaxis("right")
-        beside.set_yticks(rows, [_fates(group.table) for group in groups], size="small")
+        beside.set_yticks(rows, list(map(_fates, groups)), size="small")
         beside.tick_params(length=0)
     drawing.label_axes(ax, f"{response}\n{key}")
     drawing.caution_above(ax, layout.caution)
@@ -280,14 +286,14 @@ def _draw_censored(ax: Axes, y: float, table: FailureRanks) -> None:
         )
 
 
-def _fates(table: FailureRanks) -> str:
-    counts = {
-        "failed unseen": table.n_left,
-        "failed": table.failed.sum(),
-        "survived": table.leaving.sum(),
-    }
+def _fates(group: FittedGroup) -> str:
+    table, fates = group.table, ("below", "measured", "above")
+    fates = ("failed unseen", "failed", "survived") if group.has_ages else fates
+    counts = table.n_left, table.failed.sum(), table.leaving.sum()
     return ", ".join(
-        f"{n:,} {fate}" for fate, n in counts.items() if n or fate == "failed"
+        f"{n:,} {fate}"
+        for fate, n in zip(fates, counts, strict=True)
+        if n or fate == fates[1]
     )
 
 
@@ -297,9 +303,10 @@ def _remarks(groups: Sequence[FittedGroup]) -> dict[int, str]:
 
 def with_failures(groups: Sequence[FittedGroup], layout: Layout) -> Layout:
     """Put words in place of the groups that have no failure to draw."""
+    above = "survived" if groups[0].has_ages else "above their limits"
     blanks = {
         i: f"all {group.n:,} units "
-        + ("survived" if np.isinf(group.lifetimes.scale) else "below their limits")
+        + (above if np.isinf(group.lifetimes.scale) else "below their limits")
         for i, group in enumerate(groups)
         if group.remark
     }

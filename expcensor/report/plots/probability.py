@@ -84,14 +84,15 @@ def probability_plot(
         if not layout.overlaid:
             drawing.inset(ax, [model, *_parameters(group.lifetimes)])
 
-    key = [f"band: {band_name}"] if banded else []
-    if groups[0].curve is not None:
-        key.append("open marks: share failed by an inspection or limit (Turnbull)")
+    key = [f"band: {band_name}"] if banded and points else []
+    if not all(exact.all() for *_, exact in points.values()):
+        bound = "an inspection or limit" if groups[0].has_ages else "a limit"
+        key.append(f"open marks: share below {bound} (Turnbull)")
     # Slopes compare only on common axes. A linear one would squeeze short lives.
     figure = layout.draw(
         draw,
         "\n".join([response, *key]),
-        "Percent failed",
+        "Percent below",
         shared=(distribution.has_shape, True),
         marked=True,
     )

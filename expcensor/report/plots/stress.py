@@ -24,12 +24,7 @@ from expcensor.report.plots.panels import spread
 
 _MOST_LINES, _MOST_BANDS, _MOST_TICKS, _POINTS_ALONG = 8, 2, 8, 40
 _DASHES = {0.1: "--", 0.5: "-", 0.9: ":"}
-_MARKS = {
-    "failed": "o",
-    "failed between": "|",
-    "failed earlier": "v",
-    "still working": "^",
-}
+_MARKS = {"exact": "o", "between": "|", "at most": "v", "at least": "^"}
 
 
 def stress_plot(
@@ -127,21 +122,19 @@ def _draw_data(
     rows = rows.take(groups[rows.groups] & ((rows.lower > 0) | (rows.upper < np.inf)))
     x = regression.stresses.tested[stress].to_numpy(float)[rows.groups]
     cases = [rows.lower == rows.upper, np.isinf(rows.upper), np.isinf(rows.lower)]
-    kinds = np.select(
-        cases, ["failed", "still working", "failed earlier"], "failed between"
-    )
+    kinds = np.select(cases, ["exact", "at least", "at most"], "between")
     style = {"color": colour, "linestyle": "none", "mfc": "none", "markersize": 5}
     for kind in np.unique(kinds):
         shown = np.flatnonzero(kinds == kind)
         shown = shown[spread(len(shown))]
         lower, upper = rows.lower[shown], rows.upper[shown]
-        if kind == "failed between":
+        if kind == "between":
             ax.vlines(x[shown], lower, upper, colour, linewidth=1)
             ax.plot(np.tile(x[shown], 2), np.append(lower, upper), marker="_", **style)
         else:
             ax.plot(
                 x[shown],
-                upper if kind == "failed earlier" else lower,
+                upper if kind == "at most" else lower,
                 marker=_MARKS[kind],
                 **style,
             )

@@ -23,6 +23,7 @@ from expcensor.report.tables.table import (
     csv_field,
     html_text,
     plain_note,
+    typed_labels,
     typeset,
 )
 from expcensor.storage.public_names import PublicClass
@@ -63,7 +64,7 @@ class Summary(stock.Summary, metaclass=PublicClass):  # type: ignore[misc]
     def as_html(self) -> str:
         """Return HTML that takes the colours of the page around it."""
         start = f'<p class="{NO_MATHJAX}" style="max-width:46em;margin:0.4em 0">'
-        notes = [f"{start}{html_text(x)}</p>" for x in map(plain_note, self._notes())]
+        notes = [f"{start}{html_text(x)}</p>" for x in self._plain_notes()]
         # The box is as wide as the widest table, and the others fill it.
         tables = [
             table.as_html().replace(' style="', ' style="width:100%;', 1)
@@ -94,7 +95,7 @@ class Summary(stock.Summary, metaclass=PublicClass):  # type: ignore[misc]
             pair, and a group of columns for each result. It is the default where all
             are the paper's procedures. "long" sets the tables as they print.
         """
-        tables, notes = list(self.tables), map(plain_note, self._notes())
+        tables, notes = list(self.tables), self._plain_notes()
         if label is not None and caption is None and tables:
             tables[0] = copy.copy(tables[0])
             caption, tables[0].title = tables[0].title or "", ""
@@ -125,6 +126,11 @@ class Summary(stock.Summary, metaclass=PublicClass):  # type: ignore[misc]
 
     def _notes(self) -> list[str]:
         return self.extra_txt.split("\n") if self.extra_txt else []
+
+    def _plain_notes(self) -> list[str]:
+        ours = (table for table in self.tables if isinstance(table, SummaryTable))
+        typed = "\n".join(map(typed_labels, ours))
+        return [plain_note(note, typed) for note in self._notes()]
 
 
 def _is_of_a_pair(table: SimpleTable) -> bool:

@@ -152,7 +152,7 @@ class SummaryTable(SimpleTable, metaclass=PublicClass):  # type: ignore[misc]
                 if align != "r" or (not n_header and row[j - 1] in _NAMING_FACTS):
                     continue
                 plain = plain_heading if i == n_header - 1 else plain_value
-                row[j] = (plain if n_header else with_powers)(row[j])
+                row[j] = plain(row[j]) if n_header else _plain_fact(row[j])
         return rows
 
     def _aligns(self) -> str:
@@ -171,6 +171,17 @@ class SummaryTable(SimpleTable, metaclass=PublicClass):  # type: ignore[misc]
 def typeset(table: SummaryTable) -> list[list[str]]:
     """Hand a table's typeset texts to the package, without making them public."""
     return table._typeset()
+
+
+def typed_labels(table: SummaryTable) -> str:
+    """Join the cells that hold a user's own names."""
+    aligns = table._aligns() if table else ""
+    return "\n".join(
+        text
+        for row in table._texts()
+        for j, (text, align) in enumerate(zip(row, aligns, strict=False))
+        if align == "l" or row[j - 1] in _NAMING_FACTS
+    )
 
 
 def _mark_header(table: SimpleTable, n_header: int) -> SimpleTable:
@@ -213,15 +224,22 @@ def plain_value(text: str) -> str:
     return _ANSWERS.get(text) or with_powers(text)
 
 
-def plain_note(note: str) -> str:
+def _plain_fact(text: str) -> str:
+    """Counts name their groups in brackets."""
+    return with_powers(text, text.partition("(")[2])
+
+
+def plain_note(note: str, typed: str) -> str:
     note = re.sub(r"\bpower_(all|any)\b", lambda name: _HEADINGS[name[0]], note)
-    return with_powers(note.replace(*_ANSWERS_IN_NOTES))
+    return with_powers(note.replace(*_ANSWERS_IN_NOTES), typed)
 
 
-def with_powers(text: str) -> str:
-    """Write 5.6e+07 with a power of ten, unless it stands in a quoted label."""
+def with_powers(text: str, typed: str = "") -> str:
+    """Write 5.6e+07 with a power of ten, unless a `typed` label or a quote holds it."""
 
     def power(found: re.Match[str]) -> str:
+        if found[0] in typed:
+            return found[0]
         exponent = str(int(found[2])).translate(_SUPERSCRIPTS)
         return f"{found[1]}{TIMES_TEN}{exponent}"
 

@@ -67,4 +67,4 @@ def test_equal_samples_one_group_and_a_rejected_model():
         test = (
             Model(np.arange(100, 140), list("ab") * 20, location=0).fit().test_equal()
         )
-    assert "wear-out" in test.notes[0]
+    assert "too little spread" in test.notes[0]

@@ -36,6 +36,7 @@ def test_many_small_groups_with_random_exits_keep_their_levels():
     assert pulls < 0.005
 
 
+@pytest.mark.filterwarnings("ignore:The Weibull model is rejected")
 @pytest.mark.parametrize("tied", [[1] * 20, 1 + 1e-9 * np.arange(20)])
 def test_a_tied_group_that_pulls_the_shape_is_named(tied):
     alone = Weibull.from_samples(OTHERS).fit().params["shape"].iloc[0]

@@ -1,3 +1,5 @@
+import re
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -24,12 +26,12 @@ def plot_text(result):
 @pytest.mark.parametrize(
     ("samples", "cause", "doubt"),
     [
-        (WORN, "wear-out", "locations and low quantiles"),
-        ({n: typical(0.5, n) for n in (20, 25, 30)}, "early failures", "means"),
+        (WORN, "too little spread", "locations and low quantiles"),
+        ({n: typical(0.5, n) for n in (20, 25, 30)}, "too much spread", "means"),
         (
             {"odd": typical(9, 60)} | {n: typical(1, n) for n in (150, 160, 170, 180)},
             "group 'odd' departs",
-            "rises with age",
+            "lie closer together",
         ),
     ],
 )
@@ -47,10 +49,19 @@ def test_a_rejected_model_shows_wherever_results_do(samples, cause, doubt):
         assert "model is rejected" in plot_text(shown)
 
 
+@pytest.mark.parametrize(
+    ("shape", "words"),
+    [(3, "wear-out. .*rises with age"), (0.5, "early failures. .*falls with age")],
+)
+def test_survivors_show_that_the_values_are_ages(shape, words):
+    fit = Model(typical(shape, 90), location=0).censor(0, 0.1).fit()
+    assert re.search(words, fit.notes[0])
+
+
 def test_a_mild_rejection_gets_a_note_but_no_warning():
     complete = Model.from_formula("strength ~ gauge", ec.datasets.load_jute())
     (note,) = ec.PairwiseComparison(complete).fit("profile").notes
-    assert "rejected (p = 0.0078): wear-out" in note
+    assert "rejected (p = 0.0078): too little spread" in note
 
 
 def test_sound_data_get_no_note(jute):

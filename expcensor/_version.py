@@ -1,0 +1,3 @@
+"""The release, which the package and its pages state."""
+
+__version__ = "0.4.0"

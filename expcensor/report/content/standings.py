@@ -1,0 +1,282 @@
+"""How the groups stand, for a lay reader: each one's estimate, and which lead."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from expcensor._types import Bools, Floats, Ints
+from expcensor.inference.fitted_model import Fitted
+from expcensor.inference.questions.parameter import Parameter
+from expcensor.messages import capitalised, label_text, listed, sentences
+from expcensor.numerics.caching import cached_property
+from expcensor.report.content import facts, lay
+from expcensor.report.content.digits import rounded
+from expcensor.report.content.row_labels import levels_text, with_printed_groups
+from expcensor.samples.life_test import LifeTest
+from expcensor.samples.totals import Totals
+
+MANY_GROUPS = 12
+_MOST_CANDIDATES, _MOST_BLOCKS = 3, 4
+# A row is set apart if it is told from at most this share of the rows that it was
+# compared with, and its interval is so many times as long as is usual.
+_HARDLY_ANY, _LONG = 0.1, 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Standings:
+    fitted: Fitted
+    parameter: Parameter
+    alpha: float
+    frame: pd.DataFrame
+    """``estimate``, ``lower`` and ``upper``, under printed labels.
+
+    Rows that were compared come best first. They may have ``letters``, and ``beats``
+    and ``beaten_by`` out of so many ``compared``.
+    """
+    members: Sequence[Sequence[int]]
+    """The groups in each row: one, or those that it averages."""
+
+    @classmethod
+    def of_groups(
+        cls,
+        fitted: Fitted,
+        parameter: Parameter,
+        alpha: float,
+        frame: pd.DataFrame,
+        groups: Ints,
+    ) -> Standings:
+        return cls(
+            fitted,
+            parameter,
+            alpha,
+            with_printed_groups(frame),
+            groups[:, None].tolist(),
+        )
+
+    @cached_property
+    def numbers(self) -> lay.Numbers:
+        estimates = self.frame["estimate"].to_numpy()
+        return lay.Numbers.of(self.parameter, self.fitted.life_test, estimates)
+
+    @cached_property
+    def names(self) -> pd.Index:
+        """The rows' labels for a sentence, in which a number alone would say little."""
+        labels = self.frame.index.get_level_values(-1)
+        numeric = labels.str.fullmatch(r"[-\d., ]+")
+        return labels.where(~numeric, f"{labels.name} = " + labels)
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """The text of each row's ``estimate``, ``lower`` and ``upper``.
+
+        An open limit is empty. An estimate that is only a bound, or is lacking, has
+        words that say so, and is ``marked``.
+        """
+        values = self.frame[["estimate", "lower", "upper"]].to_numpy().T
+        values = lay.with_open_limits_lacking(values, self.parameter)
+        cells = pd.DataFrame(
+            map(self.numbers.texts, values.T),
+            self.frame.index,
+            ["estimate", "lower", "upper"],
+        )
+        firsts = np.array([groups[0] for groups in self.members])
+        alone = np.array([len(groups) == 1 for groups in self.members])
+        remarks = np.take(facts.open_remarks(self.fitted, self.parameter), firsts)
+        _, below, boxed = self.fitted.statistics.take(firsts).unmeasured(self.parameter)
+        # A share or a rate of 0 is what was seen, but no life or measurement is 0.
+        may_be_zero = self.parameter.kind in ("rate", "survival")
+        lacking = ~np.isfinite(values[0]) | (
+            (values[0] == 0) & (remarks != "") & (not may_be_zero)
+        )
+        cases = [alone & below, alone & boxed, lacking]
+        words = [
+            "below " + cells["estimate"],
+            "at most " + cells["estimate"],
+            np.where(alone & (remarks != ""), remarks, "unknown"),
+        ]
+        return cells.assign(
+            estimate=np.select(cases, words, cells["estimate"]),
+            marked=np.any(cases, axis=0),
+        )
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        cells = self.cells
+        limits = zip(cells["lower"], cells["upper"], strict=True)
+        columns = {
+            lay.plain_name(self.parameter): cells["estimate"].to_numpy(),
+            f"{facts.percent(self.alpha)} range": [
+                lay.span(*x, brief=True) for x in limits
+            ],
+            **evidence(self.fitted.life_test, self.members),
+        }
+        if "letters" in self.frame:
+            columns["letters"] = self.frame["letters"].to_numpy()
+        elif self.is_long:
+            columns |= {
+                x.replace("_", " "): self.frame[x].to_numpy()
+                for x in ("beats", "beaten_by")
+            }
+        return pd.DataFrame(columns, self.frame.index)
+
+    @property
+    def key(self) -> str:
+        """What a reader needs to know of the `table`."""
+        response, said = self.fitted.life_test.response, []
+        if "exposure" in self.table:
+            said.append(f"Exposure is the total of {response} over all units.")
+        if "letters" in self.table:
+            said.append("Rows that share a letter are not shown to differ.")
+        elif "beats" in self.table:
+            said.append(
+                "The rows are ranked by how many others each beats, that is, is shown "
+                f"to be {self._ways[0]}er than."
+            )
+        if self.frame.index.nlevels > 1 and "beats" in self.frame:
+            said.append("Each block of rows stands on its own.")
+        overlap = "Rows whose ranges overlap may still differ." * (len(self.frame) > 1)
+        return sentences(lay.meaning(self.fitted, self.parameter), overlap, *said)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the rows are ranked, and too many to take in at once."""
+        return "beats" in self.frame and len(self.frame) > MANY_GROUPS
+
+    @cached_property
+    def set_apart(self) -> Bools:
+        """Mark the rows that are told from hardly any other, for want of data."""
+        frame = self.frame
+        if "beats" not in frame:
+            return np.zeros(len(frame), bool)
+        hardly = (
+            frame.beats + frame.beaten_by <= _HARDLY_ANY * frame.compared
+        ).to_numpy()
+        limits: Floats = frame[["lower", "upper"]].to_numpy()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            relative = self.parameter.t is None and (limits >= 0).all()
+            lengths = np.diff(np.log(limits) if relative else limits)[:, 0]
+        usual = np.median(lengths if hardly.all() else lengths[~hardly])
+        thin = hardly & ((lengths > _LONG * usual) | np.isinf(lengths))
+        return thin & ~thin.all()
+
+    @property
+    def leads(self) -> bool:
+        """Whether a long ranking has a top and a bottom to open with."""
+        ranked = self.frame[~self.set_apart]
+        return self.is_long and ranked.index.nlevels == 1 and any(ranked["beats"])
+
+    @property
+    def lead_titles(self) -> list[str]:
+        name = lay.plain_name(self.parameter)
+        return [f"Clearest cases of a {way} {name}" for way in self._ways]
+
+    @property
+    def lead_headline(self) -> str:
+        first, last = self.names[~self.set_apart][[0, -1]]
+        return (
+            f"Of the {len(self.frame):,} groups, {first} stands out for a "
+            f"{self._ways[0]} {lay.plain_name(self.parameter)}, and {last} for a "
+            f"{self._ways[1]} one."
+        )
+
+    def extremes(self) -> list[str]:
+        """Name the highest and the lowest of each block, as far as they are shown."""
+        if "beats" not in self.frame:
+            return []
+        rows, said = (
+            self.frame.assign(name=self.names, about=self._abouts)[~self.set_apart],
+            [],
+        )
+        if self.set_apart.any():
+            apart = self.names[self.set_apart]
+            names = (
+                listed(apart, label_text)
+                if len(apart) <= _MOST_CANDIDATES
+                else f"{len(apart):,} groups"
+            )
+            said.append(f"The data on {names} are too few to rank.")
+        by = rows.index.names[:-1]
+        if not by:
+            return [
+                *said,
+                capitalised("of the others, " * len(said) + self._extremes(rows)),
+            ]
+        blocks = list(
+            rows.groupby(
+                [rows.index.get_level_values(i) for i in range(len(by))],
+                sort=False,
+                observed=True,
+            )
+        )
+        return said + [
+            f"At {levels_text(by, levels, ', ')}, {self._extremes(block)}"
+            for levels, block in blocks
+            if len(blocks) <= _MOST_BLOCKS
+        ]
+
+    def _extremes(self, rows: pd.DataFrame) -> str:
+        """A row may be the best as long as no other is shown to beat it."""
+        name, said = lay.plain_name(self.parameter), []
+        ends = rows[rows["beaten_by"] == 0], rows[rows["beats"] == 0][::-1]
+        if all(len(each) == len(rows) > 1 for each in ends):
+            return f"the data do not show which {name} is the highest, or the lowest."
+        for way, candidates in zip(self._ways, ends, strict=True):
+            labels = candidates["name"]
+            text = f"the {way}est {name} is that of {' or '.join(labels)}"
+            if len(labels) > _MOST_CANDIDATES:
+                text = f"any of {len(labels):,} groups may have the {way}est {name}"
+            elif len(labels) > 1:
+                text += "; the data do not show which"
+            if len(labels):
+                said.append(
+                    f"{text}{candidates['about'].iloc[0] * (len(labels) == 1)}."
+                )
+        return sentences(*said[:1], *map(capitalised, said[1:]))
+
+    @property
+    def _abouts(self) -> list[str]:
+        return [
+            f" ({row.estimate})"
+            if row.marked
+            else f", about {row.estimate}{self.numbers.unit}"
+            for row in self.cells.itertuples()
+        ]
+
+    @property
+    def _ways(self) -> tuple[str, str]:
+        """Which way the first rows lie, and the last."""
+        return ("low", "high") if self.parameter.kind == "rate" else ("high", "low")
+
+
+def evidence(
+    life_test: LifeTest, members: Sequence[Sequence[int]]
+) -> dict[str, list[str]]:
+    """Write how much each row's groups showed: units, failures or detects, exposure."""
+    sizes = life_test.sizes
+    if isinstance(life_test, Totals):
+        found = {"failures": sizes["n_obs"], "exposure": sizes["total_time"]}
+    elif life_test.has_ages:
+        found = {"units": sizes["n"], "failures": sizes["n"] - sizes["n_right"]}
+        rows = life_test.bounds
+        timed = life_test.spans is None and not sizes["n_left"].any()
+        if (
+            timed
+            and not (life_test.transformed or life_test.logged)
+            and rows.lower.min() >= 0
+        ):
+            found["exposure"] = np.bincount(rows.groups, rows.lower * rows.counts)
+    else:
+        found = {"units": sizes["n"]}
+        if sizes["n_left"].any():
+            found["detects"] = sizes["n"] - sizes["n_left"]
+    return {
+        name: [
+            rounded(x[list(groups)].sum(), 3 if name == "exposure" else 15)
+            for groups in members
+        ]
+        for name, x in found.items()
+    }
