@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import compress
@@ -18,6 +19,7 @@ from expcensor.messages import listed, named, quoted
 from expcensor.samples.labels import by_group
 from expcensor.samples.reading.cells import MAX_UNITS
 
+_MOST_ON_WINDOWS = 61
 MAX_REPLICATES = 100_000_000
 # A study keeps a draw for every group in memory.
 MAX_GROUP_DRAWS = 10_000_000
@@ -189,7 +191,8 @@ def check_workers(workers: Any) -> int | Callable[..., Any]:
             f"callable such as executor.map; got {quoted(workers)}."
         )
     if workers == -1:
-        return os.cpu_count() or 1
+        cores = os.cpu_count() or 1
+        return min(cores, _MOST_ON_WINDOWS) if sys.platform == "win32" else cores
     return check_whole("workers", workers, 1, 4096)
 
 

@@ -23,6 +23,7 @@ from expcensor.report.tables.table import (
     csv_field,
     html_text,
     plain_note,
+    text_width,
     typed_labels,
     typeset,
 )
@@ -47,7 +48,7 @@ class Summary(stock.Summary, metaclass=PublicClass):  # type: ignore[misc]
 
     def as_text(self) -> str:
         """Return the summary as it prints."""
-        width = max([_WIDTH, *(len(t.as_text().split("\n")[-1]) for t in self.tables)])
+        width = max([_WIDTH, *map(text_width, self.tables)])
         blocks = []
         for table in self.tables:
             rule = {"table_dec_below": "=" if table is self.tables[-1] else ""}

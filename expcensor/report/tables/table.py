@@ -99,11 +99,16 @@ class SummaryTable(SimpleTable, metaclass=PublicClass):  # type: ignore[misc]
 
     def as_text_of_width(self, width: int, **fmt_dict: Any) -> str:
         """Return the text, with the columns spread to at least `width` characters."""
-        widths = [max(map(len, cells)) for cells in zip(*self._texts(), strict=True)]
+        widths = self._widths()
         stretchy = [i for i, align in enumerate(self._aligns()) if align == "r"] or [0]
-        for extra in range(width - sum(widths) - 2 * (len(widths) - 1)):
+        for extra in range(width - _line_width(widths)):
             widths[stretchy[extra % len(stretchy)]] += 1
-        return self.as_text(colwidths=widths, **fmt_dict)
+        return self.as_text(measured_widths=widths, **fmt_dict)
+
+    def get_colwidths(self, output_format: str, **fmt_dict: Any) -> list[int]:
+        # SimpleTable measures by formatting every cell, which is slow in a long table.
+        measured = fmt_dict.get("measured_widths")
+        return measured or super().get_colwidths(output_format, **fmt_dict)
 
     def as_html(self, **fmt_dict: Any) -> str:
         def cells(tag: str, more: str = "") -> list[str]:
@@ -143,6 +148,9 @@ class SummaryTable(SimpleTable, metaclass=PublicClass):  # type: ignore[misc]
     def _texts(self) -> list[list[str]]:
         return [list(map(str, row)) for row in self]
 
+    def _widths(self) -> list[int]:
+        return [max(map(len, cells)) for cells in zip(*self._texts(), strict=True)]
+
     def _typeset(self) -> list[list[str]]:
         """Return the texts with plain headings and numbers. Labels stay as they are."""
         rows, n_header = self._texts(), self._n_header()
@@ -166,6 +174,17 @@ class SummaryTable(SimpleTable, metaclass=PublicClass):  # type: ignore[misc]
     def _copy(self, rows: list[list[str]]) -> SimpleTable:
         """Return a stock table of escaped cells, since it would not escape them."""
         return _mark_header(SimpleTable(rows), self._n_header())
+
+
+def text_width(table: SimpleTable) -> int:
+    """Return the length of a table's lines, without writing them if it is ours."""
+    if isinstance(table, SummaryTable):
+        return _line_width(table._widths())
+    return len(table.as_text().split("\n")[-1])
+
+
+def _line_width(widths: list[int]) -> int:
+    return sum(widths) + 2 * (len(widths) - 1)
 
 
 def typeset(table: SummaryTable) -> list[list[str]]:
