@@ -20,6 +20,7 @@ from expcensor.inference.questions.pairs import Pairs
 from expcensor.inference.simultaneous import multiplicity
 
 RNG = np.random.default_rng(0)
+SCALE, QUIET = [1, 1.1, 1.2, 1.3], {"rng": 0, "progress": False}
 
 
 def seconds(work, repeats=5):
@@ -66,7 +67,7 @@ def plain_study(n_sim, scale, n=20, r=3, m=15, n_draws=10_000):
 
 
 def studies():
-    scale = np.array([1, 1.1, 1.2, 1.3])
+    scale = np.array(SCALE)
 
     def cell(design, method="bootstrap"):
         return seconds(
@@ -96,47 +97,55 @@ def studies():
     )
 
 
-def costly_studies():
-    """Time those that fit every replicate, in units of one calibrated cell."""
-    scale, quiet = [1, 1.1, 1.2, 1.3], {"rng": 0, "progress": False}
-    cell = ec.Design(sizes(4), 0, scale, 0.1, 0.1)
+def in_cells(work):
+    """Time work in units of a calibrated cell, which is timed before and after it."""
+    cell = ec.Design(sizes(4), 0, SCALE, 0.1, 0.1)
+    unit = partial(ec.simulate, cell, method="calibrated", **QUIET)
+    before, start, result = seconds(unit, 1), time.perf_counter(), work()
+    took = time.perf_counter() - start
+    return 2 * took / (before + seconds(unit, 1)), result
 
-    def units(work):
-        """The unit is timed before and after, since a machine's speed drifts."""
-        unit = partial(ec.simulate, cell, method="calibrated", **quiet)
-        before, took, after = seconds(unit, 1), seconds(work, 1), seconds(unit, 1)
-        return 2 * took / (before + after)
 
-    models = {
-        "Weibull": ({"shape": 2}, {"stop": 1000}, {"right": 0.2}),
-        "lognormal": (
-            {"shape": 0.5, "distribution": "lognormal"},
-            {"stop": 1000},
-            {"right": 0.2},
-        ),
-        "Weibull, 4 inspections": (
-            {"shape": 2},
-            {"inspections": [250, 500, 750, 1000]},
-            {"inspections": [0.4, 0.8, 1.2, 1.6]},
-        ),
+def costly_plans():
+    two = {"scale": [1000, 1500], "shape": 2}
+    plans = {
+        "Weibull, stopped": two | {"stop": 800},
+        "Weibull, 4 inspections": two | {"inspections": [200, 400, 600, 800]},
+        "Weibull, 3 groups": {"scale": [1000, 1500, 2200], "shape": 2, "stop": 1200},
+        "lognormal, a detection limit": {
+            "scale": [1, 2.5],
+            "shape": 1,
+            "distribution": "lognormal",
+            "detection_limit": 1,
+        },
     }
-    question = {"compare": "ratio", "control": "old", "alternative": "greater"}
-    print("\n| model | the plan, 3 seeds | study of ratios | study of differences |")
-    print("| --- | --- | --- | --- |")
-    for name, (model, planned, studied) in models.items():
+    print("\n| plan, 5 seeds | cells | sizes |", "| --- | --- | --- |", sep="\n")
+    for name, design in plans.items():
         plan = partial(
-            ec.sample_size, 0, {"old": 1000, "new": 1000}, power=0.8, value=0.8
+            ec.sample_size, compare="ratio", power=0.8, progress=False, **design
         )
-        plan = partial(plan, progress=False, **model, **planned, **question)
-        plans = [units(partial(plan, rng=seed)) for seed in range(3)]
-        study = partial(
-            ec.simulate, ec.Design(20, 0, scale, **model, **studied), **quiet
+        cells, found = zip(
+            *(in_cells(partial(plan, rng=x)) for x in range(5)), strict=True
         )
-        cells = [units(partial(study, compare=x)) for x in ("ratio", "difference")]
+        n = [each.n for each in found]
         print(
-            f"| {name} | {min(plans):.1f} to {max(plans):.1f} | "
-            f"{cells[0]:.1f} | {cells[1]:.1f} |"
+            f"| {name} | {min(cells):.1f} to {max(cells):.1f} | {min(n)} to {max(n)} |"
         )
+
+
+def costly_studies():
+    models = {
+        "Weibull": {"shape": 2, "right": 0.2},
+        "lognormal": {"shape": 0.5, "distribution": "lognormal", "right": 0.2},
+        "Weibull, 4 inspections": {"shape": 2, "inspections": [0.4, 0.8, 1.2, 1.6]},
+    }
+    print("\n| study | of ratios | of differences |", "| --- | --- | --- |", sep="\n")
+    for name, model in models.items():
+        study = partial(ec.simulate, ec.Design(20, 0, SCALE, **model), **QUIET)
+        cells = [
+            in_cells(partial(study, compare=x))[0] for x in ("ratio", "difference")
+        ]
+        print(f"| {name} | {cells[0]:.1f} | {cells[1]:.1f} |")
 
 
 def sizes(k):
@@ -220,5 +229,6 @@ if __name__ == "__main__":
     studies()
     many_rows()
     scaling()
+    costly_plans()
     costly_studies()
     heavy_imports()

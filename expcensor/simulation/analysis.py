@@ -54,7 +54,7 @@ def fitted_replicates(block: Block, estimator: Estimator) -> Iterator[FittedMode
                 fit_those_that_can_be(failures.take(~lost)) if lost.any() else [fitted]
             )
 
-    for failures in simulated_failures(plan, block.size, block.seed):
+    for failures in simulated_failures(plan, block.size, block.seed, block.balanced):
         # A test in which nothing fell below the limit is fitted as exact times.
         limited = failures.any_below(plan.limit) | bool(plan.inspections)
         for kind in (limited, ~limited):

@@ -78,6 +78,8 @@ class Block:
     seed: tuple[int, ...]
     keeps_lengths: bool = False
     """Whether each replicate's length is wanted, for a median."""
+    balanced: bool = False
+    """Whether its tests' luck is spread evenly, so that they are not independent."""
 
 
 def blocks(settings: Settings, cell: Cell, entropy: int, position: int) -> list[Block]:

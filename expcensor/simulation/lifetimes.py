@@ -6,12 +6,14 @@ users run can fit them all at once.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from expcensor._types import Bools, Floats, Ints
 from expcensor.design import Plan
@@ -22,6 +24,8 @@ from expcensor.samples.tally import Spans, Tally
 
 _MOST_FAILURES = 10_000_000
 _FAILURES_IN_MEMORY, _GROUPS_IN_MEMORY = 2**19, 2**11
+# In more dimensions than these groups need, Sobol's points are no better than chance.
+_MOST_BALANCED_GROUPS = 30
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,11 +69,13 @@ def simulated_statistics(
 
 
 def simulated_failures(
-    plan: Plan, size: int, seed: tuple[int, ...]
+    plan: Plan, size: int, seed: tuple[int, ...], balanced: bool = False
 ) -> Iterator[Failures]:
     """Yield `size` replicates in batches, but for those with a group wholly unseen.
 
-    A seed gives tests of other sizes nearly the same luck, which keeps a search smooth.
+    Each is a true sample of the design. If `balanced`, what matters most in a group is
+    spread evenly over the replicates: its count of failures by a stop, or else its time
+    on test, and the pace of its early failures. A mean over them then errs far less.
     """
     expected = plan.expected_failures.sum()
     if expected > _MOST_FAILURES:
@@ -78,8 +84,13 @@ def simulated_failures(
             f"simulates at most {_MOST_FAILURES:,}. Lower n."
         )
     shares = plan.lifetimes().cdf(plan.stop)
-    luck = np.random.default_rng((*seed, 1)).random((size, len(plan.n)))
-    by_clock = stats.binom.ppf(luck, plan.n, shares).clip(0).astype(np.int64)
+    rng = np.random.default_rng((*seed, 1))
+    luck = (
+        _even_luck(size, len(plan.n), rng)
+        if balanced
+        else rng.random((1, size, len(plan.n)))
+    )
+    by_clock = stats.binom.ppf(luck[0], plan.n, shares).clip(0).astype(np.int64)
     failed = np.where(np.isfinite(plan.stop), by_clock, plan.n - plan.right)
     step = max(
         1,
@@ -90,7 +101,12 @@ def simulated_failures(
         times, ends = np.empty(counts.sum()), counts.cumsum().reshape(counts.shape)
         for group, (count, end) in enumerate(zip(counts.T, ends.T, strict=True)):
             rng = np.random.default_rng((*seed, 2, start, group))
-            hazards = _hazards(plan, group, count, shares[group], rng)
+            gaps: Floats = rng.standard_exponential((count.max() + 1, len(count)))
+            if balanced:
+                # After a stop the gaps' sum cancels, so it may share the count's luck.
+                used = count + np.isfinite(plan.stop[group])
+                gaps = _paced(gaps, used, luck[:, start : start + step, group])
+            hazards = _hazards(plan, group, count, shares[group], gaps)
             ranks, replicates = np.nonzero(np.arange(len(hazards))[:, None] < count)
             places = (end - count)[replicates] + ranks
             times[places] = plan.lifetimes(group).time_at(hazards[ranks, replicates])
@@ -98,15 +114,47 @@ def simulated_failures(
         yield Failures(counts, times).take(~unseen)
 
 
+def _even_luck(size: int, n_groups: int, rng: np.random.Generator) -> Floats:
+    """Return uniforms from scrambled Sobol points, shaped (3, replicates, groups)."""
+    luck = rng.random((size, n_groups, 3))
+    even = luck[:, :_MOST_BALANCED_GROUPS]
+    sobol = stats.qmc.Sobol(even[0].size, seed=rng)
+    points = sobol.random_base2(math.ceil(math.log2(size)))[:size]
+    even[:] = points.reshape(even.shape).clip(1e-12)
+    return np.moveaxis(luck, -1, 0)
+
+
+def _paced(gaps: Floats, used: Ints, luck: Floats) -> Floats:
+    """Rescale the gaps that are `used`, so that `luck` sets three of their sums.
+
+    It sets the whole, the first half's share of that, and the first eighth's share of
+    the half. A sum of exponentials is independent of their shares in it, so they keep
+    their law. The shapes are (ranks, replicates), (replicates,) and (3, replicates).
+    """
+    ranks, paced = np.arange(len(gaps))[:, None], gaps
+    edges, total = (
+        [used, used // 2, used // 8, 0 * used],
+        special.gammaincinv(used, luck[0]),
+    )
+    for (end, start), uniforms in zip(
+        pairwise(edges), np.roll(luck, -1, 0), strict=True
+    ):
+        share = np.where(start > 0, special.betaincinv(start, end - start, uniforms), 0)
+        part = (start <= ranks) & (ranks < end)
+        sums = gaps.sum(axis=0, where=part, initial=1e-100)
+        paced = np.where(part, gaps * total * (1 - share) / sums, paced)
+        total = total * share
+    return paced
+
+
 def _hazards(
-    plan: Plan, group: int, counts: Ints, share: float, rng: np.random.Generator
+    plan: Plan, group: int, counts: Ints, share: float, gaps: Floats
 ) -> Floats:
     """Return the cumulative hazards of a group's failures, shaped (ranks, replicates).
 
     `counts` has each replicate's failures, and `share` is the chance to fail by the
-    stop.
+    stop. The `gaps` are standard exponentials, with one rank more than the result.
     """
-    gaps = rng.standard_exponential((counts.max() + 1, len(counts)))
     if np.isinf(plan.stop[group]):
         return (gaps[:-1] / (plan.n[group] - np.arange(len(gaps) - 1))[:, None]).cumsum(
             0

@@ -1,7 +1,7 @@
 """What a study measures, summed over a block of replicates and then over blocks."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,16 @@ from expcensor.inference.questions.question import Question
 
 # The column that each value of `detect` plans for.
 POWERS = {"average": "power", "all": "power_all", "any": "power_any"}
+LENGTHS = ("length", "median_length")
+PLAN_COLUMNS = (
+    "power",
+    "length",
+    "coverage",
+    "n_sim",
+    "power_all",
+    "power_any",
+    "unanalysed",
+)
 
 
 class Sums(NamedTuple):
@@ -63,9 +73,10 @@ def replicates_lengths(
     return np.append(lengths, np.full(size - len(lower), np.inf))
 
 
-def median_length(blocks: Sequence[Floats]) -> float:
-    """Take blocks whose `Sums` are followed by their `replicates_lengths`."""
-    return np.median(np.concatenate([each[len(Sums._fields) :] for each in blocks]))
+def measured_with_median(blocks: Sequence[Floats]) -> dict[str, Any]:
+    """Measure blocks whose `Sums` are followed by their `replicates_lengths`."""
+    lengths = np.concatenate([each[len(Sums._fields) :] for each in blocks])
+    return measured(blocks) | {"median_length": np.median(lengths)}
 
 
 def measured(blocks: Sequence[Floats]) -> dict[str, Floats]:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
+import numpy as np
+
 from expcensor._types import (
     Average,
     Compare,
@@ -32,7 +34,7 @@ from expcensor.arguments.plans import (
     spread_over_groups,
 )
 from expcensor.checks import check_choice, check_whole
-from expcensor.design import Design, read_assumptions
+from expcensor.design import Design, Plan, read_assumptions
 from expcensor.inference.methods import METHODS
 from expcensor.simulation.cells import (
     Block,
@@ -43,6 +45,11 @@ from expcensor.simulation.cells import (
 from expcensor.simulation.first_guess import PILOT_UNITS, size_factor
 from expcensor.simulation.measures import POWERS
 from expcensor.simulation.planning_results import SampleSizeResults
+from expcensor.simulation.power_curve import (
+    MOST_REPLICATES,
+    USUAL_REPLICATES,
+    CurveSearch,
+)
 from expcensor.simulation.replicates import needs_lifetimes
 from expcensor.simulation.search import SizeSearch
 from expcensor.simulation.settings import read_cells, read_question, read_settings
@@ -83,7 +90,7 @@ def sample_size(
     value: float | tuple[float, float] | None = None,
     alpha: float = 0.05,
     max_n: int = 100_000,
-    n_sim: int = 10_000,
+    n_sim: int | None = None,
     n_draws: int = 10_000,
     rng: Seed = None,
     workers: Workers = 1,
@@ -119,7 +126,10 @@ def sample_size(
         The planned analysis, as for `simulate`, with one value each.
     max_n : int
         The largest size to try.
-    n_sim, n_draws, rng, workers, progress
+    n_sim : int, optional
+        The replicates at the answer. By default a Type-II exponential plan has 10,000,
+        and any other as many in all as fix the size to about 1%.
+    n_draws, rng, workers, progress
         As for `simulate`.
 
     Returns
@@ -192,29 +202,50 @@ def sample_size(
     (smallest,) = read_cells([design(least)], control, pairs, average, compare)
     question = read_question([smallest], (parameter, q, t), compare, alternative, value)
     procedure = method, estimator, variance
-    settings = read_settings([smallest], question, procedure, alpha, n_sim, n_draws)
+    replicates = MOST_REPLICATES if n_sim is None else n_sim
+    settings = read_settings(
+        [smallest], question, procedure, alpha, replicates, n_draws
+    )
     check_reachable(goal, smallest, question)
     check_shape_estimable(smallest)
     goal = column if goal == "power" else goal
     generator, seed = check_rng(rng)
-    # One entropy for all sizes: common random numbers keep the curve smooth.
     entropy = int(generator.integers(2**63))
 
-    def blocks_at(n: int, n_sim: int = settings.n_sim) -> list[Block]:
-        cell = replace(smallest, design=design(n))
-        found = blocks(replace(settings, n_sim=n_sim), cell, entropy, 0)
+    def blocks_at(n: int) -> list[Block]:
+        # One entropy for all sizes: common random numbers keep the curve smooth.
+        found = blocks(settings, replace(smallest, design=design(n)), entropy, 0)
         return [replace(each, keeps_lengths=True) for each in found]
 
-    start = None
-    if needs_lifetimes(smallest, question):
-        pilot_n = min(max(least, int(PILOT_UNITS / sum(shares))), max_n)
-        if factor := size_factor(blocks_at(pilot_n, 1)[0], goal, target):
-            start = min(max(least, math.ceil(factor * pilot_n)), max_n)
+    def block_at(n: int, size: int, number: int) -> Block:
+        cell = replace(smallest, design=design(n))
+        return Block(
+            settings, cell, size, (entropy, number), keeps_lengths=True, balanced=True
+        )
+
+    def failures_at(n: int) -> float:
+        """Return the groups' harmonic mean, but for a factor that a stop sets."""
+        plan = Plan.of(design(n))
+        return 1 / float(np.mean(1 / (plan.n - plan.right)))
+
+    costly = needs_lifetimes(smallest, question)
     expected = settings.n_sim * (
         _FULL_SIZES_IF_FRUGAL if settings.draws else _FULL_SIZES
     )
-    with block_runner(workers, progress, expected) as run:
-        search = SizeSearch(blocks_at, run, goal, target, settings.draws, start)
+    search: SizeSearch | CurveSearch
+    with block_runner(
+        workers, progress, (n_sim or USUAL_REPLICATES) if costly else expected
+    ) as run:
+        if costly:
+            pilot_n = min(max(least, int(PILOT_UNITS / sum(shares))), max_n)
+            factor = size_factor(block_at(pilot_n, 1, 0), goal, target) or 0
+            start = min(max(least, math.ceil(factor * pilot_n)), max_n)
+            given_sim = None if n_sim is None else settings.n_sim
+            search = CurveSearch(
+                block_at, run, failures_at, goal, target, start, given_sim
+            )
+        else:
+            search = SizeSearch(blocks_at, run, goal, target, settings.draws)
         n, goal = search.smallest(least, max_n), search.goal
     if n is None:
         raise ValueError(
@@ -222,6 +253,9 @@ def sample_size(
             f"{goal.replace('median_', 'median ')} of only "
             f"{search.measures(max_n)[goal]:.4g}. Relax the target, or raise max_n."
         )
+    curve = search.curve()
+    if costly and n_sim is None:
+        settings = replace(settings, n_sim=int(curve["n_sim"].sum()))
     return SampleSizeResults(
-        n, design(n), seed, goal, target, smallest.family.name, settings, search.curve()
+        n, design(n), seed, goal, target, smallest.family.name, settings, curve
     )

@@ -72,9 +72,9 @@ class SampleSizeResults(Stored, Summarised):
         hypothesis, and at least one. A plan for the ``median_length`` has that too.
         ``power_se`` is the standard error of the power that was planned for.
 
-        A method that draws is simulated in full only near the answer, and a column
-        ``n_sim`` gives each size's replicates. Sizes near a fully simulated one are
-        corrected by the error that the same replicates show there.
+        Where the sizes had different numbers of replicates, ``n_sim`` gives them. The
+        rows near the answer then draw on each other's, so they err less than it
+        implies.
         """
         return pd.DataFrame(self._columns).set_index("n")
 

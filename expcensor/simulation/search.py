@@ -1,13 +1,21 @@
-"""The search for a size, which simulates in full only what decides it."""
+"""The search for a size in Type-II exponential tests, whose replicates are cheap.
+
+It doubles the size and bisects, and simulates in full only what decides the answer.
+Such tests are often small, where a single unit matters and power rises in steps.
+"""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from expcensor._types import Floats
 from expcensor.simulation.cells import Block
-from expcensor.simulation.measures import measured, median_length, share_se
+from expcensor.simulation.measures import (
+    LENGTHS,
+    PLAN_COLUMNS,
+    measured_with_median,
+    share_se,
+)
 
 # Each with the most that it can be.
 _MEASURES = {
@@ -18,22 +26,11 @@ _MEASURES = {
     "power_all": 1,
     "power_any": 1,
 }
-_LENGTHS = ("length", "median_length")
-_COLUMNS = (
-    "power",
-    "length",
-    "coverage",
-    "n_sim",
-    "power_all",
-    "power_any",
-    "unanalysed",
-)
 # Shares are rounded down, so one more unit can mean one more censored, and less
 # power. The search looks this far below its answer for an earlier tooth.
 _LOOK_BACK = 4
-# Sizes closer than the first share differ by less than the simulation's error. The
-# second is about twice that error, and serves where each replicate is costly.
-_RESOLUTION, _COARSE_RESOLUTION = 0.01, 0.025
+# Sizes closer than this share differ by less than the simulation's error.
+_RESOLUTION = 0.01
 # A size this near the target in its first block, as a share, gets more blocks.
 _NEAR, _BLOCKS_WHEN_NEAR = 0.06, 3
 _NEIGHBOURS = 0.25
@@ -53,11 +50,10 @@ class SizeSearch:
         goal: str,
         target: float,
         frugal: bool,
-        start: int | None,
     ) -> None:
-        """`start` is a size near the answer, if one is known."""
+        """`blocks` splits a size's replicates. If `frugal`, most sizes get few."""
         self._blocks, self._run, self.goal, self._target = blocks, run, goal, target
-        self._frugal, self._start = frugal, start
+        self._frugal = frugal
         self._totals: dict[int, list[Floats]] = {}
         self._complete: list[int] = []
 
@@ -70,7 +66,7 @@ class SizeSearch:
         found = self._search(least, most)
         short = [n for n in self._totals if found is None or n < found]
         if self.goal == "length" and short:
-            mean, median = (self.measures(max(short))[x] for x in _LENGTHS)
+            mean, median = (self.measures(max(short))[x] for x in LENGTHS)
             if not np.isfinite(mean) and (found or np.isfinite(median)):
                 self.goal = "median_length"
                 return self._search(least, most)
@@ -88,7 +84,7 @@ class SizeSearch:
         sizes = sorted(self._totals)
         rows = [self.measures(n) for n in sizes]
         curve = {"n": np.array(sizes)}
-        names = dict.fromkeys([*_COLUMNS, self.goal])
+        names = dict.fromkeys([*PLAN_COLUMNS, self.goal])
         curve |= {x: np.array([row[x] for row in rows]) for x in names}
         curve["power_se"] = np.array([row["power_se"] for row in rows])
         if self.goal in ("power_all", "power_any"):
@@ -100,11 +96,14 @@ class SizeSearch:
         return curve
 
     def measures(self, n: int) -> dict[str, Floats]:
-        means = _measured(self._totals[n])
+        means = measured_with_median(self._totals[n])
         anchor = min(self._complete, key=lambda size: abs(size - n), default=n)
         if n != anchor and abs(n - anchor) < _NEIGHBOURS * anchor:
             blocks = self._totals[anchor]
-            part, whole = _measured(blocks[: len(self._totals[n])]), _measured(blocks)
+            part, whole = (
+                measured_with_median(blocks[: len(self._totals[n])]),
+                measured_with_median(blocks),
+            )
             for name, most in _MEASURES.items():
                 if np.isfinite([part[name], whole[name]]).all():
                     means[name] = (means[name] - (part[name] - whole[name])).clip(
@@ -119,7 +118,7 @@ class SizeSearch:
                 self._simulate(n, _BLOCKS_WHEN_NEAR)
         found = self.measures(n)[self.goal]
         return bool(
-            found <= self._target if self.goal in _LENGTHS else found >= self._target
+            found <= self._target if self.goal in LENGTHS else found >= self._target
         )
 
     def _simulate(self, n: int, n_blocks: int | None) -> None:
@@ -129,23 +128,13 @@ class SizeSearch:
         if new and len(done) == len(blocks):
             self._complete.append(n)
 
-    def _below(self, least: int) -> tuple[int, int]:
-        """Return a size that falls short, and the first to try above it."""
-        if self._start is None:
-            return least - 1, least
-        low, high = self._start // 2, self._start
-        while low >= least and self._reaches(low):
-            low, high = low // 2, low
-        return max(low, least - 1), high
-
     def _bisect(self, least: int, most: int) -> int | None:
-        low, high = self._below(least)
+        low, high = least - 1, least
         while not self._reaches(high):
             if high == most:
                 return None
             low, high = high, min(2 * high, most)
-        gap = _COARSE_RESOLUTION * high if self._start else _RESOLUTION * low
-        step = max(1, int(gap)) if self._frugal else 1
+        step = max(1, int(_RESOLUTION * low)) if self._frugal else 1
         while high - low > step:
             middle = (low + high) // 2
             low, high = (low, middle) if self._reaches(middle) else (middle, high)
@@ -158,7 +147,3 @@ class SizeSearch:
         ):
             high = earlier[0]
         return high
-
-
-def _measured(blocks: list[Floats]) -> dict[str, Any]:
-    return measured(blocks) | {"median_length": median_length(blocks)}

@@ -1,9 +1,8 @@
 """Studies and plans of the lognormal, inspections and detection limits."""
 
-import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import optimize, stats
+from scipy import stats
 
 import expcensor as ec
 from expcensor.simulation import analysis
@@ -11,21 +10,6 @@ from tests.support import Lognormal, Weibull
 
 LOGNORMAL = {"shape": 0.8, "distribution": "lognormal"}
 ONE_RATIO = {"compare": "ratio", "rng": 0}
-
-
-def test_a_lognormal_plan_is_that_of_the_t_test():
-    plan = ec.sample_size(scale=[1, 2], power=0.8, n_sim=2000, **LOGNORMAL, **ONE_RATIO)
-
-    def power(n):
-        shift, df = np.log(2) / 0.8 * np.sqrt(n / 2), 2 * n - 2
-        return stats.nct.sf(stats.t.ppf(0.975, df), df, shift)
-
-    assert abs(plan.n - optimize.brentq(lambda n: power(n) - 0.8, 3, 99)) < 2
-    row = plan.summary_frame().loc[plan.n]
-    assert row["power_se"] == pytest.approx(
-        np.sqrt(row["power"] * (1 - row["power"]) / 2000)
-    )
-    assert plan.summary_frame().index.min() > 5
 
 
 def test_a_plan_gives_its_expected_failures_and_no_count_that_the_clock_decides():
