@@ -11,4 +11,8 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 html_show_copyright = False
-html_theme_options = {"page_width": "1100px"}
+html_theme_options = {
+    "page_width": "min(1180px, 100% - 40px)",
+    "body_max_width": "none",
+    "code_font_size": "0.8em",
+}

@@ -1,4 +1,4 @@
-"""Draw the two diagrams in ideas.md."""
+"""Draw the two diagrams in index.md."""
 
 from pathlib import Path
 

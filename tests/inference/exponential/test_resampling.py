@@ -95,3 +95,16 @@ def test_bootstrap_resamples_with_v_over_m():
 )
 def test_tail_count_is_not_misled_by_rounding(alpha, n_draws, count):
     assert tail_count(alpha, n_draws) == count
+
+
+def test_the_manual_sets_the_papers_limits_beside_ours(jute, remission):
+    page = (Path(__file__).parents[3] / "docs/paper.md").read_text(encoding="utf-8")
+    for name, model, digits in (("jute", jute, 0), ("remission", remission, 3)):
+        tables = []
+        for method in ("bootstrap", "fiducial"):
+            theirs = PROCEDURES.get_group((name, method, "unbiased", "sum"))
+            ours = ec.PairwiseComparison(model).fit(method, rng=0).conf_int()
+            tables += [theirs.set_index(["group1", "group2"])[list(ours)], ours]
+        for pair in ours.index:
+            cells = (", ".join(f"{x:.{digits}f}" for x in t.loc[pair]) for t in tables)
+            assert f"| {' - '.join(pair)} | {' | '.join(cells)} |" in page
