@@ -1,3 +1,3 @@
 """The release, which the package and its pages state."""
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"

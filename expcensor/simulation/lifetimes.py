@@ -25,7 +25,7 @@ from expcensor.samples.tally import Spans, Tally
 _MOST_FAILURES = 10_000_000
 _FAILURES_IN_MEMORY, _GROUPS_IN_MEMORY = 2**19, 2**11
 # In more dimensions than these groups need, Sobol's points are no better than chance.
-_MOST_BALANCED_GROUPS = 30
+_MOST_BALANCED_GROUPS = 12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,13 +115,18 @@ def simulated_failures(
 
 
 def _even_luck(size: int, n_groups: int, rng: np.random.Generator) -> Floats:
-    """Return uniforms from scrambled Sobol points, shaped (3, replicates, groups)."""
-    luck = rng.random((size, n_groups, 3))
-    even = luck[:, :_MOST_BALANCED_GROUPS]
-    sobol = stats.qmc.Sobol(even[0].size, seed=rng)
+    """Return uniforms from Sobol's points, in the shape (3, replicates, groups).
+
+    Flipping the same random bits in every point makes each one uniform, and keeps them
+    as even as they were.
+    """
+    luck = rng.random((size, 3, n_groups))
+    even = luck[..., :_MOST_BALANCED_GROUPS]
+    sobol = stats.qmc.Sobol(even[0].size, scramble=False)
     points = sobol.random_base2(math.ceil(math.log2(size)))[:size]
-    even[:] = points.reshape(even.shape).clip(1e-12)
-    return np.moveaxis(luck, -1, 0)
+    bits = (points * 2**30).astype(int) ^ rng.integers(2**30, size=even[0].size)
+    even[:] = (bits.reshape(even.shape) + 0.5) / 2**30
+    return luck.swapaxes(0, 1)
 
 
 def _paced(gaps: Floats, used: Ints, luck: Floats) -> Floats:

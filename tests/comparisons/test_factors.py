@@ -101,6 +101,7 @@ def test_sidak_averages_exact_limits():
 
 @many_samples
 @pytest.mark.parametrize("operation", ["difference", "ratio"])
+@pytest.mark.level
 def test_level_of_averages_in_raw_samples(operation):
     rng, hits = np.random.default_rng(0), []
     pairs = [(["g0", "g1"], ["g2", "g3"]), ("g0", ["g1", "g2", "g3"])]
@@ -179,6 +180,7 @@ def test_two_factors_are_drawn_as_their_grid():
 
 @many_samples
 @pytest.mark.parametrize(("cells", "location"), [(3, None), (50, None), (20, 0)])
+@pytest.mark.level
 def test_an_averages_own_interval_keeps_its_level(cells, location):
     levels, rng = 400 // 8, np.random.default_rng(0)
     index = pd.MultiIndex.from_product([range(levels), range(cells), range(5)])

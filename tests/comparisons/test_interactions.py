@@ -153,6 +153,7 @@ def test_interactions_take_controls_margins_survival_and_averages():
     ("model", "operation"),
     [(Model, "ratio"), (Weibull, "ratio"), (Weibull, "difference")],
 )
+@pytest.mark.level
 def test_level_of_interactions_in_raw_samples(model, operation):
     rng, hits = np.random.default_rng(0), []
     scales = dict(zip(SCALES, [4, 1, 3, 2, 6, 3], strict=True))

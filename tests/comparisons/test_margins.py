@@ -77,6 +77,7 @@ def test_margins_move_the_decisions_and_not_the_intervals(
         ([2, 3], {"alternative": "equivalence", "value": (2 / 3, 1.5)}),
     ],
 )
+@pytest.mark.level
 def test_true_values_on_the_margins_are_rejected_at_most_at_alpha(means, hypothesis):
     rng, n, wrong = np.random.default_rng(0), [15, 40, 25, 60][-len(means) :], []
     for _ in range(500):

@@ -26,6 +26,7 @@ def survival(model, t=1, **question):
 @many_samples
 @pytest.mark.filterwarnings("ignore::expcensor.ExtrapolationWarning")
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.level
 def test_level_in_small_raw_samples(name):
     rng, (i, j), hits = np.random.default_rng(0), np.triu_indices(4, 1), []
     truth = np.exp(-0.5 / np.array([1, 2, 1, 3]))

@@ -35,6 +35,7 @@ def test_simulated_tests_have_the_law_of_cut_samples():
 
 @many_samples
 @pytest.mark.parametrize("compare", ["ratio", "difference"])
+@pytest.mark.level
 def test_a_study_agrees_with_raw_samples_through_the_public_classes(compare):
     rng, scale, hits = np.random.default_rng(0), np.array(DESIGN.scale), []
     groups, (i, j) = np.repeat(range(4), DESIGN.n), np.triu_indices(4, 1)

@@ -37,6 +37,7 @@ def test_hard_designs(design, expected):
         ({"parameter": "quantile", "q": 0.1}, {"control": "g1"}),
     ],
 )
+@pytest.mark.level
 def test_agrees_with_raw_samples_through_the_public_classes(parameter, family):
     plan = {
         "n": [6, 10, 30, 60],

@@ -65,8 +65,9 @@ def fit(name, k=4):
     return kind.from_intervals(table, "l", "u", ["a", "b"], **option).fit()
 
 
-def compared(name, k=4, method="calibrated", **question):
-    return ec.PairwiseComparison(fit(name, k), **question).fit(method, rng=1)
+def compared(name, k=4, method="calibrated", hypothesis=(), **question):
+    comparison = ec.PairwiseComparison(fit(name, k), **question)
+    return comparison.fit(method, rng=1, **dict(hypothesis))
 
 
 def frame(*arguments, **question):
@@ -115,6 +116,32 @@ CASES |= {
     "all pairs of 32": frame("separate lognormal", 32, **RATIOS),
     "a few pairs of 20": frame("separate lognormal", 20, by="a", **RATIOS),
     "averages of 140": frame("lognormal", 140, **AVERAGES),
+}
+HYPOTHESES = {
+    "above": {"alternative": "greater"},
+    "within margins": {"alternative": "equivalence", "value": (-1, 1)},
+}
+CASES |= {
+    f"{name}, {method}, {kind}": frame(name, 4, method, hypothesis, control=(0, 0))
+    for name, method in [
+        *(("exponential", x) for x in ("calibrated", "profile", "sidak")),
+        ("Weibull", "calibrated"),
+    ]
+    for kind, hypothesis in HYPOTHESES.items()
+}
+CASES |= {
+    f"{name}: interaction": frame(name, factor="b", by="a", interaction=True)
+    for name in ("exponential", "Weibull")
+}
+CASES |= {
+    f"{name}: any {parameter}": lambda name=name, parameter=parameter: (
+        fit(name).test_equal(parameter).summary_frame()
+    )
+    for name, parameter in [
+        ("exponential", "mean"),
+        ("exponential", "location"),
+        ("staggered Weibull", "shape"),
+    ]
 }
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 Run as a script with a release on the path, this records what that release stored:
 `python released.py first data/format-1.pickle`. The first argument names the cases:
-second for format-2-wide, third and corrected for format 3, and fourth for format 4.
+second for format-2-wide, third and corrected for format 3, then fourth and fifth.
 """
 
 import pickle
@@ -268,6 +268,23 @@ def fourth_cases():
     }
 
 
+def fifth_cases():
+    """Return one of each kind that the fifth release added."""
+    free, few = ec.DoublyCensoredNonparametric, {"n_draws": 99, "rng": 0}
+    values = {"a": ["<1", "<1", 2, 3.5, 4, 7], "b": [2, 6, 9, 11, 20, ">20"]}
+    model, hours = free.from_samples(values), {150: [21, 33, 47], 180: [5, 8], 210: [2]}
+    stressed = ec.DoublyCensoredWeibull.from_samples(hours, n_right=2)
+    return {
+        "free model": model,
+        "free fit": model.fit(),
+        "free test": free.from_samples(hours).fit().test_equal(),
+        "free medians": ec.PairwiseComparison(model, "median").fit(**few),
+        "free survival": ec.PairwiseComparison(model, "survival", t=5).fit(**few),
+        "upper limit": ec.DoublyCensoredLognormal.from_samples(values).fit(),
+        "regression": stressed.regress("arrhenius(group)"),
+    }
+
+
 def numbers(thing):
     """Return what a user can read from `thing`, as plain lists."""
     if isinstance(thing, ec.Design):
@@ -275,7 +292,8 @@ def numbers(thing):
             list(getattr(thing, x)) for x in ["n", "location", "scale", "left", "right"]
         ]
     if hasattr(thing, "censor"):
-        return numbers(thing.fit("mle"))
+        is_free = "Nonparametric" in type(thing).__name__
+        return numbers(thing.fit() if is_free else thing.fit("mle"))
     if isinstance(thing, ec.PairwiseComparison):
         return numbers(thing.fit(n_draws=99, rng=0))
     if not hasattr(thing, "summary_frame"):

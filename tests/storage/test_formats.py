@@ -17,11 +17,11 @@ from expcensor import storage
 from tests.storage import released
 
 DATA = Path(__file__).parents[1] / "data"
-FORMAT_1, FORMAT_2, MORE_OF_FORMAT_2, FORMAT_3, FAULTY, FORMAT_4 = (
+FORMAT_1, FORMAT_2, MORE_OF_FORMAT_2, FORMAT_3, FAULTY, FORMAT_4, FORMAT_5 = (
     pickle.loads((DATA / f"format-{name}.pickle").read_bytes())
-    for name in ("1", "2-wide", "2", "3", "3-corrected", "4")
+    for name in ("1", "2-wide", "2", "3", "3-corrected", "4", "5")
 )
-RECORDS = {1: FORMAT_1, 2: FORMAT_2, 3: FORMAT_3, 4: FORMAT_4}
+RECORDS = {1: FORMAT_1, 2: FORMAT_2, 3: FORMAT_3, 4: FORMAT_4, 5: FORMAT_5}
 RESULTS = [
     (release, name)
     for release, records in RECORDS.items()
@@ -46,7 +46,8 @@ def skip_if_unreadable(record):
 
 
 def every_case():
-    return released.second_cases() | released.third_cases() | released.fourth_cases()
+    earlier = released.second_cases() | released.third_cases()
+    return earlier | released.fourth_cases() | released.fifth_cases()
 
 
 @pytest.fixture(scope="module")

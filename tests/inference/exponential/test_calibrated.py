@@ -165,6 +165,7 @@ def test_studies_get_the_critical_value_that_users_get(
         ({"parameter": "median"}, "two-sided", 3),
     ],
 )
+@pytest.mark.level
 def test_level_in_small_raw_samples(question, alternative, location):
     rng, scale, hits = np.random.default_rng(0), np.array([3, 1, 1, 2]), []
     values = true_value(np.full(4, 3), scale, question["parameter"])

@@ -47,6 +47,7 @@ def test_known_locations_agree_with_a_plain_search(seed):
 
 @many_samples
 @pytest.mark.parametrize("parameter", ["mean", "location"])
+@pytest.mark.level
 def test_size(parameter):
     rng, scale = np.random.default_rng(0), np.array([3, 1, 1, 2])
     location = -true_value(0 * scale, scale, parameter)

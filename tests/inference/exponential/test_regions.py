@@ -117,6 +117,7 @@ def test_limits_ignore_seed_estimator_and_variance(unequal, method):
 
 @many_samples
 @pytest.mark.parametrize("alternative", ["two-sided", "greater"])
+@pytest.mark.level
 def test_level_in_small_raw_samples(alternative):
     rng, scale = np.random.default_rng(0), np.array([1, 3, 9, 1])
     means, (first, second) = true_value(0, scale, "mean"), np.triu_indices(4, 1)

@@ -21,6 +21,7 @@ def test_check_value_for_staggered_exits():
 
 
 @many_samples
+@pytest.mark.level
 def test_many_small_groups_with_random_exits_keep_their_levels():
     rng, found = np.random.default_rng(0), []
     for _ in range(400):

@@ -119,6 +119,7 @@ def test_own_bounds_are_exact_under_progressive_censoring():
         ("separate", [1, 4, 2, 3], "ratio", 0.88),
     ],
 )
+@pytest.mark.level
 def test_level_in_small_raw_samples(shape, true_shape, compare, highest):
     rng, scale, hits = np.random.default_rng(0), np.array([3, 1, 1, 2]), []
     b10 = stats.weibull_min.ppf(0.1, true_shape, scale=scale)
