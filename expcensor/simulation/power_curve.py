@@ -15,7 +15,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 from expcensor._types import Floats
 from expcensor.simulation.cells import Block
@@ -41,7 +41,7 @@ _BLOCKS_FOR_SLOPE, _BLOCKS_FOR_ERROR = 4, 8
 # Until there are flanks, the slopes are a normal law's. Beside that guess, a replicate
 # counts as if it had this standard deviation.
 _LENGTH_SLOPE, _POWER_SLOPE, _SPREAD = 0.5, 1.3, 0.2
-_LONGEST_STEP = math.log(3)
+_LONGEST_STEP, _OUT_OF_REACH = math.log(3), math.log(2)
 
 
 @dataclass(frozen=True)
@@ -88,9 +88,7 @@ class _Curve:
         errors = np.sqrt((terms * (self.covariance @ terms)).sum(axis=0))
         if self.is_length:
             return np.exp(-heights), errors
-        return special.ndtr(heights), errors * np.exp(-(heights**2) / 2) / math.sqrt(
-            2 * math.pi
-        )
+        return special.ndtr(heights), errors * stats.norm.pdf(heights)
 
     def root(self, target: float) -> tuple[float, float]:
         """Return the log at which the curve meets the target, and its error."""
@@ -177,24 +175,17 @@ class CurveSearch:
         return table
 
     def _search(self, least: int, most: int) -> int | None:
+        """Refit the curve and add blocks, until an answer is precise and simulated."""
         wanted = self._n_sim or 1
         while True:
-            # No curve runs through a size at which most intervals are open.
-            if self.goal in LENGTHS:
-                for n in set(self._sizes) - {most}:
-                    if np.isinf(self.measures(n)["median_length"]):
-                        least = max(least, n + 1)
+            least = max(least, min(self._last_open + 1, most))
             sizes = range(least, most + 1)
             self._centre = self._n
             root, error = self._root()
             reach = self._log_failures(self._centre) + root
             first = least + bisect_left(sizes, reach, key=self._log_failures)
             self._n = min(first, most)
-            if (
-                first > most
-                and most in self._sizes
-                and reach > self._log_failures(most) + math.log(2)
-            ):
+            if most in self._sizes and reach > self._log_failures(most) + _OUT_OF_REACH:
                 return None
             # The error matters only as far as it could move the answer by a unit.
             edges = [self._log_failures(n) for n in (first - 1, first) if n in sizes]
@@ -219,11 +210,8 @@ class CurveSearch:
         if n_near == 0:
             return [n]
         if n_near < _BLOCKS_FOR_SLOPE:
-            return [
-                max(int(n / _FLANK), least),
-                min(math.ceil(n * _FLANK), most),
-                n,
-            ] * 2
+            flanks = max(int(n / _FLANK), least), min(math.ceil(n * _FLANK), most)
+            return [*flanks, n] * 2
         if self._spent >= (self._n_sim or MOST_REPLICATES):
             return []
         needed = max(_BLOCKS_FOR_ERROR, n_near * min(error**2, 1.25))
@@ -271,6 +259,14 @@ class CurveSearch:
         """Return the log failures, less those at a size or at the curve's centre."""
         logs = np.array(list(map(self._log_failures, sizes)))
         return logs - self._log_failures(centre or self._centre)
+
+    @property
+    def _last_open(self) -> int:
+        """The largest size that is ruled out, as most of its lengths are infinite."""
+        tried = set(self._sizes) if self.goal in LENGTHS else set()
+        return max(
+            (n for n in tried if np.isinf(self.measures(n)["median_length"])), default=0
+        )
 
     @property
     def _spent(self) -> int:

@@ -230,14 +230,16 @@ def test_a_fleet_leads_with_its_ends_in_percent_and_sets_the_untested_apart():
     assert (len(best), len(worst), len(every)) == (6, 6, 22)
     assert {row[0] for row in apart[1:]} == {"new", "newer"}
     text = text_of(result)
-    assert "m0 stands out for a low failure rate, and outlier for a high one" in text
+    assert "m0 stands out for a low failure rate, and outlier stands out" in text
     findings = text.partition("What the data show")[2].partition("What they leave")[0]
     assert findings.count("outlier") == 1
 
 
 def test_well_tested_groups_are_never_set_apart():
     fit = weibull_model(0, 30, np.r_[np.ones(14), 3]).fit()
-    assert "oo few" not in text_of(answer(fit, compare="ratio"))
+    text = text_of(answer(fit, compare="ratio"))
+    assert "oo few" not in text
+    assert "Of the 15 groups, g14 stands out for a high mean." in text
 
 
 LIFE_WORDS = r"(?i)\b(fail\w*|surviv\w*|age[sd]?|life|lives|wear\w*|time)\b"

@@ -19,11 +19,11 @@ from expcensor.report.content.row_labels import levels_text, with_printed_groups
 from expcensor.samples.life_test import LifeTest
 from expcensor.samples.totals import Totals
 
-MANY_GROUPS = 12
+MANY_GROUPS, LEADING_ROWS = 12, 5
 _MOST_CANDIDATES, _MOST_BLOCKS = 3, 4
 # A row is set apart if it is told from at most this share of the rows that it was
-# compared with, and its interval is so many times as long as is usual.
-_HARDLY_ANY, _LONG = 0.1, 1.5
+# compared with, while its interval and its failures are these multiples of the usual.
+_HARDLY_ANY, _LONG, _FEW = 0.1, 1.5, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,70 +159,76 @@ class Standings:
         with np.errstate(divide="ignore", invalid="ignore"):
             relative = self.parameter.t is None and (limits >= 0).all()
             lengths = np.diff(np.log(limits) if relative else limits)[:, 0]
-        usual = np.median(lengths if hardly.all() else lengths[~hardly])
-        thin = hardly & ((lengths > _LONG * usual) | np.isinf(lengths))
+        sizes = self.fitted.life_test.sizes
+        seen = sizes["n_obs"] + sizes.get("n_interval", 0)
+        seen = np.array([seen[list(groups)].sum() for groups in self.members])
+        usual = hardly.all() | ~hardly
+        long = (lengths > _LONG * np.median(lengths[usual])) | np.isinf(lengths)
+        thin = hardly & long & (seen <= _FEW * np.median(seen[usual]))
         return thin & ~thin.all()
 
     @property
     def leads(self) -> bool:
         """Whether a long ranking has a top and a bottom to open with."""
         ranked = self.frame[~self.set_apart]
-        return self.is_long and ranked.index.nlevels == 1 and any(ranked["beats"])
+        whole = ranked.index.nlevels == 1 and len(ranked) >= 2 * LEADING_ROWS
+        return self.is_long and whole and any(ranked["beats"])
 
     @property
     def lead_titles(self) -> list[str]:
         name = lay.plain_name(self.parameter)
-        return [f"Clearest cases of a {way} {name}" for way in self._ways]
+        return [f"Ranked {way}est in {name}" for way in self._ways]
 
     @property
     def lead_headline(self) -> str:
-        first, last = self.names[~self.set_apart][[0, -1]]
-        return (
-            f"Of the {len(self.frame):,} groups, {first} stands out for a "
-            f"{self._ways[0]} {lay.plain_name(self.parameter)}, and {last} for a "
-            f"{self._ways[1]} one."
-        )
+        """Name each end of the ranking that is told from many of the others."""
+        ranked, name = self._ranked, lay.plain_name(self.parameter)
+        ends = zip((0, -1), ("beats", "beaten_by"), self._ways, strict=True)
+        said = [
+            f"{ranked['name'].iloc[end]} stands out for a {way} {name}"
+            for end, count, way in ends
+            if ranked[count].iloc[end] > _HARDLY_ANY * len(ranked)
+        ]
+        text = f"Of the {len(self.frame):,} groups, {', and '.join(said)}."
+        return text if said else ""
 
     def extremes(self) -> list[str]:
         """Name the highest and the lowest of each block, as far as they are shown."""
         if "beats" not in self.frame:
             return []
-        rows, said = (
-            self.frame.assign(name=self.names, about=self._abouts)[~self.set_apart],
-            [],
-        )
-        if self.set_apart.any():
-            apart = self.names[self.set_apart]
-            names = (
-                listed(apart, label_text)
-                if len(apart) <= _MOST_CANDIDATES
-                else f"{len(apart):,} groups"
-            )
+        apart, said = self.names[self.set_apart], []
+        if len(apart):
+            few = len(apart) <= _MOST_CANDIDATES
+            names = listed(apart, label_text) if few else f"{len(apart):,} groups"
             said.append(f"The data on {names} are too few to rank.")
-        by = rows.index.names[:-1]
-        if not by:
-            return [
-                *said,
-                capitalised("of the others, " * len(said) + self._extremes(rows)),
-            ]
-        blocks = list(
-            rows.groupby(
-                [rows.index.get_level_values(i) for i in range(len(by))],
-                sort=False,
-                observed=True,
-            )
+        ranked, by = self._ranked, self.frame.index.names[:-1]
+        strata = pd.Index(
+            [x[:-1] if by else () for x in ranked.index], tupleize_cols=False
         )
-        return said + [
-            f"At {levels_text(by, levels, ', ')}, {self._extremes(block)}"
-            for levels, block in blocks
-            if len(blocks) <= _MOST_BLOCKS
+        for levels in strata.unique() if strata.nunique() <= _MOST_BLOCKS else ():
+            block = ranked[[each == levels for each in strata]]
+            where = [f"at {levels_text(by, levels, ', ')}, "] * bool(by)
+            where += ["of the others, "] * bool(len(apart))
+            if len(block) > 1:
+                said.append(capitalised("".join(where) + self._extremes(block)))
+        return said
+
+    @property
+    def _ranked(self) -> pd.DataFrame:
+        """The rows that are not set apart, with their words for a sentence."""
+        abouts = [
+            f" ({x.estimate})"
+            if x.marked
+            else f", about {x.estimate}{self.numbers.unit}"
+            for x in self.cells.itertuples()
         ]
+        return self.frame.assign(name=self.names, about=abouts)[~self.set_apart]
 
     def _extremes(self, rows: pd.DataFrame) -> str:
         """A row may be the best as long as no other is shown to beat it."""
         name, said = lay.plain_name(self.parameter), []
         ends = rows[rows["beaten_by"] == 0], rows[rows["beats"] == 0][::-1]
-        if all(len(each) == len(rows) > 1 for each in ends):
+        if all(len(each) == len(rows) for each in ends):
             return f"the data do not show which {name} is the highest, or the lowest."
         for way, candidates in zip(self._ways, ends, strict=True):
             labels = candidates["name"]
@@ -236,15 +242,6 @@ class Standings:
                     f"{text}{candidates['about'].iloc[0] * (len(labels) == 1)}."
                 )
         return sentences(*said[:1], *map(capitalised, said[1:]))
-
-    @property
-    def _abouts(self) -> list[str]:
-        return [
-            f" ({row.estimate})"
-            if row.marked
-            else f", about {row.estimate}{self.numbers.unit}"
-            for row in self.cells.itertuples()
-        ]
 
     @property
     def _ways(self) -> tuple[str, str]:

@@ -12,11 +12,11 @@ from expcensor.messages import sentences
 from expcensor.report.content import facts, lay
 from expcensor.report.content.comparisons import Described
 from expcensor.report.content.conclusions import Conclusion, clearest_rows
-from expcensor.report.content.standings import Standings
+from expcensor.report.content.standings import LEADING_ROWS, Standings
 from expcensor.report.page.markup import Markup
 from expcensor.report.page.sections import add_doubts, add_fit_check, add_method
 
-_MOST_ROWS, _LEADING_ROWS = 45, 5
+_MOST_ROWS = 45
 
 
 def comparison_page(
@@ -35,19 +35,15 @@ def comparison_page(
     )
     doubts += described.own_doubts
     page.add("h2", "Conclusion")
-    page.add(
-        "p",
-        standings.lead_headline if standings.leads else conclusion.headline,
-        "headline",
-    )
+    lead = standings.lead_headline if standings.leads else ""
+    page.add("p", lead or conclusion.headline, "headline")
     page.add("p", sentences(*standings.extremes()))
     said = add_doubts(page, fitted, doubts)
     _add_groups(page, standings, sentences(standings.key, *conclusion.about_sides))
     page.remark(remark)
 
     page.add("h2", "The comparisons")
-    count = conclusion.headline if standings.leads else ""
-    page.add("p", sentences(count, conclusion.level))
+    page.add("p", sentences(lead and conclusion.headline, conclusion.level))
     for findings in conclusion.findings:
         page.add("h3", findings.lead)
         page.bullets(findings.sentences)
@@ -77,10 +73,9 @@ def _add_groups(page: Markup, standings: Standings, key: str) -> None:
         _add_set_apart(page, standings)
         return
     page.add("p", key, "small")
-    count = min(_LEADING_ROWS, len(ranked) // 2)
     for title, rows in zip(standings.lead_titles, (ranked, ranked[::-1]), strict=True):
         page.add("h3", title)
-        page.table(rows[:count].drop(columns=["beats", "beaten by"]))
+        page.table(rows[:LEADING_ROWS].drop(columns=["beats", "beaten by"]))
 
 
 def _add_every_group(page: Markup, standings: Standings) -> None:
