@@ -20,12 +20,14 @@ def rising_roots(
     high: Floats | float,
     tolerance: float = 1e-12,
     guess: Floats | None = None,
+    slack: float = 0,
 ) -> Floats:
     """Return where each row's rising `function(x, rows)` meets its target.
 
     A root below `low` is -inf, and one above `high` is inf. The search compares
     arcsinhs, which tames the steep functions of far tails. A `guess` saves steps, and
-    must lie well within the two ends.
+    must lie well within the two ends. So does `slack`, by which the target may be
+    missed.
     """
 
     def gap(x: Floats, rows: Ints) -> Floats:
@@ -35,7 +37,10 @@ def rising_roots(
 
     def solve(rows: Ints, low: Floats, high: Floats) -> Floats:
         found = find_root(
-            gap, (low, high), args=(rows,), tolerances={"xatol": tolerance}
+            gap,
+            (low, high),
+            args=(rows,),
+            tolerances={"xatol": tolerance, "fatol": slack},
         )
         below, above = found.f_bracket[0] > 0, found.f_bracket[1] < 0
         if not (found.success | below | above).all():

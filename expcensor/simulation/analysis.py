@@ -34,6 +34,12 @@ _ENOUGH_FOR_A_TABLE = 10_000
 _EXACT_RATIOS = ScaleRatios, SharedShapeRatio
 
 
+class _RatioForPlan(SharedShapeRatio):
+    """Three digits of a limit take half the time of ten, and move no plan."""
+
+    slack = 2e-3
+
+
 def fitted_replicates(block: Block, estimator: Estimator) -> Iterator[FittedModel]:
     """Fit batches of simulated tests, knowing of the design only what is assumed."""
     assumptions, plan = block.cell.assumptions, block.cell.plan
@@ -160,7 +166,8 @@ def _one_ratio_each(block: Block, fitted: FittedModel, one: Answer) -> Floats:
     every = Pairs.of(list(zip(fitted.groups.tolist())), first, second)
     contrasts = contrasts_of(fitted, every, one.question, "sum")
     pivots = isinstance(_of_scales(one.intervals), ScaleRatios)
-    compute: Any = ScaleRatios.of if pivots else SharedShapeRatio
+    shared_shape = _RatioForPlan if block.balanced else SharedShapeRatio
+    compute: Any = ScaleRatios.of if pivots else shared_shape
     if isinstance(one.intervals, RateRatios):
         compute = partial(RateRatios.of, compute=compute)
     parts = [compute(replace(contrasts, question=part.question)) for part in one.parts]

@@ -32,12 +32,14 @@ MOST_REPLICATES, USUAL_REPLICATES = 10_000, 16 * _BLOCK_SIZE
 # Sizes this close, as a share, are not told apart. It is the standard error that is
 # wanted of the answer too, though a larger one will do after more replicates.
 _PRECISION = 0.01
-_SPENT, _ERROR_ALLOWED = (1500, 2500), (_PRECISION, 0.015)
+_SPENT, _ERROR_ALLOWED = (1500, 2300), (_PRECISION, 0.015)
+# In a small test, this part of a unit is precise enough.
+_UNITS_ALLOWED = 0.35
 # The slope is measured at this factor to either side of the answer. A size that lies
 # further than the second has under half its weight in the curve.
 _FLANK, _NEAR = 1.2, 1.35
 # So many blocks near the answer give its slope, and so many their own scatter.
-_BLOCKS_FOR_SLOPE, _BLOCKS_FOR_ERROR = 4, 8
+_BLOCKS_FOR_SLOPE, _BLOCKS_FOR_ERROR = 4, 12
 # Until there are flanks, the slopes are a normal law's. Beside that guess, a replicate
 # counts as if it had this standard deviation.
 _LENGTH_SLOPE, _POWER_SLOPE, _SPREAD = 0.5, 1.3, 0.2
@@ -190,7 +192,11 @@ class CurveSearch:
             # The error matters only as far as it could move the answer by a unit.
             edges = [self._log_failures(n) for n in (first - 1, first) if n in sizes]
             allowed = float(np.interp(self._spent, _SPENT, _ERROR_ALLOWED))
-            error /= max(allowed, min(abs(reach - x) for x in edges) / 2)
+            error /= max(
+                allowed,
+                _UNITS_ALLOWED / self._n,
+                min(abs(reach - x) for x in edges) / 2,
+            )
             if self._simulate(self._next_sizes(least, most, error)):
                 continue
             close = range(self._n, min(int(self._n * (1 + _PRECISION)), most) + 1)

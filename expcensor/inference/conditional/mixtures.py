@@ -87,8 +87,13 @@ class Mixtures:
         tails = self.laws.tails(self.law_rows[rows], values, above[:, None])
         return tail_scores((self.weights[rows] * tails).sum(axis=1), above)
 
-    def quantiles(self, scores: Floats | float, largest_score: float) -> Floats:
-        """Return each row's quantile at a score, or infinity past the largest."""
+    def quantiles(
+        self, scores: Floats | float, largest_score: float, slack: float = 0
+    ) -> Floats:
+        """Return each row's quantile at a score, or infinity past the largest.
+
+        The score may be missed by about the share `slack` of it.
+        """
         (centres, spreads), scores = self.typical, scores + np.zeros(len(self.weights))
         served = np.flatnonzero(abs(scores) <= largest_score)
 
@@ -98,7 +103,7 @@ class Mixtures:
 
         roots, targets = np.copysign(np.inf, scores), scores[served]
         roots[served] = rising_roots(
-            score_at, targets, -_WIDEST, _WIDEST, _TOLERANCE, np.arcsinh(targets)
+            score_at, targets, -_WIDEST, _WIDEST, _TOLERANCE, np.arcsinh(targets), slack
         )
         return centres + spreads * np.sinh(roots)
 

@@ -18,6 +18,8 @@ from expcensor.numerics.caching import cached_property
 class SharedShapeRatio(Intervals[ShapeStatistics]):
     """Limits whose critical value is a normal score in the ratio's own law."""
 
+    slack = 0.0
+
     @property
     def exact(self) -> bool:
         return True
@@ -27,7 +29,9 @@ class SharedShapeRatio(Intervals[ShapeStatistics]):
         return self.statistics.largest_score
 
     def upper_limits(self, first: Ints, second: Ints, critical: Floats) -> Floats:
-        logs = self._log_ratios(first, second).quantiles(critical, self.largest_score)
+        logs = self._log_ratios(first, second).quantiles(
+            critical, self.largest_score, self.slack
+        )
         with np.errstate(over="ignore"):
             return np.exp(logs)
 

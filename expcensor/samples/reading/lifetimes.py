@@ -158,7 +158,7 @@ def read_life_test(
     )
     untimed += censoring.n_right
     doubts += stop_doubts(life_test, censoring.stops, untimed, approximate)
-    if "status" not in columns:
+    if "status" not in columns and np.isfinite(censoring.stops).any():
         doubts += run_out_doubts(life_test, censoring.stops)
     warn_each(doubts, DataWarning)
     return life_test
