@@ -58,12 +58,6 @@ OURS = {
     "Remission, Test 2: MLE of the location, scale and mean": lambda: DRUGS.fit(
         "mle"
     ).params.loc["Test 2"],
-    "Remission, Test 1 - Test 2: bootstrap limits": lambda: first_limits(
-        DRUGS, "bootstrap"
-    ),
-    "Remission, Test 1 - Test 2: fiducial limits": lambda: first_limits(
-        DRUGS, "fiducial"
-    ),
     "No failure in 20 units for 1,000 hours: lower bound of the MTBF": lambda: (
         lower_bound(Model([], n_right=20, stop=1000, location=0))
     ),

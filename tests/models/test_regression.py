@@ -282,7 +282,9 @@ def test_the_plot_makes_the_law_a_line_through_what_predict_gives():
         assert np.corrcoef(across, up)[0, 1] == pytest.approx(-1, abs=1e-9)
     marks = {line.get_marker(): len(line.get_xdata()) for line in ax.lines}
     assert (marks["o"], marks["D"]) == ((UNITS["hours"] < 1500).sum(), 1)
-    assert "^" in marks
+    survivors = UNITS[UNITS["hours"] >= 1500].groupby("celsius").size()
+    assert marks["^"] == len(survivors)
+    assert [x.get_text() for x in ax.texts] == [str(n) for n in survivors if n > 1]
 
 
 def test_a_second_stress_has_a_line_for_each_level():

@@ -21,8 +21,10 @@ from expcensor.report.content.regression import Regression
 from expcensor.report.content.row_labels import levels_text
 from expcensor.report.plots import drawing
 from expcensor.report.plots.panels import spread
+from expcensor.samples.tally import Spans
 
 _MOST_LINES, _MOST_BANDS, _MOST_TICKS, _POINTS_ALONG = 8, 2, 8, 40
+_MOST_COUNTS = 12
 _DASHES = {0.1: "--", 0.5: "-", 0.9: ":"}
 _MARKS = {"exact": "o", "between": "|", "at most": "v", "at least": "^"}
 
@@ -138,7 +140,28 @@ def _draw_data(
                 marker=_MARKS[kind],
                 **style,
             )
+    _count_survivors(ax, x, rows, kinds == "at least", colour)
     return set(kinds.tolist())
+
+
+def _count_survivors(
+    ax: Axes, x: Floats, rows: Spans, marked: Bools, colour: Any
+) -> None:
+    """Say how many units a mark stands for, unless the numbers would crowd the plot."""
+    shared = np.flatnonzero(marked & (rows.counts > 1))
+    for i in shared if len(shared) <= _MOST_COUNTS else ():
+        place: dict[str, Any] = {
+            "xytext": (6, 0),
+            "textcoords": "offset points",
+            "va": "center",
+        }
+        ax.annotate(
+            f"{rows.counts[i]:,.0f}",
+            (x[i], rows.lower[i]),
+            size="x-small",
+            color=colour,
+            **place,
+        )
 
 
 def _draw_asked(ax: Axes, x: Floats, found: Floats) -> Artist:
