@@ -189,8 +189,11 @@ class _BetaStatistics(Statistics):
                 for law, places in enumerate(
                     map(np.flatnonzero, (from_lower, ~from_lower))
                 ):
+                    # NumPy draws a shape of just 1 in another way, so rounding noise
+                    # must not decide it, or a seed would give other numbers elsewhere.
+                    shapes = (round(x[law, i], 9) for x in laws)
                     survived, failed = (
-                        rng.standard_gamma(x[law, i], len(places)) for x in laws
+                        rng.standard_gamma(x, len(places)) for x in shapes
                     )
                     logs[i, places] = -np.log1p(failed / survived)
         endless = np.isinf(logs)
