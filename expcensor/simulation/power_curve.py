@@ -199,6 +199,10 @@ class CurveSearch:
             )
             if self._simulate(self._next_sizes(least, most, error)):
                 continue
+            if abs(self._logs([self._n]).item()) >= math.log(_NEAR):
+                # Tiny sizes lie so far apart that each must be judged by its own curve.
+                least = self._centre + 1 if self._n > self._centre else least
+                continue
             close = range(self._n, min(int(self._n * (1 + _PRECISION)), most) + 1)
             done = [
                 n

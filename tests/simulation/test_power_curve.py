@@ -71,6 +71,9 @@ def test_the_answer_gets_the_replicates_that_were_given(n_sim):
 
 def test_the_ends_of_the_search():
     assert ec.sample_size(scale=[1, 1000], power=0.8, rng=0, **KNOWN).n == 1
+    # One unit a group cannot estimate a shape, however low the target.
+    plan = ec.sample_size(scale=[1, 2], shape=2, compare="ratio", power=0.03, rng=0)
+    assert plan.n == 2
     for max_n in (20, 200):
         with pytest.raises(ValueError, match=f"Even {max_n} units .* only 0\\."):
             ec.sample_size(scale=[1, 1.1], power=0.8, max_n=max_n, rng=0, **KNOWN)
