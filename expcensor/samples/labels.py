@@ -130,15 +130,15 @@ def _warn_of_lookalikes(labels: list[Label]) -> None:
     for label in labels:
         text = label if isinstance(label, str) else label_text(label)
         text = unicodedata.normalize("NFKC", text)
-        spellings[" ".join(text.split()).casefold()].append(label)
+        spellings[" ".join(text.split()).casefold().removesuffix(".")].append(label)
     alike = [same for same in spellings.values() if len(same) > 1]
     if alike:
         warn(
-            "These labels differ only in case, padding or type, or in how a letter is "
-            "encoded, and are kept as separate groups: "
-            f"{listed(alike, lambda same: ' and '.join(map(quoted, same)))}. "
-            "If they mean one group, unify them, say with "
-            ".str.normalize('NFKC').str.strip().str.lower().",
+            "These labels differ only in case, padding or type, or in a full stop or "
+            "how a letter is encoded, and are kept as separate groups: "
+            f"{listed(alike, lambda same: ' and '.join(map(quoted, same)))}. If they "
+            "mean one group, unify them, say with "
+            ".str.normalize('NFKC').str.strip().str.rstrip('.').str.lower().",
             DataWarning,
         )
 

@@ -65,3 +65,12 @@ def test_iterators_and_views_give_every_point(jute):
             views = dict(enumerate(points)).values(), dict.fromkeys(points).keys()
             for given in (iter(points), set(points), *views):
                 assert_frame_equal(call(given, alpha), call(points, alpha))
+
+
+def test_a_summary_frame_gives_the_parameter_that_is_asked(unequal):
+    fit = unequal.fit()
+    frame = fit.summary_frame(0.1, alternative="greater", q=0.1)
+    columns = ["quantile", "quantile_lower", "quantile_upper"]
+    expected = fit.quantile(0.1, 0.1, alternative="greater")
+    assert frame[columns].to_numpy().tolist() == expected.to_numpy().tolist()
+    assert "mean" not in frame

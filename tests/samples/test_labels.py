@@ -131,3 +131,8 @@ def test_arrow_durations_in_every_constructor():
         lambda x: Model.from_totals(x, "t", "k"),
     ):
         assert read(data).fit().params.equals(read(plain).fit().params)
+
+
+def test_a_stray_full_stop_is_noticed():
+    with pytest.warns(ec.DataWarning, match="'east' and 'east.'"):
+        ec.DoublyCensoredWeibull([1, 2, 3, 4], ["east", "east", "east.", "west"])
