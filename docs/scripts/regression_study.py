@@ -76,7 +76,9 @@ def coverages(case, n_sim):
     """A sample that is refused is left out of the coverages, and counted."""
     (model, known, stresses, sizes, scheme), rng = case, np.random.default_rng(0)
     truth = LAWS[model](SHAPES[model], scale=scale_at(USE))
-    formula = "arrhenius(celsius)" + " + np.log(volts)" * (stresses.volts.nunique() > 1)
+    formula = "arrhenius(celsius)"
+    if stresses.volts.nunique() > 1:
+        formula += " + np.log(volts)"
     questions = {
         "B10": ({"parameter": "quantile", "q": 0.1}, truth.ppf(0.1)),
         "mean": ({"parameter": "mean"}, truth.mean()),
@@ -105,7 +107,7 @@ if __name__ == "__main__":
     parser.add_argument("--n-sim", type=int, default=2000)
     models = [("weibull", False), ("lognormal", False), ("weibull", True)]
     cases = {
-        (name, model + ", known shape" * known): (model, known, *design)
+        (name, f"{model}, known shape" if known else model): (model, known, *design)
         for (name, design), (model, known) in product(DESIGNS.items(), models)
     }
     with ProcessPoolExecutor() as executor:

@@ -98,8 +98,7 @@ def sample_size(
 ) -> SampleSizeResults:
     """Find the smallest group size that reaches a power or a length.
 
-    Each size tried is simulated, so the answer has simulation error of a percent
-    or two at the default `n_sim`.
+    The answer rests on simulation, and has an error of a percent or two by default.
 
     Parameters
     ----------

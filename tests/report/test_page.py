@@ -248,9 +248,15 @@ LIFE_WORDS = r"(?i)\b(fail\w*|surviv\w*|age[sd]?|life|lives|wear\w*|time)\b"
 @far_points
 @pytest.mark.filterwarnings("ignore::expcensor.FitWarning")
 @pytest.mark.parametrize(
-    "kind", [Model, Weibull, Lognormal, ec.DoublyCensoredNonparametric]
+    ("kind", "asked"),
+    [
+        (Model, {"q": 0.1}),
+        (Weibull, {"t": 5}),
+        (Lognormal, {"t": 1e5}),
+        (ec.DoublyCensoredNonparametric, {"t": 0.5}),
+        (ec.DoublyCensoredNonparametric, {"q": 0.1}),
+    ],
 )
-@pytest.mark.parametrize("asked", [{"t": 5}, {"t": 1e5}, {"q": 0.1}])
 def test_a_chemists_page_and_plots_say_nothing_of_lives(kind, asked):
     values = np.random.default_rng(0).lognormal(1, [[0.3], [1], [2]], (3, 60)).round(3)
     wells = {

@@ -1,7 +1,6 @@
 """What the summaries say about the data and the level."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
@@ -107,22 +106,15 @@ def open_remarks(fitted: Fitted, parameter: Parameter = SCALE) -> list[str]:
     return np.select(list(cases.values()), list(cases), "").tolist()
 
 
-def with_bounds_marked(
-    estimates: Floats,
-    unmeasured: Unmeasured,
-    write: Callable[[float], str] = "{:.5g}".format,
-) -> list[float | str]:
+def with_bounds_marked(estimates: Floats, unmeasured: Unmeasured) -> list[float | str]:
     """Write as text the estimates that are only bounds, lest they pass for values."""
-    return [
-        "not reached"
-        if beyond
-        else f"<{write(x)}"
-        if below
-        else f"<={write(x)}"
-        if boxed
-        else x
-        for x, beyond, below, boxed in zip(estimates.tolist(), *unmeasured, strict=True)
-    ]
+
+    def marked(value: float, beyond: bool, below: bool, boxed: bool) -> float | str:
+        if beyond:
+            return "not reached"
+        return f"{'<' if below else '<='}{value:.5g}" if below or boxed else value
+
+    return list(map(marked, estimates.tolist(), *unmeasured))
 
 
 def factors_text(life_test: LifeTest) -> str:

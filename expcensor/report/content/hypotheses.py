@@ -134,7 +134,8 @@ def subjects(
             f"{label_text(family.across)} = {label_text(x)}"
             for x in family.strata[family.first[row]]
         ]
-    return f"{subject} at {levels[swapped]}", f"that at {levels[not swapped]}"
+    one, other = levels[::-1] if swapped else levels
+    return f"{subject} at {one}", f"that at {other}"
 
 
 def claim(question: Question, subject: str, other: str) -> str:

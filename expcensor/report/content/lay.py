@@ -68,7 +68,7 @@ def meaning(fitted: Fitted, parameter: Parameter) -> str:
         said = f"the value of {response} that {100 * parameter.q:.10g}% fall below"
     if parameter.t is not None:
         said = f"the share of units whose {response} exceeds {parameter.t:.10g}"
-    by_model = ", as the model estimates it" * isinstance(fitted, FittedModel)
+    by_model = ", as the model estimates it" if isinstance(fitted, FittedModel) else ""
     return f"The {plain_name(parameter)} is {said}{by_model}."
 
 
@@ -117,8 +117,8 @@ class Numbers:
         small = len(positive) and _LEAST_PERCENT <= np.median(positive) < 1
         if parameter.t is not None or (parameter.kind == "rate" and small):
             return cls(100, "%")
-        unit = facts.unit_of(life_test) * (parameter.kind not in ("rate", "shape"))
-        return cls(unit=unit and f" {unit}")
+        unit = "" if parameter.kind in ("rate", "shape") else facts.unit_of(life_test)
+        return cls(unit=f" {unit}" if unit else "")
 
     @property
     def of_differences(self) -> "Numbers":
@@ -159,7 +159,7 @@ def amount(estimate: str, least: str, most: str, unit: str) -> str:
     if estimate:
         limits = span(least, most) if least or most else "with no known limits"
         return f"about {estimate}{unit} ({limits})"
-    return span(least, most) + unit * bool(least or most)
+    return span(least, most) + (unit if least or most else "")
 
 
 def with_open_limits_lacking(values: Floats, parameter: Parameter) -> Floats:

@@ -127,6 +127,8 @@ class Standings:
     def key(self) -> str:
         """What a reader needs to know of the `table`."""
         response, said = self.fitted.life_test.response, []
+        if len(self.frame) > 1:
+            said.append("Rows whose ranges overlap may still differ.")
         if "exposure" in self.table:
             said.append(f"Exposure is the total of {response} over all units.")
         if "letters" in self.table:
@@ -138,8 +140,7 @@ class Standings:
             )
         if self.frame.index.nlevels > 1 and "beats" in self.frame:
             said.append("Each block of rows stands on its own.")
-        overlap = "Rows whose ranges overlap may still differ." * (len(self.frame) > 1)
-        return sentences(lay.meaning(self.fitted, self.parameter), overlap, *said)
+        return sentences(lay.meaning(self.fitted, self.parameter), *said)
 
     @property
     def is_long(self) -> bool:
@@ -163,7 +164,9 @@ class Standings:
         seen = sizes["n_obs"] + sizes.get("n_interval", 0)
         seen = np.array([seen[list(groups)].sum() for groups in self.members])
         usual = hardly.all() | ~hardly
-        long = (lengths > _LONG * np.median(lengths[usual])) | np.isinf(lengths)
+        long = lengths > _LONG * np.median(lengths[usual])
+        if np.isfinite(lengths).any():
+            long |= np.isinf(lengths)
         thin = hardly & long & (seen <= _FEW * np.median(seen[usual]))
         return thin & ~thin.all()
 
@@ -207,10 +210,10 @@ class Standings:
         )
         for levels in strata.unique() if strata.nunique() <= _MOST_BLOCKS else ():
             block = ranked[[each == levels for each in strata]]
-            where = [f"at {levels_text(by, levels, ', ')}, "] * bool(by)
-            where += ["of the others, "] * bool(len(apart))
+            where = f"at {levels_text(by, levels, ', ')}, " if by else ""
+            where += "of the others, " if len(apart) else ""
             if len(block) > 1:
-                said.append(capitalised("".join(where) + self._extremes(block)))
+                said.append(capitalised(where + self._extremes(block)))
         return said
 
     @property
@@ -237,10 +240,10 @@ class Standings:
                 text = f"any of {len(labels):,} groups may have the {way}est {name}"
             elif len(labels) > 1:
                 text += "; the data do not show which"
+            elif len(labels):
+                text += candidates["about"].iloc[0]
             if len(labels):
-                said.append(
-                    f"{text}{candidates['about'].iloc[0] * (len(labels) == 1)}."
-                )
+                said.append(f"{text}.")
         return sentences(*said[:1], *map(capitalised, said[1:]))
 
     @property

@@ -43,7 +43,7 @@ def comparison_page(
     page.remark(remark)
 
     page.add("h2", "The comparisons")
-    page.add("p", sentences(lead and conclusion.headline, conclusion.level))
+    page.add("p", sentences(conclusion.headline if lead else "", conclusion.level))
     for findings in conclusion.findings:
         page.add("h3", findings.lead)
         page.bullets(findings.sentences)
@@ -121,7 +121,7 @@ def _add_rows(
     )
     if str(frame.index.names[-1]).startswith("group1 "):
         frame.index = frame.index.set_names([*frame.index.names[:-1], "pair"])
-    unit = numbers.unit and f", in{numbers.unit}"
+    unit = f", in{numbers.unit}" if numbers.unit else ""
     key = (
         f"Each row is a {described.question.operation.name}{unit}. It is clear where "
         "the data settle the question. The p-values allow for the number of "

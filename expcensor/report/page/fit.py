@@ -33,8 +33,9 @@ def fit_page(
     page.add("h2", "Conclusion")
     page.add("p", _headline(standings), "headline")
     level = lay.own_level(len(groups), alpha, exactness, lay.condition(fitted))
-    untested = "This page does not test whether the groups differ." * (len(groups) > 1)
-    page.add("p", sentences(level, untested))
+    if len(groups) > 1:
+        level += " This page does not test whether the groups differ."
+    page.add("p", level)
     said = add_doubts(page, fitted, doubts)
     page.table(standings.table, standings.key)
     page.remark(remark)

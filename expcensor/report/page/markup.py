@@ -87,9 +87,8 @@ class Markup:
         width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
         source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
         picture = f'<img alt="{description}" width="{width}" src="{source}">'
-        self._parts.append(
-            f"<figure>{picture}{caption and self._tag('figcaption', caption)}</figure>"
-        )
+        below = self._tag("figcaption", caption) if caption else ""
+        self._parts.append(f"<figure>{picture}{below}</figure>")
 
     def _tag(self, name: str, text: str, style: str = "") -> str:
         opening = f'{name} class="{style}"' if style else name

@@ -49,7 +49,7 @@ def regression_page(
         f"if the {fitted.assumptions.distribution.name} model and the fitted law hold"
     )
     level = lay.own_level(len(asked), alpha, regression.exactness, condition)
-    beyond = BEYOND_THE_STRESSES * bool(stresses.continuous)
+    beyond = BEYOND_THE_STRESSES if stresses.continuous else ""
     page.add("p", sentences(lay.meaning(fitted, parameter), level, beyond))
     rejections = [f"{x}. Every prediction is in doubt." for x in regression.rejections]
     page.caution(map(lay.without_code, rejections + regression.doubts))
