@@ -13,7 +13,6 @@ from expcensor.inference.fitted_model import Fitted
 from expcensor.numerics.caching import cached_property
 from expcensor.report.content import ranking
 from expcensor.report.content.comparisons import Described
-from expcensor.report.content.fits import own_intervals
 from expcensor.report.content.row_labels import side_index, with_printed_groups
 from expcensor.report.content.standings import MANY_GROUPS, Standings
 
@@ -77,8 +76,7 @@ class Ranking:
         )
         if family.across:
             groups = self.answer.pairs.groups
-            frame = own_intervals(fitted, groups, parameter, self.alpha)
-            return Standings.of_groups(fitted, parameter, self.alpha, frame, groups)
+            return Standings.of_groups(fitted, parameter, self.alpha, groups)
         lower, upper = self._own_limits
         columns: dict[str, Any] = {
             "estimate": self._estimates,

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
-from expcensor._types import Floats
+from expcensor._types import Bools, Floats
 from expcensor.simulation.cells import Block
 from expcensor.simulation.measures import (
     LENGTHS,
@@ -105,6 +105,10 @@ def _abscissa(logs: Floats, is_length: bool) -> Floats:
     return logs if is_length else 2 * np.expm1(logs / 2)
 
 
+def _is_near(logs: Floats) -> Bools:
+    return abs(logs) < math.log(_NEAR)
+
+
 def _nearness(logs: Floats) -> Floats:
     return 1 / (1 + (logs / math.log(_NEAR)) ** 8)
 
@@ -163,12 +167,12 @@ class CurveSearch:
         table = {"n": sizes} | {x: np.array([row[x] for row in rows]) for x in names}
         planned = self.goal if self.goal in POWERS.values() else "power"
         for name in (x for x in names if x in (*POWERS.values(), *LENGTHS)):
-            near = (abs(logs) < math.log(_NEAR)) & np.isfinite(table[name])
+            near = _is_near(logs) & np.isfinite(table[name])
             if near.any() and (curve := self._curve(name)):
                 table[name][near], errors = curve.at(logs[near])
                 if name == planned:
                     table["power_se"][near] = errors
-        near = abs(logs) < math.log(_NEAR)
+        near = _is_near(logs)
         table["coverage"][near] = np.average(
             table["coverage"][near], weights=table["n_sim"][near]
         )
@@ -199,7 +203,7 @@ class CurveSearch:
             )
             if self._simulate(self._next_sizes(least, most, error)):
                 continue
-            if abs(self._logs([self._n]).item()) >= math.log(_NEAR):
+            if not _is_near(self._logs([self._n])).item():
                 # Tiny sizes lie so far apart that each must be judged by its own curve.
                 least = self._centre + 1 if self._n > self._centre else least
                 continue
@@ -216,7 +220,7 @@ class CurveSearch:
     def _next_sizes(self, least: int, most: int, error: float) -> list[int]:
         """Choose a size for each block to come. `error` is a multiple of the wanted."""
         n, logs = self._n, self._logs(self._sizes, self._n)
-        n_near = (abs(logs) < math.log(_NEAR)).sum()
+        n_near = _is_near(logs).sum()
         if n_near == 0:
             return [n]
         if n_near < _BLOCKS_FOR_SLOPE:

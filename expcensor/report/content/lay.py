@@ -1,7 +1,7 @@
 """Names, numbers and doubts, as a reader who is no statistician needs them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -152,6 +152,12 @@ def span(least: str, most: str, *, brief: bool = False) -> str:
     if least or most:
         return f"at least {least}" if least else f"at most {most}"
     return "unknown"
+
+
+def range_column(alpha: float, limits: Iterable[Sequence[str]]) -> dict[str, list[str]]:
+    """Return a table's headed column of ranges, from each row's two limits."""
+    cells = [span(least, most, brief=True) for least, most in limits]
+    return {f"{facts.percent(alpha)} range": cells}
 
 
 def amount(estimate: str, least: str, most: str, unit: str) -> str:

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from expcensor._types import Bools, Floats, Ints
+from expcensor._types import Alternative, Bools, Floats, Ints
 from expcensor.inference.fitted_model import Fitted
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.messages import capitalised, label_text, listed, sentences
 from expcensor.numerics.caching import cached_property
 from expcensor.report.content import facts, lay
 from expcensor.report.content.digits import rounded
+from expcensor.report.content.fits import own_intervals
 from expcensor.report.content.row_labels import levels_text, with_printed_groups
 from expcensor.samples.life_test import LifeTest
 from expcensor.samples.totals import Totals
@@ -46,16 +47,13 @@ class Standings:
         fitted: Fitted,
         parameter: Parameter,
         alpha: float,
-        frame: pd.DataFrame,
         groups: Ints,
+        alternative: Alternative = "two-sided",
     ) -> Standings:
-        return cls(
-            fitted,
-            parameter,
-            alpha,
-            with_printed_groups(frame),
-            groups[:, None].tolist(),
-        )
+        """Give some groups in their own order, with no comparison among them."""
+        frame = own_intervals(fitted, groups, parameter, alpha, alternative)
+        members = groups[:, None].tolist()
+        return cls(fitted, parameter, alpha, with_printed_groups(frame), members)
 
     @cached_property
     def numbers(self) -> lay.Numbers:
@@ -109,9 +107,7 @@ class Standings:
         limits = zip(cells["lower"], cells["upper"], strict=True)
         columns = {
             lay.plain_name(self.parameter): cells["estimate"].to_numpy(),
-            f"{facts.percent(self.alpha)} range": [
-                lay.span(*x, brief=True) for x in limits
-            ],
+            **lay.range_column(self.alpha, limits),
             **evidence(self.fitted.life_test, self.members),
         }
         if "letters" in self.frame:

@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from expcensor._types import Floats, Ints
 from expcensor.messages import sentences
-from expcensor.report.content import facts, lay
+from expcensor.report.content import lay
 from expcensor.report.content.comparisons import Described
 from expcensor.report.content.conclusions import Conclusion, clearest_rows
 from expcensor.report.content.standings import LEADING_ROWS, Standings
@@ -39,7 +39,11 @@ def comparison_page(
     page.add("p", lead or conclusion.headline, "headline")
     page.add("p", sentences(*standings.extremes()))
     said = add_doubts(page, fitted, doubts)
-    _add_groups(page, standings, sentences(standings.key, *conclusion.about_sides))
+    key = sentences(standings.key, *conclusion.about_sides)
+    if standings.leads:
+        _add_both_ends(page, standings, key)
+    else:
+        _add_every_group(page, standings, key)
     page.remark(remark)
 
     page.add("h2", "The comparisons")
@@ -53,6 +57,7 @@ def comparison_page(
     )
     _add_rows(page, conclusion, pvalues, least_pvalue)
     if standings.leads:
+        page.add("h2", "Every group")
         _add_every_group(page, standings)
     add_fit_check(page, fitted, described.answer.pairs.groups, described.alpha)
     add_method(
@@ -65,26 +70,16 @@ def comparison_page(
     return page
 
 
-def _add_groups(page: Markup, standings: Standings, key: str) -> None:
-    """Give every group, or of a long ranking its two ends."""
+def _add_both_ends(page: Markup, standings: Standings, key: str) -> None:
     ranked = standings.table[~standings.set_apart]
-    if not standings.leads:
-        page.table(ranked, key)
-        _add_set_apart(page, standings)
-        return
     page.add("p", key, "small")
     for title, rows in zip(standings.lead_titles, (ranked, ranked[::-1]), strict=True):
         page.add("h3", title)
         page.table(rows[:LEADING_ROWS].drop(columns=["beats", "beaten by"]))
 
 
-def _add_every_group(page: Markup, standings: Standings) -> None:
-    page.add("h2", "Every group")
-    page.table(standings.table[~standings.set_apart])
-    _add_set_apart(page, standings)
-
-
-def _add_set_apart(page: Markup, standings: Standings) -> None:
+def _add_every_group(page: Markup, standings: Standings, key: str = "") -> None:
+    page.table(standings.table[~standings.set_apart], key)
     if standings.set_apart.any():
         page.add("h3", "Too few data to rank")
         page.table(standings.table[standings.set_apart])
@@ -104,13 +99,11 @@ def _add_rows(
             described, np.flatnonzero(each), _MOST_ROWS - len(chosen)
         )
     rows = np.sort(chosen)
-    estimates, *limits = zip(*map(conclusion.texts, rows), strict=True)
+    cells = list(map(conclusion.texts, rows))
     columns = {
-        "clear": np.where(described.frame["reject"].iloc[rows], "yes", "no"),
-        "estimate": [text or "unknown" for text in estimates],
-        f"{facts.percent(described.alpha)} range": [
-            lay.span(*x, brief=True) for x in zip(*limits, strict=True)
-        ],
+        "clear": np.where(rejected[rows], "yes", "no"),
+        "estimate": [row[0] or "unknown" for row in cells],
+        **lay.range_column(described.alpha, (row[1:] for row in cells)),
         "p-value": [
             f"<{least_pvalue:.2g}" if 0 < x <= least_pvalue else f"{x:.2g}"
             for x in pvalues(rows)

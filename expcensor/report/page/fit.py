@@ -8,7 +8,7 @@ from expcensor.inference.fitted_model import Fitted
 from expcensor.inference.questions.parameter import Parameter
 from expcensor.messages import sentences
 from expcensor.report.content import facts, lay
-from expcensor.report.content.fits import fit_report, own_intervals
+from expcensor.report.content.fits import fit_report
 from expcensor.report.content.standings import Standings
 from expcensor.report.page.markup import Markup
 from expcensor.report.page.sections import add_doubts, add_fit_check, add_method
@@ -26,8 +26,7 @@ def fit_page(
     remark: str | None,
 ) -> Markup:
     groups, page = fitted.groups, Markup(fitted.life_test)
-    frame = own_intervals(fitted, groups, parameter, alpha, alternative)
-    standings = Standings.of_groups(fitted, parameter, alpha, frame, groups)
+    standings = Standings.of_groups(fitted, parameter, alpha, groups, alternative)
     exactness = facts.exactness(fitted, parameter)
     doubts = [*stored_notes, *lay.doubts(fitted, parameter, groups)]
     page.add("h2", "Conclusion")

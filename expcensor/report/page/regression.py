@@ -103,5 +103,5 @@ def regression_page(
 def _ranges(
     cells: list[list[str]], index: pd.Index, name: str, alpha: float
 ) -> pd.DataFrame:
-    rows = [(estimate, lay.span(*limits, brief=True)) for estimate, *limits in cells]
-    return pd.DataFrame(rows, index, [name, f"{facts.percent(alpha)} range"])
+    ranges = lay.range_column(alpha, (row[1:] for row in cells))
+    return pd.DataFrame({name: [row[0] for row in cells], **ranges}, index)
